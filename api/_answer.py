@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from simcone.core.display.summary import bound_text
 from simcone.core.errors import InputError
+from simcone.core.exact.precision import digits_to_bits, to_mpf_array
+from simcone.core.exact.rational import RationalVector, round_up
 from simcone.core.frozen import Array
-from simcone.core.precision import digits_to_bits, to_mpf_array
-from simcone.core.rational import RationalVector, round_up
-from simcone.core.summary import bound_text
 
 ARITHMETICS = ("auto", "exact", "mp", "float", "verified", "rounded")
 

@@ -11,14 +11,14 @@ from simcone._ladder import Ladder
 from simcone.certificates.candidate import Candidate
 from simcone.certificates.certificate import Certificate
 from simcone.certificates.witness import error_certificate
-from simcone.core.arrays import Numbers
-from simcone.core.display import Displayable
+from simcone.core.display.displayable import Displayable
+from simcone.core.display.summary import Summary, bound_text
+from simcone.core.display.typeset import sympy_value
 from simcone.core.errors import SimconeError
+from simcone.core.exact.rational import round_down, round_up
 from simcone.core.frozen import Array, Frozen
 from simcone.core.generators import Generators
-from simcone.core.rational import round_down, round_up
-from simcone.core.summary import Summary, bound_text
-from simcone.core.typeset import sympy_value
+from simcone.core.input.arrays import Numbers
 from simcone.solvers.budget import Budget
 
 

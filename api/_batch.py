@@ -11,13 +11,13 @@ from simcone._answer import Answer, Solved, exported
 from simcone._solve import Options, float_answer, solve_one
 from simcone._verified import TARGET, from_floats
 from simcone.certificates.floating import RUNG, enclose_many
-from simcone.core.arrays import Numbers
 from simcone.core.errors import ConvergenceError, InputError
+from simcone.core.floats.rounding import Pair, two_sum
+from simcone.core.floats.scaled import Doubles, unscale
+from simcone.core.floats.unit import Unit
 from simcone.core.frozen import Array, read_only
 from simcone.core.generators import Generators
-from simcone.core.rounding import Pair, two_sum
-from simcone.core.scaled import Doubles, unscale
-from simcone.core.unit import Unit
+from simcone.core.input.arrays import Numbers
 from simcone.solvers import batch
 
 # Numbers at a time: enough for points to share faces, and few enough for the cache.

@@ -14,14 +14,14 @@ from simcone.certificates import floating
 from simcone.certificates.candidate import Candidate
 from simcone.certificates.enclosure import Enclosure
 from simcone.certificates.moreau import check_coefficients
-from simcone.core.arrays import Numbers
 from simcone.core.cone import description_of
 from simcone.core.errors import InputError
+from simcone.core.exact.integer import has_full_row_rank
+from simcone.core.exact.rational import RationalVector
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
-from simcone.core.integer import has_full_row_rank
-from simcone.core.options import as_coefficients, as_point, check_tolerance
-from simcone.core.rational import RationalVector
+from simcone.core.input.arrays import Numbers
+from simcone.core.input.options import as_coefficients, as_point, check_tolerance
 from simcone.solvers.budget import Budget
 
 TIGHT = Fraction(101, 100)  # the ladder climbs until upper ≤ TIGHT·lower

@@ -16,11 +16,11 @@ from simcone._families import random_problem
 from simcone._project import project
 from simcone.core.atomic import PathLike, write_atomically
 from simcone.core.cone import Cone, description_of
-from simcone.core.display import Displayable
+from simcone.core.display.displayable import Displayable
+from simcone.core.display.progress import progress_bar
+from simcone.core.display.summary import Summary, bound_text
 from simcone.core.errors import ConvergenceError, InputError
-from simcone.core.options import as_point, check_choice, check_count, random_generator
-from simcone.core.progress import progress_bar
-from simcone.core.summary import Summary, bound_text
+from simcone.core.input.options import as_point, check_choice, check_count, random_generator
 from simcone.solvers.registry import METHODS, NotApplicable
 
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from contextlib import suppress
 
 from simcone.certificates.moreau import check_coefficients, require_projection
+from simcone.core.exact.integer import IntegerProblem
+from simcone.core.exact.rational import RationalVector
 from simcone.core.frozen import Array
-from simcone.core.integer import IntegerProblem
-from simcone.core.rational import RationalVector
 from simcone.solvers.budget import Budget
 from simcone.solvers.safeguarded import solve_exact, solve_precise
 from simcone.solvers.systems.base import SingularFace

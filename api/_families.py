@@ -9,8 +9,8 @@ import numpy as np
 
 from simcone.core.errors import InputError
 from simcone.core.frozen import Array, object_array
+from simcone.core.input.options import check_choice, check_count, random_generator
 from simcone.core.limits import check_shape
-from simcone.core.options import check_choice, check_count, random_generator
 
 FAMILIES = ("gaussian", "near-orthogonal", "uniform", "conditioned", "monotone", "fathi", "hilbert")
 

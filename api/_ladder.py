@@ -13,14 +13,14 @@ from simcone._exact import confirm_or_repair
 from simcone.certificates.enclosure import Enclosure
 from simcone.certificates.floating import FloatEnclosure, enclose
 from simcone.certificates.precise import enclose_precisely
-from simcone.core.arrays import Numbers
+from simcone.core.exact.integer import IntegerProblem, has_full_row_rank
+from simcone.core.exact.rational import RationalVector
+from simcone.core.floats.rounding import Pair, require_standard_arithmetic
+from simcone.core.floats.scaled import Doubles, unscale
+from simcone.core.floats.unit import Unit
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
-from simcone.core.integer import IntegerProblem, has_full_row_rank
-from simcone.core.rational import RationalVector
-from simcone.core.rounding import Pair, require_standard_arithmetic
-from simcone.core.scaled import Doubles, unscale
-from simcone.core.unit import Unit
+from simcone.core.input.arrays import Numbers
 from simcone.solvers.budget import Budget
 from simcone.solvers.methods.lawson_hanson import lawson_hanson
 from simcone.solvers.safeguarded import newton_until_stall, solve_float, solve_precise

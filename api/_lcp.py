@@ -11,16 +11,16 @@ import numpy as np
 from simcone._answer import ARITHMETICS, exported, finite, half_gaps, verdict
 from simcone.certificates.complementarity import LCPEnclosure, enclose_lcp
 from simcone.certificates.enclosure import nearest_doubles
-from simcone.core.arrays import as_matrix
 from simcone.core.definite import PositiveDefinite
-from simcone.core.display import Displayable
+from simcone.core.display.displayable import Displayable
+from simcone.core.display.summary import Summary
 from simcone.core.errors import ConvergenceError, SimconeError
+from simcone.core.exact.precision import digits_to_bits
+from simcone.core.exact.rational import RationalVector, round_up
 from simcone.core.frozen import Array, Frozen, read_only
-from simcone.core.options import check_choice, check_digits, check_limit
-from simcone.core.precision import digits_to_bits
-from simcone.core.rational import RationalVector, round_up
-from simcone.core.summary import Summary
-from simcone.core.vectors import as_vector
+from simcone.core.input.arrays import as_matrix
+from simcone.core.input.options import check_choice, check_digits, check_limit
+from simcone.core.input.vectors import as_vector
 from simcone.solvers.budget import Budget
 from simcone.solvers.safeguarded import safeguarded
 from simcone.solvers.systems.base import FaceSystem

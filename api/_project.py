@@ -10,14 +10,14 @@ from simcone._answer import ARITHMETICS
 from simcone._batch import solve_many
 from simcone._projection import Projection
 from simcone._solve import Options, solve_one
-from simcone.core.arrays import Numbers
 from simcone.core.cone import description_of
+from simcone.core.display.progress import progress_bar
 from simcone.core.errors import InputError
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
-from simcone.core.options import check_choice, check_digits, check_limit
-from simcone.core.progress import progress_bar
-from simcone.core.vectors import as_columns
+from simcone.core.input.arrays import Numbers
+from simcone.core.input.options import check_choice, check_digits, check_limit
+from simcone.core.input.vectors import as_columns
 from simcone.solvers.registry import METHODS
 
 

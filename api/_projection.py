@@ -15,17 +15,17 @@ from simcone._answer import Answer, verdict
 from simcone._audit import bound_certificate
 from simcone._certify import certify
 from simcone.certificates.certificate import Certificate, projection_certificate
-from simcone.core.arrays import Numbers
-from simcone.core.display import Displayable
+from simcone.core.display.displayable import Displayable
+from simcone.core.display.summary import Summary
 from simcone.core.errors import InputError
+from simcone.core.exact.precision import digits_to_bits, to_mpf, to_mpf_array
+from simcone.core.exact.rational import RationalVector, nearest, sqrt_bounds
+from simcone.core.floats.scaled import column_norms
 from simcone.core.frozen import Array, Frozen, object_array, read_only
 from simcone.core.generators import Generators
-from simcone.core.options import check_count
-from simcone.core.precision import digits_to_bits, to_mpf, to_mpf_array
-from simcone.core.rational import RationalVector, nearest, sqrt_bounds
-from simcone.core.scaled import column_norms
-from simcone.core.summary import Summary
-from simcone.core.vectors import is_counting
+from simcone.core.input.arrays import Numbers
+from simcone.core.input.options import check_count
+from simcone.core.input.vectors import is_counting
 
 
 @dataclass(frozen=True, eq=False, repr=False)

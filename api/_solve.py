@@ -11,15 +11,15 @@ from simcone._answer import Answer, Solved, exported, finite
 from simcone._exact import confirm_or_repair
 from simcone._verified import in_rounded, in_verified
 from simcone.certificates.moreau import require_projection
-from simcone.core.arrays import Numbers
-from simcone.core.blas import product
 from simcone.core.errors import ConvergenceError
+from simcone.core.exact.integer import IntegerProblem
+from simcone.core.exact.precision import digits_to_bits
+from simcone.core.exact.rational import RationalVector
+from simcone.core.floats.blas import product
+from simcone.core.floats.scaled import Doubles, unscale
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
-from simcone.core.integer import IntegerProblem
-from simcone.core.precision import digits_to_bits
-from simcone.core.rational import RationalVector
-from simcone.core.scaled import Doubles, unscale
+from simcone.core.input.arrays import Numbers
 from simcone.solvers.arithmetic import GUARD_BITS, Exact, Float, Multiprecision
 from simcone.solvers.budget import Budget
 from simcone.solvers.registry import NAMED, run_method

@@ -10,19 +10,25 @@ import numpy as np
 
 from simcone.certificates.certificate import Certificate, projection_certificate
 from simcone.certificates.cycle import cycle_certificate
-from simcone.core.arrays import Numbers
 from simcone.core.cone import generators_of
-from simcone.core.display import Displayable
+from simcone.core.display.displayable import Displayable
+from simcone.core.display.summary import Summary, pattern_text
+from simcone.core.display.typeset import sympy_value
 from simcone.core.errors import ConvergenceError, InputError
+from simcone.core.exact.integer import IntegerProblem
+from simcone.core.exact.precision import digits_to_bits
+from simcone.core.exact.rational import RationalVector
+from simcone.core.floats.scaled import Doubles
 from simcone.core.frozen import Array, Frozen, read_only
 from simcone.core.generators import Generators
-from simcone.core.integer import IntegerProblem
-from simcone.core.options import as_coefficients, as_point, check_choice, check_digits, check_limit
-from simcone.core.precision import digits_to_bits
-from simcone.core.rational import RationalVector
-from simcone.core.scaled import Doubles
-from simcone.core.summary import Summary, pattern_text
-from simcone.core.typeset import sympy_value
+from simcone.core.input.arrays import Numbers
+from simcone.core.input.options import (
+    as_coefficients,
+    as_point,
+    check_choice,
+    check_digits,
+    check_limit,
+)
 from simcone.solvers.methods.newton import DEFAULT_LIMIT, semismooth_newton
 from simcone.solvers.systems.base import SingularFace
 from simcone.solvers.systems.exact import ExactSystem

@@ -6,12 +6,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from simcone.core.blas import gram
+from simcone.core.exact.integer import IntegerMatrix
+from simcone.core.exact.rational import RationalVector
+from simcone.core.floats.blas import gram
+from simcone.core.floats.rounding import HUGE
+from simcone.core.floats.singular import factorize, smallest_singular_value
 from simcone.core.frozen import Array
-from simcone.core.integer import IntegerMatrix
-from simcone.core.rational import RationalVector
-from simcone.core.rounding import HUGE
-from simcone.core.singular import factorize, smallest_singular_value
 
 
 def residual(C: IntegerMatrix, b: RationalVector, x: RationalVector) -> RationalVector:

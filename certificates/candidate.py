@@ -6,10 +6,10 @@ from fractions import Fraction
 from functools import cached_property
 
 from simcone.certificates.floating import exact_sum
-from simcone.core.arrays import Numbers
+from simcone.core.exact.rational import RationalVector
+from simcone.core.floats.rounding import EPSILON, two_sum, up
 from simcone.core.generators import Generators
-from simcone.core.rational import RationalVector
-from simcone.core.rounding import EPSILON, two_sum, up
+from simcone.core.input.arrays import Numbers
 
 
 class Candidate:

@@ -10,15 +10,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from simcone.certificates import checker
-from simcone.core.arrays import Numbers
 from simcone.core.atomic import PathLike, write_atomically
-from simcone.core.codec import format_integer, format_rational
 from simcone.core.cone import negated_transpose
-from simcone.core.display import Displayable
+from simcone.core.display.displayable import Displayable
+from simcone.core.display.summary import Summary
 from simcone.core.errors import InputError, excerpt
+from simcone.core.exact.codec import format_integer, format_rational
+from simcone.core.exact.rational import RationalVector
 from simcone.core.generators import Generators
-from simcone.core.rational import RationalVector
-from simcone.core.summary import Summary
+from simcone.core.input.arrays import Numbers
 
 
 @dataclass(frozen=True, repr=False)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simcone.core.definite import PositiveDefinite
-from simcone.core.rational import RationalVector
+from simcone.core.exact.rational import RationalVector
 
 
 class LCPEnclosure(NamedTuple):

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from simcone.certificates.certificate import Certificate, build, written
-from simcone.core.arrays import Numbers
-from simcone.core.codec import format_rational, fraction
+from simcone.core.exact.codec import format_rational, fraction
+from simcone.core.exact.linear import to_flint
+from simcone.core.exact.spectrum import eigenvalue_bounds
 from simcone.core.frozen import Array
-from simcone.core.linear import to_flint
-from simcone.core.spectrum import eigenvalue_bounds
+from simcone.core.input.arrays import Numbers
 
 
 def spectrum_bounds(A: Array) -> tuple[Fraction, Fraction]:

@@ -7,8 +7,8 @@ from fractions import Fraction
 
 import numpy as np
 
+from simcone.core.exact.rational import RationalVector, nearest
 from simcone.core.frozen import Array
-from simcone.core.rational import RationalVector, nearest
 
 
 @dataclass(frozen=True, eq=False)

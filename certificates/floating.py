@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simcone.certificates.enclosure import Enclosure
+from simcone.core.exact.rational import RationalVector
+from simcone.core.floats.residual import Residual, on_all_columns, on_columns
+from simcone.core.floats.rounding import HUGE, Pair, norm_up, up
+from simcone.core.floats.unit import Unit
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
-from simcone.core.rational import RationalVector
-from simcone.core.residual import Residual, on_all_columns, on_columns
-from simcone.core.rounding import HUGE, Pair, norm_up, up
-from simcone.core.unit import Unit
 
 RUNG = "floating-point"
 

@@ -13,14 +13,14 @@ from typing import Any
 import numpy as np
 
 from simcone.core.cone import description_of
-from simcone.core.display import Displayable
+from simcone.core.display.displayable import Displayable
+from simcone.core.display.summary import Summary, text
 from simcone.core.errors import InputError, SimconeError
+from simcone.core.exact.integer import IntegerProblem
+from simcone.core.exact.membership import represent
+from simcone.core.exact.rational import RationalVector
 from simcone.core.frozen import Array
-from simcone.core.integer import IntegerProblem
-from simcone.core.membership import represent
-from simcone.core.options import as_coefficients, as_point
-from simcone.core.rational import RationalVector
-from simcone.core.summary import Summary, text
+from simcone.core.input.options import as_coefficients, as_point
 
 _MESSAGES = {
     "coefficient": "coefficient {index} is {amount} < 0",

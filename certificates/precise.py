@@ -8,11 +8,11 @@ import numpy as np
 from flint import arb, arb_mat, fmpq
 
 from simcone.certificates.enclosure import Enclosure
+from simcone.core.exact.integer import IntegerProblem, has_full_row_rank, rank_modulo_prime
+from simcone.core.exact.precision import working_precision
+from simcone.core.exact.rational import RationalVector
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
-from simcone.core.integer import IntegerProblem, has_full_row_rank, rank_modulo_prime
-from simcone.core.precision import working_precision
-from simcone.core.rational import RationalVector
 
 RUNG = "high-precision"
 

@@ -9,13 +9,13 @@ import numpy as np
 from simcone.certificates.candidate import Candidate
 from simcone.certificates.certificate import Certificate, cone_certificate, quotient_fields, written
 from simcone.certificates.checker import roots_add_up_to_at_most
-from simcone.core.arrays import Numbers
-from simcone.core.codec import format_rational
-from simcone.core.dyadic import solve_normal
+from simcone.core.exact.codec import format_rational
+from simcone.core.exact.dyadic import solve_normal
+from simcone.core.exact.integer import IntegerProblem, flint_matrix, independent_rows
+from simcone.core.exact.rational import RationalVector, to_integers
 from simcone.core.frozen import object_array
 from simcone.core.generators import Generators
-from simcone.core.integer import IntegerProblem, flint_matrix, independent_rows
-from simcone.core.rational import RationalVector, to_integers
+from simcone.core.input.arrays import Numbers
 
 
 def error_certificate(

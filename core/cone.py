@@ -8,15 +8,22 @@ from typing import Any
 
 import numpy as np
 
-from simcone.core.arrays import Labels, Numbers, as_matrix, as_numbers, exported_values, narrowest
-from simcone.core.display import Displayable
+from simcone.core.display.displayable import Displayable
+from simcone.core.display.summary import Summary
 from simcone.core.errors import InputError
+from simcone.core.exact.linear import inverse
 from simcone.core.frozen import Array, read_only
 from simcone.core.generators import Generators
+from simcone.core.input.arrays import (
+    Labels,
+    Numbers,
+    as_matrix,
+    as_numbers,
+    exported_values,
+    narrowest,
+)
+from simcone.core.input.options import check_count
 from simcone.core.limits import check_shape
-from simcone.core.linear import inverse
-from simcone.core.options import check_count
-from simcone.core.summary import Summary
 
 
 class Cone(Displayable):

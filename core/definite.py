@@ -10,14 +10,14 @@ import scipy.linalg
 from flint import fmpz
 from scipy.linalg import lapack
 
-from simcone.core.arrays import Numbers
 from simcone.core.errors import InputError
+from simcone.core.exact.integer import IntegerMatrix, check_exact_solve
+from simcone.core.exact.rational import RationalVector, nearest
+from simcone.core.floats.rounding import EPSILON, up
+from simcone.core.floats.scaled import unscale
+from simcone.core.floats.singular import exceeds_half, with_estimate
 from simcone.core.frozen import Array, object_array
-from simcone.core.integer import IntegerMatrix, check_exact_solve
-from simcone.core.rational import RationalVector, nearest
-from simcone.core.rounding import EPSILON, up
-from simcone.core.scaled import unscale
-from simcone.core.singular import exceeds_half, with_estimate
+from simcone.core.input.arrays import Numbers
 
 
 class PositiveDefinite:

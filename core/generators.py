@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from flint import arb, arb_mat, fmpq
 
-from simcone.core.arrays import Numbers
 from simcone.core.errors import InputError
-from simcone.core.integer import IntegerMatrix, has_full_row_rank, independent_rows
-from simcone.core.precision import working_precision
-from simcone.core.scaled import Doubles
-from simcone.core.unit import Unit
+from simcone.core.exact.integer import IntegerMatrix, has_full_row_rank, independent_rows
+from simcone.core.exact.precision import working_precision
+from simcone.core.floats.scaled import Doubles
+from simcone.core.floats.unit import Unit
+from simcone.core.input.arrays import Numbers
 
 
 class Generators:

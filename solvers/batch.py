@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simcone.core.floats.unit import Unit
 from simcone.core.frozen import Array
-from simcone.core.unit import Unit
 from simcone.solvers.safeguarded import PATIENCE
 
 LARGEST = 48  # generators; beyond, the arithmetic outweighs the calls that a batch saves

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.linalg import blas, lapack
 from scipy.optimize import nnls
 
-from simcone.core.blas import product
+from simcone.core.floats.blas import product
+from simcone.core.floats.scaled import Doubles
 from simcone.core.frozen import Array
-from simcone.core.scaled import Doubles
 from simcone.solvers.budget import Budget
 
 _CANDIDATES = 24  # generators added in a round; more cost more to copy than they save in rounds

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simcone.core.arrays import Numbers
 from simcone.core.errors import InputError
+from simcone.core.exact.rational import RationalVector
+from simcone.core.floats.scaled import Doubles
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
-from simcone.core.rational import RationalVector
-from simcone.core.scaled import Doubles
+from simcone.core.input.arrays import Numbers
 from simcone.solvers.arithmetic import Arithmetic
 from simcone.solvers.budget import Budget
 from simcone.solvers.methods import (

@@ -6,10 +6,10 @@ import math
 
 import numpy as np
 
+from simcone.core.exact.integer import IntegerProblem
+from simcone.core.exact.rational import RationalVector
+from simcone.core.floats.scaled import Doubles
 from simcone.core.frozen import Array
-from simcone.core.integer import IntegerProblem
-from simcone.core.rational import RationalVector
-from simcone.core.scaled import Doubles
 from simcone.solvers import proposers, small
 from simcone.solvers.budget import Budget
 from simcone.solvers.methods.lawson_hanson import lawson_hanson

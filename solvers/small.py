@@ -7,8 +7,8 @@ from functools import cache
 import numpy as np
 from scipy.linalg.lapack import dgesv, dgetrs
 
+from simcone.core.floats.scaled import Doubles
 from simcone.core.frozen import Array, read_only
-from simcone.core.scaled import Doubles
 from simcone.solvers.budget import Budget
 
 LARGEST = 24  # generators; beyond, a Cholesky factor of the face is cheaper than an LU of all

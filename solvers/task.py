@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from simcone.core.arrays import Numbers
+from simcone.core.exact.integer import IntegerProblem
+from simcone.core.floats.scaled import Doubles, unscale
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
-from simcone.core.integer import IntegerProblem
-from simcone.core.scaled import Doubles, unscale
+from simcone.core.input.arrays import Numbers
 from simcone.solvers.arithmetic import Arithmetic
 from simcone.solvers.budget import Budget
 from simcone.solvers.systems.base import FaceSystem

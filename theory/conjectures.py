@@ -12,9 +12,9 @@ import numpy as np
 
 from simcone.core.cone import generators_of
 from simcone.core.errors import InputError, excerpt
+from simcone.core.exact.linear import from_flint
 from simcone.core.frozen import Array, Frozen, read_only
-from simcone.core.linear import from_flint
-from simcone.core.options import check_count
+from simcone.core.input.options import check_count
 from simcone.theory.finding import HOLDS, Finding, exported, failure
 from simcone.theory.study import Pattern, Study, pattern_of
 

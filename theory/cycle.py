@@ -10,14 +10,14 @@ import numpy as np
 
 from simcone.certificates.certificate import Certificate
 from simcone.certificates.cycle import cycle_certificate, spectrum_bounds
-from simcone.core.arrays import Numbers
 from simcone.core.cone import generators_of
-from simcone.core.display import Displayable
+from simcone.core.display.displayable import Displayable
+from simcone.core.display.summary import Summary, pattern_text
+from simcone.core.exact.integer import IntegerProblem
+from simcone.core.exact.rational import round_up, sqrt_bounds
 from simcone.core.frozen import Array, Frozen, read_only
-from simcone.core.integer import IntegerProblem
-from simcone.core.options import as_point
-from simcone.core.rational import round_up, sqrt_bounds
-from simcone.core.summary import Summary, pattern_text
+from simcone.core.input.arrays import Numbers
+from simcone.core.input.options import as_point
 from simcone.solvers.methods.newton import DEFAULT_LIMIT, semismooth_newton
 from simcone.solvers.systems.exact import ExactSystem
 from simcone.theory.study import Pattern

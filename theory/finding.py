@@ -8,11 +8,11 @@ from typing import Any
 
 from flint import fmpq, fmpq_mat
 
-from simcone.core.codec import fraction
-from simcone.core.display import Displayable
+from simcone.core.display.displayable import Displayable
+from simcone.core.display.summary import Summary
+from simcone.core.exact.codec import fraction
+from simcone.core.exact.linear import from_flint
 from simcone.core.frozen import read_only
-from simcone.core.linear import from_flint
-from simcone.core.summary import Summary
 
 HOLDS, NOT_MET, FAILS = "holds", "hypothesis not met", "fails"
 

@@ -8,8 +8,8 @@ import numpy as np
 import scipy.optimize
 from flint import fmpq, fmpq_mat
 
-from simcone.core.linear import from_flint
-from simcone.core.spectrum import Largest, diagonal, eigenvalue_bounds, identity, squared_norm
+from simcone.core.exact.linear import from_flint
+from simcone.core.exact.spectrum import Largest, diagonal, eigenvalue_bounds, identity, squared_norm
 
 
 def meets_one_third(B: Any) -> bool:

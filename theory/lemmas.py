@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from simcone.core.progress import progress_bar
+from simcone.core.display.progress import progress_bar
 from simcone.theory.finding import Finding, LemmaReport
 from simcone.theory.statements import convergence, decomposition, iteration
 from simcone.theory.study import Study

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from simcone.core.cone import generators_of
-from simcone.core.display import Displayable
+from simcone.core.display.displayable import Displayable
+from simcone.core.display.progress import progress_bar
+from simcone.core.display.summary import Summary, pattern_text
+from simcone.core.exact.integer import IntegerProblem
 from simcone.core.frozen import Array, Frozen, read_only
-from simcone.core.integer import IntegerProblem
-from simcone.core.options import as_point, check_count
-from simcone.core.progress import progress_bar
-from simcone.core.summary import Summary, pattern_text
+from simcone.core.input.options import as_point, check_count
 from simcone.theory.pivoting import successors
 from simcone.theory.study import Pattern, refuse_enumeration, simplicial
 

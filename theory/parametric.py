@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from flint import fmpq
 
-from simcone.core.arrays import as_matrix
 from simcone.core.errors import InputError, excerpt
-from simcone.core.linear import to_flint
-from simcone.core.options import check_choice
+from simcone.core.exact.linear import to_flint
+from simcone.core.input.arrays import as_matrix
+from simcone.core.input.options import check_choice
 from simcone.theory.hypotheses import contraction_norm, meets_one_third, meets_wider
 
 

@@ -8,13 +8,13 @@ from itertools import product
 from typing import Any
 
 from simcone.core.cone import generators_of
-from simcone.core.display import Displayable
+from simcone.core.display.displayable import Displayable
+from simcone.core.display.summary import Summary
+from simcone.core.exact.linear import from_flint, to_flint
+from simcone.core.exact.spectrum import diagonal, identity
 from simcone.core.frozen import Array, Frozen, read_only
-from simcone.core.linear import from_flint, to_flint
-from simcone.core.options import check_count
-from simcone.core.spectrum import diagonal, identity
-from simcone.core.summary import Summary
-from simcone.core.vectors import as_vector
+from simcone.core.input.options import check_count
+from simcone.core.input.vectors import as_vector
 from simcone.theory.study import MAX_ENUMERATED, refuse_enumeration, simplicial
 
 

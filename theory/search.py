@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from simcone.core.atomic import PathLike, check_writable
+from simcone.core.display.progress import progress_bar
 from simcone.core.errors import InputError
-from simcone.core.options import check_count, random_generator
-from simcone.core.progress import progress_bar
+from simcone.core.input.options import check_count, random_generator
 from simcone.theory.cycle import Cycle, confirm
 from simcone.theory.executors import LocalProcesses, results
 from simcone.theory.minimize import with_smaller_condition, with_smaller_entries

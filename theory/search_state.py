@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 
 from simcone.certificates import checker
 from simcone.certificates.certificate import written
-from simcone.core.arrays import Numbers
 from simcone.core.atomic import PathLike, write_atomically
-from simcone.core.codec import format_integer, parse_rational
-from simcone.core.display import Displayable
+from simcone.core.display.displayable import Displayable
+from simcone.core.display.summary import Summary
 from simcone.core.errors import InputError
-from simcone.core.options import check_choice, check_count
-from simcone.core.summary import Summary
+from simcone.core.exact.codec import format_integer, parse_rational
+from simcone.core.input.arrays import Numbers
+from simcone.core.input.options import check_choice, check_count
 from simcone.theory.cycle import Cycle, confirm
 from simcone.theory.minimize import entry_size
 

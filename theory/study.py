@@ -15,14 +15,14 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from simcone.certificates.moreau import require_projection
-from simcone.core.arrays import Numbers, as_numbers
 from simcone.core.cone import generators_of
 from simcone.core.errors import InputError, LimitError
+from simcone.core.exact.integer import IntegerProblem
+from simcone.core.exact.linear import from_flint, to_flint
+from simcone.core.exact.spectrum import diagonal, identity
 from simcone.core.generators import Generators
-from simcone.core.integer import IntegerProblem
-from simcone.core.linear import from_flint, to_flint
-from simcone.core.options import as_point, check_count, random_generator
-from simcone.core.spectrum import diagonal, identity
+from simcone.core.input.arrays import Numbers, as_numbers
+from simcone.core.input.options import as_point, check_count, random_generator
 from simcone.solvers.budget import Budget
 from simcone.solvers.safeguarded import solve_exact
 

@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 
 from simcone.certificates.certificate import Certificate
-from simcone.core.display import Displayable
+from simcone.core.display.displayable import Displayable
+from simcone.core.display.summary import Summary
 from simcone.core.errors import InputError, MissingExtraError, SimconeError
+from simcone.core.exact.linear import inverse, to_flint
+from simcone.core.exact.rational import RationalVector
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
-from simcone.core.linear import inverse, to_flint
-from simcone.core.options import check_tolerance
-from simcone.core.rational import RationalVector
-from simcone.core.summary import Summary
+from simcone.core.input.options import check_tolerance
 from simcone.theory import regions, smt
 from simcone.theory.cycle import Cycle, confirm
 from simcone.theory.hypotheses import helpful_scaling, meets_one_third, meets_wider

@@ -11,8 +11,8 @@ import typer
 import simcone
 from simcone.cli import research, solving
 from simcone.cli.report import BAD_INPUT, NOT_DECIDED
+from simcone.core.display.summary import printable
 from simcone.core.errors import InputError, MissingExtraError, SimconeError
-from simcone.core.summary import printable
 from simcone.files.nested import is_inline
 
 app = typer.Typer(

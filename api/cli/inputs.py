@@ -11,9 +11,9 @@ from typing import Annotated, Any, get_type_hints
 
 import typer
 
-from simcone.core.arrays import Labels
 from simcone.core.atomic import check_writable
 from simcone.core.errors import InputError
+from simcone.core.input.arrays import Labels
 from simcone.files.nested import is_inline, read_inline
 from simcone.files.reader import parse, table_from
 from simcone.files.reading import KEYS, Reading, find_array

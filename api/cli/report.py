@@ -6,7 +6,7 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from simcone.core.summary import printable
+from simcone.core.display.summary import printable
 from simcone.files.writer import plain
 
 DONE, REFUTED, BAD_INPUT, NOT_DECIDED = range(4)

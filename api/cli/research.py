@@ -11,7 +11,7 @@ import typer
 import simcone
 from simcone.cli.inputs import Digits, Inputs, Json, Limit, Matrix, with_inputs
 from simcone.cli.report import DONE, NOT_DECIDED, REFUTED, fields_of, report
-from simcone.core.options import check_count
+from simcone.core.input.options import check_count
 
 Seed = Annotated[int, typer.Option(help="Seeds all that is random.")]
 

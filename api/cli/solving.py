@@ -19,12 +19,12 @@ from simcone.cli.inputs import (
     with_inputs,
 )
 from simcone.cli.report import DONE, NOT_DECIDED, REFUTED, fields_of, report
-from simcone.core.arrays import Numbers
 from simcone.core.cone import description_of
 from simcone.core.errors import InputError, LimitError
+from simcone.core.exact.integer import IntegerProblem
 from simcone.core.generators import Generators
-from simcone.core.integer import IntegerProblem
-from simcone.core.vectors import as_columns
+from simcone.core.input.arrays import Numbers
+from simcone.core.input.vectors import as_columns
 from simcone.files.writer import check_format, write_coefficients
 
 _QUICK_ENTRIES, _QUICK_WORK = 50_000, 1e10  # about a second of exact arithmetic

@@ -13,8 +13,8 @@ import numpy as np
 import scipy.io
 import scipy.sparse
 
-from simcone.core.arrays import Numbers, as_numbers
 from simcone.core.errors import InputError
+from simcone.core.input.arrays import Numbers, as_numbers
 from simcone.core.limits import check_shape
 from simcone.files.reading import Reading
 from simcone.files.unpack import check_inflated, foreign

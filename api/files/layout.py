@@ -9,8 +9,8 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from simcone.core.arrays import Labels, Numbers
 from simcone.core.errors import InputError, excerpt
+from simcone.core.input.arrays import Labels, Numbers
 from simcone.files.cells import MISSING, convert, with_decimal_points
 from simcone.files.reading import Reading
 

@@ -7,9 +7,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from simcone.core.arrays import Numbers
 from simcone.core.errors import InputError, excerpt
 from simcone.core.frozen import Array, read_only
+from simcone.core.input.arrays import Numbers
 from simcone.core.limits import check_shape
 from simcone.files.cells import convert
 from simcone.files.decoding import numbered_lines

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from simcone.certificates.checker import Malformed, check_nesting, unique_keys
-from simcone.core.arrays import Labels, Numbers, place
 from simcone.core.errors import InputError, LimitError
+from simcone.core.input.arrays import Labels, Numbers, place
 from simcone.files.cells import convert
 from simcone.files.reading import Reading
 

@@ -7,10 +7,10 @@ import os
 import re
 from collections.abc import Callable
 
-from simcone.core.arrays import Numbers
 from simcone.core.atomic import PathLike
 from simcone.core.errors import InputError, excerpt
-from simcone.core.options import check_choice, check_count
+from simcone.core.input.arrays import Numbers
+from simcone.core.input.options import check_choice, check_count
 from simcone.files import binary, unpack
 from simcone.files.decoding import decode
 from simcone.files.market import read_market

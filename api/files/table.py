@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from simcone.core.arrays import Labels, Numbers, exported_values
-from simcone.core.display import Displayable
+from simcone.core.display.displayable import Displayable
+from simcone.core.display.summary import Summary
 from simcone.core.errors import InputError
 from simcone.core.frozen import Array
-from simcone.core.summary import Summary
+from simcone.core.input.arrays import Labels, Numbers, exported_values
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -5,8 +5,8 @@ from __future__ import annotations
 import csv
 import re
 
-from simcone.core.arrays import Numbers
 from simcone.core.errors import InputError
+from simcone.core.input.arrays import Numbers
 from simcone.files.cells import MISSING
 from simcone.files.decoding import Line, numbered_lines
 from simcone.files.layout import Row, is_numberish, read_rows

@@ -7,9 +7,9 @@ import warnings
 from collections.abc import Iterator
 from typing import Any
 
-from simcone.core.arrays import Numbers
 from simcone.core.errors import InputError, LimitError
 from simcone.core.extras import require
+from simcone.core.input.arrays import Numbers
 from simcone.core.limits import MAX_TEXT_CELLS
 from simcone.files.layout import Row, read_rows
 from simcone.files.reading import Reading

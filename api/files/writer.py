@@ -14,8 +14,8 @@ import mpmath
 import numpy as np
 
 from simcone.core.atomic import write_atomically
-from simcone.core.codec import format_rational
 from simcone.core.errors import InputError
+from simcone.core.exact.codec import format_rational
 from simcone.core.frozen import Array
 from simcone.files.layout import escaped
 

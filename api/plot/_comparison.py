@@ -6,7 +6,7 @@ from typing import Any
 
 from simcone._compare import Comparison
 from simcone.core.errors import InputError
-from simcone.core.options import check_choice
+from simcone.core.input.options import check_choice
 from simcone.plot._style import BLUE, RED, axes, legend_beside
 
 _LABELS = {"seconds": "time (seconds)", "steps": "steps", "error": "proved bound on the error"}

@@ -9,9 +9,9 @@ import numpy as np
 
 from simcone._project import project
 from simcone._trace import newton_side_by_side
-from simcone.core.arrays import as_numbers
 from simcone.core.cone import generators_of
 from simcone.core.frozen import Array
+from simcone.core.input.arrays import as_numbers
 from simcone.plot._style import BLUE, GREEN, ORANGE, axes, legend_beside
 
 

@@ -12,7 +12,7 @@ from simcone._trace import newton
 from simcone.core.cone import Cone, generators_of
 from simcone.core.errors import InputError
 from simcone.core.frozen import Array
-from simcone.core.options import as_point
+from simcone.core.input.options import as_point
 from simcone.plot._style import BLUE, GREEN, ORANGE, axes, legend_beside, library
 
 

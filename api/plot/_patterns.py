@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from simcone.core.cone import generators_of
+from simcone.core.display.summary import pattern_text
 from simcone.core.errors import LimitError
-from simcone.core.summary import pattern_text
 from simcone.plot._style import ORANGE, PURPLE, SKY, YELLOW, axes, legend_beside
 from simcone.theory import Atlas, atlas
 

@@ -10,7 +10,7 @@ import numpy as np
 from simcone.core.cone import generators_of
 from simcone.core.errors import InputError
 from simcone.core.frozen import Array
-from simcone.core.options import check_choice, check_count
+from simcone.core.input.options import check_choice, check_count
 from simcone.plot._style import (
     BLUE,
     GREEN,

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from flint import fmpq, fmpz, fmpz_mat
 
-from simcone.core.dyadic import solve_normal
+from simcone.core.exact.dyadic import solve_normal
+from simcone.core.exact.integer import IntegerProblem, flint_matrix, independent_rows
+from simcone.core.exact.rational import RationalVector, to_integers
 from simcone.core.frozen import Array, object_array
-from simcone.core.integer import IntegerProblem, flint_matrix, independent_rows
-from simcone.core.rational import RationalVector, to_integers
 from simcone.solvers.systems.base import Iterate, SingularFace
 
 

@@ -9,10 +9,10 @@ import numpy as np
 import scipy.linalg
 from scipy.linalg import blas
 
-from simcone.core.blas import product
+from simcone.core.floats.blas import product
+from simcone.core.floats.rounding import EPSILON
+from simcone.core.floats.scaled import Doubles, unscale
 from simcone.core.frozen import Array
-from simcone.core.rounding import EPSILON
-from simcone.core.scaled import Doubles, unscale
 from simcone.solvers.systems.base import Iterate, SingularFace
 
 

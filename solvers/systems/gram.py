@@ -7,14 +7,14 @@ from fractions import Fraction
 import numpy as np
 from scipy.linalg import lapack
 
-from simcone.core.blas import product
 from simcone.core.definite import PositiveDefinite
-from simcone.core.dyadic import refine
+from simcone.core.exact.dyadic import refine
+from simcone.core.exact.integer import flint_matrix
+from simcone.core.exact.rational import RationalVector, to_integers
+from simcone.core.floats.blas import product
+from simcone.core.floats.rounding import EPSILON
+from simcone.core.floats.singular import Factor, with_estimate
 from simcone.core.frozen import Array, object_array
-from simcone.core.integer import flint_matrix
-from simcone.core.rational import RationalVector, to_integers
-from simcone.core.rounding import EPSILON
-from simcone.core.singular import Factor, with_estimate
 from simcone.solvers.systems.base import Iterate, SingularFace
 
 

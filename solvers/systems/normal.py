@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from simcone.core.blas import gram, product
+from simcone.core.floats.blas import gram, product
+from simcone.core.floats.rounding import EPSILON
+from simcone.core.floats.scaled import Doubles
 from simcone.core.frozen import Array
-from simcone.core.rounding import EPSILON
-from simcone.core.scaled import Doubles
 from simcone.solvers.systems.base import Iterate, SingularFace
 from simcone.solvers.systems.floating import FloatSystem, QRSystem
 

@@ -6,11 +6,11 @@ import math
 
 import numpy as np
 
+from simcone.core.floats.residual import Residual, on_all_columns, on_columns
+from simcone.core.floats.rounding import HUGE, Pair, two_sum
+from simcone.core.floats.scaled import unscale
+from simcone.core.floats.unit import Block, Unit
 from simcone.core.frozen import Array
-from simcone.core.residual import Residual, on_all_columns, on_columns
-from simcone.core.rounding import HUGE, Pair, two_sum
-from simcone.core.scaled import unscale
-from simcone.core.unit import Block, Unit
 from simcone.solvers.systems.base import Iterate, SingularFace
 from simcone.solvers.systems.floating import independent_columns
 

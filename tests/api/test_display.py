@@ -16,7 +16,7 @@ from problems import CYCLE_Z as Z
 import simcone
 from simcone import theory
 from simcone.certificates import check_moreau
-from simcone.core.summary import bound_text
+from simcone.core.display.summary import bound_text
 
 RESULTS = [
     ("Cone with 3 generators", lambda: simcone.Cone(A)),

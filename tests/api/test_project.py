@@ -29,8 +29,8 @@ import simcone
 from simcone import _exact, project
 from simcone.certificates.certificate import projection_certificate
 from simcone.core.cone import description_of
-from simcone.core.integer import IntegerProblem
-from simcone.core.options import as_point
+from simcone.core.exact.integer import IntegerProblem
+from simcone.core.input.options import as_point
 from simcone.solvers.budget import Budget
 
 ARITHMETICS = ["exact", "mp", "float"]

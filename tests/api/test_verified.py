@@ -14,7 +14,7 @@ from problems import ALL_CASES, conditioned, hilbert, problems, real_case
 
 import simcone
 from simcone import project
-from simcone.core import rounding
+from simcone.core.floats import rounding
 
 COUNT = int(os.environ.get("SIMCONE_HARD_PROBLEMS", "160"))
 

@@ -13,13 +13,13 @@ from problems import CYCLE_A, CYCLE_Z, entries
 import simcone
 from simcone.certificates.floating import enclose
 from simcone.certificates.precise import enclose_precisely
-from simcone.core.arrays import as_numbers
 from simcone.core.cone import generators_of
-from simcone.core.integer import IntegerProblem
-from simcone.core.rational import RationalVector
-from simcone.core.rounding import Pair
-from simcone.core.scaled import Doubles, unscale
-from simcone.core.unit import Unit
+from simcone.core.exact.integer import IntegerProblem
+from simcone.core.exact.rational import RationalVector
+from simcone.core.floats.rounding import Pair
+from simcone.core.floats.scaled import Doubles, unscale
+from simcone.core.floats.unit import Unit
+from simcone.core.input.arrays import as_numbers
 
 
 def enclosures(A, z, x):

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from oracle import exact
 
 import simcone
-from simcone.core.codec import parse_rational
+from simcone.core.exact.codec import parse_rational
 
 VALUES = exact([["1.5", "-2", "0.25"], ["3", "4.5", "-6"]]).tolist()
 CLEAN = "1.5,-2,0.25\n3,4.5,-6\n"

@@ -5,8 +5,8 @@ from oracle import nearest_point
 from problems import problems, vectors
 
 from simcone.core.cone import generators_of
-from simcone.core.integer import IntegerProblem
-from simcone.core.options import as_point
+from simcone.core.exact.integer import IntegerProblem
+from simcone.core.input.options import as_point
 from simcone.solvers.budget import Budget
 from simcone.solvers.methods.lawson_hanson import lawson_hanson
 from simcone.solvers.safeguarded import safeguarded

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from simcone.core.spectrum import diagonal
+from simcone.core.exact.spectrum import diagonal
 from simcone.theory.finding import HOLDS, Finding, failure
 from simcone.theory.study import Pattern, Point, Study, pattern_of, positive_part, squared
 

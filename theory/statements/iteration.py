@@ -7,9 +7,9 @@ from typing import Any
 
 from flint import fmpq, fmpq_mat
 
-from simcone.core.rational import sqrt_bounds
-from simcone.core.spectrum import eigenvalue_bounds
-from simcone.core.summary import bound_text
+from simcone.core.display.summary import bound_text
+from simcone.core.exact.rational import sqrt_bounds
+from simcone.core.exact.spectrum import eigenvalue_bounds
 from simcone.theory.finding import HOLDS, Finding, exported, failure
 from simcone.theory.study import Pattern, Study, pattern_of, positive_part, squared
 

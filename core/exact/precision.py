@@ -12,8 +12,8 @@ import mpmath
 import numpy as np
 from mpmath import libmp
 
+from simcone.core.exact.rational import RationalVector
 from simcone.core.frozen import Array, object_array
-from simcone.core.rational import RationalVector
 
 _LOCK = threading.RLock()
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from flint import fmpq, fmpq_mat
 
-from simcone.core.codec import fraction
+from simcone.core.exact.codec import fraction
 from simcone.core.frozen import Array, object_array
 
 

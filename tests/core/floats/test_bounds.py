@@ -8,14 +8,14 @@ from hard import KINDS, hard_problems
 from oracle import exact, is_positive_definite, squared, within
 from problems import conditioned
 
-from simcone.core.arrays import as_numbers
-from simcone.core.blas import gram, product
-from simcone.core.residual import on_all_columns, on_columns
-from simcone.core.rounding import two_sum
-from simcone.core.scaled import Doubles
-from simcone.core.singular import Factor, exceeds_half, factorize, smallest_singular_value
-from simcone.core.splitting import SplitMatrix
-from simcone.core.unit import Unit
+from simcone.core.floats.blas import gram, product
+from simcone.core.floats.residual import on_all_columns, on_columns
+from simcone.core.floats.rounding import two_sum
+from simcone.core.floats.scaled import Doubles
+from simcone.core.floats.singular import Factor, exceeds_half, factorize, smallest_singular_value
+from simcone.core.floats.splitting import SplitMatrix
+from simcone.core.floats.unit import Unit
+from simcone.core.input.arrays import as_numbers
 
 
 def unit_and_truth(values):
@@ -75,7 +75,7 @@ def test_a_singular_matrix_gets_no_bound_whatever_lapack_says(estimate):
 
 
 def test_a_false_cholesky_factor_is_noticed(monkeypatch):
-    monkeypatch.setattr("simcone.core.singular.lapack.dpotrf", lambda C: (np.eye(2), 0))
+    monkeypatch.setattr("simcone.core.floats.singular.lapack.dpotrf", lambda C: (np.eye(2), 0))
     assert not exceeds_half(np.array([[1.0, 1.0], [0.0, 1.0]]), 0.0, 0.1)
 
 

@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 from flint import arb_mat
 
-from simcone.core.blas import gram
+from simcone.core.exact.integer import IntegerMatrix, flint_matrix, has_full_row_rank
+from simcone.core.exact.precision import dyadic_vector, working_precision
+from simcone.core.exact.rational import RationalVector, to_integers
+from simcone.core.floats.blas import gram
+from simcone.core.floats.singular import Factor, factorize
 from simcone.core.frozen import Array, object_array
-from simcone.core.integer import IntegerMatrix, flint_matrix, has_full_row_rank
-from simcone.core.precision import dyadic_vector, working_precision
-from simcone.core.rational import RationalVector, to_integers
-from simcone.core.singular import Factor, factorize
 
 _REFINE_FROM = 30  # generators; below this, Arb's cubic solve costs less than the passes in Python
 

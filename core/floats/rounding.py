@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simcone.core.blas import column_squares
 from simcone.core.errors import SimconeError
+from simcone.core.floats.blas import column_squares
 from simcone.core.frozen import Array
 
 # One operation has a relative error below EPSILON in any rounding mode, and below EPSILON / 2

@@ -10,7 +10,7 @@ from typing import Any
 import mpmath
 import numpy as np
 
-from simcone.core.summary import MAX_ITEMS, Summary, is_long, shortened, table_rows, text
+from simcone.core.display.summary import MAX_ITEMS, Summary, is_long, shortened, table_rows, text
 
 _LATEX = {
     **{c: "\\" + c for c in "#$%&_{}"},

@@ -9,7 +9,7 @@ import scipy.sparse
 import sympy
 
 import simcone
-from simcone.core.arrays import as_numbers
+from simcone.core.input.arrays import as_numbers
 
 SQUARE = [[1, 2], [0, 3]]
 

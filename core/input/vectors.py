@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from simcone.core.arrays import Names, Numbers, as_numbers, is_symbolic_matrix
 from simcone.core.errors import InputError, excerpt
 from simcone.core.frozen import read_only
+from simcone.core.input.arrays import Names, Numbers, as_numbers, is_symbolic_matrix
 
 
 def as_columns(data: Any, name: str, length: int, what: str, names: Names = None) -> Numbers:

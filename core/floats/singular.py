@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
-from simcone.core.blas import gram, product
+from simcone.core.floats.blas import gram, product
+from simcone.core.floats.rounding import EPSILON, HUGE, frobenius_up, gamma, up
 from simcone.core.frozen import Array
-from simcone.core.rounding import EPSILON, HUGE, frobenius_up, gamma, up
 
 
 class Factor(NamedTuple):

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from flint import fmpz
 
-from simcone.core.arrays import Numbers
-from simcone.core.codec import fraction
+from simcone.core.exact.codec import fraction
 from simcone.core.frozen import Array, object_array
+from simcone.core.input.arrays import Numbers
 from simcone.core.limits import check_bits
 
 

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from oracle import exact, squared
 
-from simcone.core.codec import format_rational, parse_rational
-from simcone.core.rational import RationalVector, round_down, round_up, sqrt_bounds
+from simcone.core.exact.codec import format_rational, parse_rational
+from simcone.core.exact.rational import RationalVector, round_down, round_up, sqrt_bounds
 
 doubles = st.floats(allow_nan=False, allow_infinity=False)
 wide = st.builds(lambda v, e: v * Fraction(3) ** e, st.fractions(), st.integers(-800, 800))

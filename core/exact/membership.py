@@ -6,10 +6,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from simcone.core.codec import fraction
+from simcone.core.exact.codec import fraction
+from simcone.core.exact.integer import IntegerMatrix, flint_matrix, has_full_row_rank
+from simcone.core.exact.rational import RationalVector, to_integers
 from simcone.core.frozen import Array, object_array
-from simcone.core.integer import IntegerMatrix, flint_matrix, has_full_row_rank
-from simcone.core.rational import RationalVector, to_integers
 
 
 def represent(A: IntegerMatrix, point: RationalVector) -> RationalVector:

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from simcone.core.floats.rounding import EPSILON, Pair, gamma, norm_up, two_sum, up
+from simcone.core.floats.splitting import SplitMatrix
+from simcone.core.floats.unit import Block, Unit
 from simcone.core.frozen import Array
-from simcone.core.rounding import EPSILON, Pair, gamma, norm_up, two_sum, up
-from simcone.core.splitting import SplitMatrix
-from simcone.core.unit import Block, Unit
 
 
 class Residual(NamedTuple):

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from simcone.core.arrays import Numbers
-from simcone.core.blas import column_squares, gram
 from simcone.core.errors import LimitError
+from simcone.core.floats.blas import column_squares, gram
 from simcone.core.frozen import Array, read_only
+from simcone.core.input.arrays import Numbers
 
 # Columns with squared norms in this range need no scaling: no product that a float solver forms
 # from them comes near overflow or underflow.

@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simcone.core.blas import column_squares
-from simcone.core.entries import convert_entry, from_mpf
 from simcone.core.errors import InputError, excerpt
+from simcone.core.floats.blas import column_squares
+from simcone.core.floats.rounding import require_standard_arithmetic
 from simcone.core.frozen import Array, Frozen, object_array, read_only
+from simcone.core.input.entries import convert_entry, from_mpf
 from simcone.core.limits import check_bits, check_shape
-from simcone.core.rounding import require_standard_arithmetic
 
 Names = tuple[str, ...] | None
 

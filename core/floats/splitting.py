@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from simcone.core.blas import product
+from simcone.core.floats.blas import product
+from simcone.core.floats.rounding import EPSILON, HUGE, Pair, gamma, two_sum, up
 from simcone.core.frozen import Array
-from simcone.core.rounding import EPSILON, HUGE, Pair, gamma, two_sum, up
 
 
 def _cut(values: Array, bits: int) -> Array:

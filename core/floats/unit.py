@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from simcone.core.blas import gram, product
+from simcone.core.floats.blas import gram, product
+from simcone.core.floats.rounding import require_standard_arithmetic, up
+from simcone.core.floats.scaled import Doubles
+from simcone.core.floats.singular import Factor, factorize, smallest_singular_value
+from simcone.core.floats.splitting import SplitMatrix
 from simcone.core.frozen import Array
-from simcone.core.rounding import require_standard_arithmetic, up
-from simcone.core.scaled import Doubles
-from simcone.core.singular import Factor, factorize, smallest_singular_value
-from simcone.core.splitting import SplitMatrix
 
 
 class Unit:

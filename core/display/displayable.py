@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any, ClassVar
 
+from simcone.core.display.summary import Summary, summary_text
+from simcone.core.display.typeset import summary_html, summary_latex, sympy_value
 from simcone.core.errors import InputError, excerpt
-from simcone.core.summary import Summary, summary_text
-from simcone.core.typeset import summary_html, summary_latex, sympy_value
 
 
 class Displayable:

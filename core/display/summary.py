@@ -11,7 +11,7 @@ from typing import Any
 import mpmath
 import numpy as np
 
-from simcone.core.precision import to_mpf
+from simcone.core.exact.precision import to_mpf
 
 MAX_ITEMS = 8  # of a vector, or of each side of a matrix
 MAX_ROWS = 40  # of a table

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from simcone.core.codec import fraction, parse_rational
 from simcone.core.errors import InputError, LimitError, excerpt
+from simcone.core.exact.codec import fraction, parse_rational
 from simcone.core.limits import MAX_EXPONENT
 
 

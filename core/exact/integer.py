@@ -14,11 +14,11 @@ from typing import Any
 import numpy as np
 from flint import fmpz_mat, nmod_mat
 
-from simcone.core.arrays import Numbers
 from simcone.core.errors import LimitError
+from simcone.core.exact.rational import RationalVector, dyadic_rows, lcm, to_integers
 from simcone.core.frozen import Array, object_array
+from simcone.core.input.arrays import Numbers
 from simcone.core.limits import MAX_ANSWER_BITS, MAX_EXACT_WORK, check_bits
-from simcone.core.rational import RationalVector, dyadic_rows, lcm, to_integers
 
 _PRIME = 2**61 - 1
 

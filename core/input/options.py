@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from simcone.core.arrays import Numbers
-from simcone.core.entries import convert_entry
 from simcone.core.errors import InputError, excerpt
 from simcone.core.generators import Generators
-from simcone.core.vectors import as_vector
+from simcone.core.input.arrays import Numbers
+from simcone.core.input.entries import convert_entry
+from simcone.core.input.vectors import as_vector
 
 
 def check_choice(name: str, value: Any, choices: Sequence[str]) -> None:

@@ -1,0 +1,1 @@
+"""Integers, rationals and balls."""

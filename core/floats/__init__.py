@@ -1,0 +1,1 @@
+"""Doubles: scaling, products and proved error bounds."""
