@@ -9,16 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from simcone import certificates, plot, theory
-    from simcone._audit import Audit
-    from simcone._ave import AVESolution, solve_ave
-    from simcone._certify import certify
-    from simcone._compare import Comparison, Trial, compare
-    from simcone._families import FAMILIES, random_problem
-    from simcone._lcp import LCPSolution, solve_lcp
-    from simcone._nnls import nnls
-    from simcone._project import project
-    from simcone._projection import Projection
-    from simcone._trace import NewtonTrace, SideBySide, newton, newton_side_by_side
     from simcone.certificates import Certificate, Verdict, verify
     from simcone.core.cone import Cone
     from simcone.core.errors import (
@@ -30,6 +20,16 @@ if TYPE_CHECKING:
     )
     from simcone.files.reader import load
     from simcone.files.table import Table
+    from simcone.functions.audit import Audit
+    from simcone.functions.certify import certify
+    from simcone.functions.compare import Comparison, Trial, compare
+    from simcone.functions.newton import NewtonTrace, SideBySide, newton, newton_side_by_side
+    from simcone.functions.nnls import nnls
+    from simcone.functions.project import project
+    from simcone.functions.projection import Projection
+    from simcone.functions.random_problem import FAMILIES, random_problem
+    from simcone.functions.solve_ave import AVESolution, solve_ave
+    from simcone.functions.solve_lcp import LCPSolution, solve_lcp
     from simcone.solvers.registry import METHODS
 
 __version__ = "0.1.0"
@@ -71,16 +71,16 @@ __all__ = [
 ]
 
 _HOMES = {
-    "_audit": ("Audit",),
-    "_ave": ("AVESolution", "solve_ave"),
-    "_certify": ("certify",),
-    "_compare": ("Comparison", "Trial", "compare"),
-    "_families": ("FAMILIES", "random_problem"),
-    "_lcp": ("LCPSolution", "solve_lcp"),
-    "_nnls": ("nnls",),
-    "_project": ("project",),
-    "_projection": ("Projection",),
-    "_trace": ("NewtonTrace", "SideBySide", "newton", "newton_side_by_side"),
+    "functions.audit": ("Audit",),
+    "functions.solve_ave": ("AVESolution", "solve_ave"),
+    "functions.certify": ("certify",),
+    "functions.compare": ("Comparison", "Trial", "compare"),
+    "functions.random_problem": ("FAMILIES", "random_problem"),
+    "functions.solve_lcp": ("LCPSolution", "solve_lcp"),
+    "functions.nnls": ("nnls",),
+    "functions.project": ("project",),
+    "functions.projection": ("Projection",),
+    "functions.newton": ("NewtonTrace", "SideBySide", "newton", "newton_side_by_side"),
     "certificates": ("Certificate", "Verdict", "verify"),
     "core.cone": ("Cone",),
     "core.errors": (

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from simcone._compare import Comparison
 from simcone.core.errors import InputError
 from simcone.core.input.options import check_choice
+from simcone.functions.compare import Comparison
 from simcone.plot._style import BLUE, RED, axes, legend_beside
 
 _LABELS = {"seconds": "time (seconds)", "steps": "steps", "error": "proved bound on the error"}

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from simcone._project import project
-from simcone._trace import newton_side_by_side
 from simcone.core.cone import generators_of
 from simcone.core.frozen import Array
 from simcone.core.input.arrays import as_numbers
+from simcone.functions.newton import newton_side_by_side
+from simcone.functions.project import project
 from simcone.plot._style import BLUE, GREEN, ORANGE, axes, legend_beside
 
 

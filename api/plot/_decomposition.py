@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from simcone._project import project
-from simcone._trace import newton
 from simcone.core.cone import Cone, generators_of
 from simcone.core.errors import InputError
 from simcone.core.frozen import Array
 from simcone.core.input.options import as_point
+from simcone.functions.newton import newton
+from simcone.functions.project import project
 from simcone.plot._style import BLUE, GREEN, ORANGE, axes, legend_beside, library
 
 

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from simcone._answer import ARITHMETICS, exported, finite, half_gaps, verdict
 from simcone.certificates.complementarity import LCPEnclosure, enclose_lcp
 from simcone.certificates.enclosure import nearest_doubles
 from simcone.core.definite import PositiveDefinite
@@ -21,6 +20,7 @@ from simcone.core.frozen import Array, Frozen, read_only
 from simcone.core.input.arrays import as_matrix
 from simcone.core.input.options import check_choice, check_digits, check_limit
 from simcone.core.input.vectors import as_vector
+from simcone.engine.answer import ARITHMETICS, exported, finite, half_gaps, verdict
 from simcone.solvers.budget import Budget
 from simcone.solvers.safeguarded import safeguarded
 from simcone.solvers.systems.base import FaceSystem

@@ -8,8 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simcone._audit import Audit
-from simcone._ladder import Ladder
 from simcone.certificates import floating
 from simcone.certificates.candidate import Candidate
 from simcone.certificates.enclosure import Enclosure
@@ -22,6 +20,8 @@ from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 from simcone.core.input.options import as_coefficients, as_point, check_tolerance
+from simcone.engine.ladder import Ladder
+from simcone.functions.audit import Audit
 from simcone.solvers.budget import Budget
 
 TIGHT = Fraction(101, 100)  # the ladder climbs until upper ≤ TIGHT·lower

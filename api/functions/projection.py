@@ -11,9 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from simcone._answer import Answer, verdict
-from simcone._audit import bound_certificate
-from simcone._certify import certify
 from simcone.certificates.certificate import Certificate, projection_certificate
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary
@@ -26,6 +23,9 @@ from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 from simcone.core.input.options import check_count
 from simcone.core.input.vectors import is_counting
+from simcone.engine.answer import Answer, verdict
+from simcone.functions.audit import bound_certificate
+from simcone.functions.certify import certify
 
 
 @dataclass(frozen=True, eq=False, repr=False)

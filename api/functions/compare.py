@@ -11,9 +11,6 @@ from dataclasses import dataclass
 from statistics import mean, median
 from typing import Any, NamedTuple
 
-from simcone._certify import certify
-from simcone._families import random_problem
-from simcone._project import project
 from simcone.core.atomic import PathLike, write_atomically
 from simcone.core.cone import Cone, description_of
 from simcone.core.display.displayable import Displayable
@@ -21,6 +18,9 @@ from simcone.core.display.progress import progress_bar
 from simcone.core.display.summary import Summary, bound_text
 from simcone.core.errors import ConvergenceError, InputError
 from simcone.core.input.options import as_point, check_choice, check_count, random_generator
+from simcone.functions.certify import certify
+from simcone.functions.project import project
+from simcone.functions.random_problem import random_problem
 from simcone.solvers.registry import METHODS, NotApplicable
 
 

@@ -26,11 +26,12 @@ from problems import (
 )
 
 import simcone
-from simcone import _exact, project
+from simcone import project
 from simcone.certificates.certificate import projection_certificate
 from simcone.core.cone import description_of
 from simcone.core.exact.integer import IntegerProblem
 from simcone.core.input.options import as_point
+from simcone.engine import exact as exact_engine
 from simcone.solvers.budget import Budget
 
 ARITHMETICS = ["exact", "mp", "float"]
@@ -205,8 +206,8 @@ def test_a_large_face_is_confirmed_or_repaired(fault):
     face[changes] = fault != "missing"
     generators, budget = description_of(cone), Budget()
     problem = IntegerProblem(generators.integers, as_point(z, generators))
-    assert problem.work(face) > _exact._DEAR
-    x, point = _exact.confirm_or_repair(problem, face, budget)
+    assert problem.work(face) > exact_engine._DEAR
+    x, point = exact_engine.confirm_or_repair(problem, face, budget)
     assert (budget.steps == 1) == (fault == "none")
     assert list(point.fractions()) == list(truth.point)
     assert simcone.verify(projection_certificate(generators, as_point(z, generators), x))

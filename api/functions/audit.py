@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from simcone._ladder import Ladder
 from simcone.certificates.candidate import Candidate
 from simcone.certificates.certificate import Certificate
 from simcone.certificates.witness import error_certificate
@@ -19,6 +18,7 @@ from simcone.core.exact.rational import round_down, round_up
 from simcone.core.frozen import Array, Frozen
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
+from simcone.engine.ladder import Ladder
 from simcone.solvers.budget import Budget
 
 

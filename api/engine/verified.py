@@ -9,8 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from simcone._answer import Answer, Solved, finite, half_gaps
-from simcone._ladder import Ladder
 from simcone.certificates.enclosure import Enclosure, nearest_doubles
 from simcone.certificates.floating import RUNG, FloatEnclosure, bound_as_given, enclose
 from simcone.core.exact.rational import RationalVector, round_up
@@ -20,6 +18,8 @@ from simcone.core.floats.unit import Unit
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
+from simcone.engine.answer import Answer, Solved, finite, half_gaps
+from simcone.engine.ladder import Ladder
 from simcone.solvers.budget import Budget
 
 # `error_bound` ≤ 1e-12·‖z‖ is promised. A unit-scaled z has a norm of at least 0.499, and

@@ -7,9 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simcone._answer import Answer, Solved, exported, finite
-from simcone._exact import confirm_or_repair
-from simcone._verified import in_rounded, in_verified
 from simcone.certificates.moreau import require_projection
 from simcone.core.errors import ConvergenceError
 from simcone.core.exact.integer import IntegerProblem
@@ -20,6 +17,9 @@ from simcone.core.floats.scaled import Doubles, unscale
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
+from simcone.engine.answer import Answer, Solved, exported, finite
+from simcone.engine.exact import confirm_or_repair
+from simcone.engine.verified import in_rounded, in_verified
 from simcone.solvers.arithmetic import GUARD_BITS, Exact, Float, Multiprecision
 from simcone.solvers.budget import Budget
 from simcone.solvers.registry import NAMED, run_method

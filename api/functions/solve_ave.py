@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from simcone._answer import ARITHMETICS, exported, finite, half_gaps, verdict
 from simcone.certificates.absolute import distance_to_solution, residual
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary
@@ -19,6 +18,7 @@ from simcone.core.frozen import Array, Frozen, read_only
 from simcone.core.input.arrays import Numbers, as_matrix
 from simcone.core.input.options import check_choice, check_digits, check_limit
 from simcone.core.input.vectors import as_vector
+from simcone.engine.answer import ARITHMETICS, exported, finite, half_gaps, verdict
 from simcone.solvers.arithmetic import GUARD_BITS, Arithmetic, Exact, Float, Multiprecision
 from simcone.solvers.budget import Budget
 from simcone.solvers.mangasarian import mangasarian, signs_of

@@ -6,10 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from simcone._answer import ARITHMETICS
-from simcone._batch import solve_many
-from simcone._projection import Projection
-from simcone._solve import Options, solve_one
 from simcone.core.cone import description_of
 from simcone.core.display.progress import progress_bar
 from simcone.core.errors import InputError
@@ -18,6 +14,10 @@ from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 from simcone.core.input.options import check_choice, check_digits, check_limit
 from simcone.core.input.vectors import as_columns
+from simcone.engine.answer import ARITHMETICS
+from simcone.engine.many_points import solve_many
+from simcone.engine.one_point import Options, solve_one
+from simcone.functions.projection import Projection
 from simcone.solvers.registry import METHODS
 
 

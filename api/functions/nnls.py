@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from simcone._verified import in_verified
 from simcone.certificates.candidate import Candidate
 from simcone.core.errors import ConvergenceError, InputError
 from simcone.core.exact.rational import RationalVector, nearest
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers, as_numbers
+from simcone.engine.verified import in_verified
 from simcone.solvers.budget import Budget
 from simcone.solvers.proposers import scipy_coefficients
 

@@ -9,7 +9,6 @@ from functools import cached_property
 
 import numpy as np
 
-from simcone._exact import confirm_or_repair
 from simcone.certificates.enclosure import Enclosure
 from simcone.certificates.floating import FloatEnclosure, enclose
 from simcone.certificates.precise import enclose_precisely
@@ -21,6 +20,7 @@ from simcone.core.floats.unit import Unit
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
+from simcone.engine.exact import confirm_or_repair
 from simcone.solvers.budget import Budget
 from simcone.solvers.methods.lawson_hanson import lawson_hanson
 from simcone.solvers.safeguarded import newton_until_stall, solve_float, solve_precise

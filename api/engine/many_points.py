@@ -7,9 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from simcone._answer import Answer, Solved, exported
-from simcone._solve import Options, float_answer, solve_one
-from simcone._verified import TARGET, from_floats
 from simcone.certificates.floating import RUNG, enclose_many
 from simcone.core.errors import ConvergenceError, InputError
 from simcone.core.floats.rounding import Pair, two_sum
@@ -18,6 +15,9 @@ from simcone.core.floats.unit import Unit
 from simcone.core.frozen import Array, read_only
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
+from simcone.engine.answer import Answer, Solved, exported
+from simcone.engine.one_point import Options, float_answer, solve_one
+from simcone.engine.verified import TARGET, from_floats
 from simcone.solvers import batch
 
 # Numbers at a time: enough for points to share faces, and few enough for the cache.

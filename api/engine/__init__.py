@@ -1,0 +1,1 @@
+"""Where solver and judge meet: one point, many points, and the ladder of precisions."""
