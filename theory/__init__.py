@@ -3,14 +3,14 @@
 from simcone.theory.conjectures import Step, check_cones, check_patterns, integer_cones
 from simcone.theory.cycle import Cycle
 from simcone.theory.finding import Finding, LemmaReport
-from simcone.theory.identities import prove_identities
-from simcone.theory.lemmas import check_lemmas
 from simcone.theory.newton_map import Atlas, atlas
-from simcone.theory.parametric import hypothesis_range
 from simcone.theory.pieces import Piece, linear_pieces
-from simcone.theory.search import search_cycles
-from simcone.theory.search_state import SearchResult
-from simcone.theory.termination import Termination, decide_termination
+from simcone.theory.search.cycles import search_cycles
+from simcone.theory.search.state import SearchResult
+from simcone.theory.statements.identities import prove_identities
+from simcone.theory.statements.lemmas import check_lemmas
+from simcone.theory.statements.parametric import hypothesis_range
+from simcone.theory.termination.decision import Termination, decide_termination
 
 __all__ = [
     "Atlas",

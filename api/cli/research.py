@@ -97,7 +97,7 @@ def search(
     as_json: Json = False,
 ) -> None:
     """Search for problems on which the plain method cycles."""
-    from simcone.theory.executors import LocalProcesses, dask_executor
+    from simcone.theory.search.executors import LocalProcesses, dask_executor
 
     output = output or f"search-{dimension}-{max_entry}-{minimize or 'any'}-{keep}-{seed}.json"
     Inputs().check_outputs(output, certificate)

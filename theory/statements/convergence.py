@@ -11,8 +11,8 @@ from simcone.core.display.summary import bound_text
 from simcone.core.exact.rational import sqrt_bounds
 from simcone.core.exact.spectrum import Largest, diagonal, eigenvalue_bounds, identity, squared_norm
 from simcone.theory.finding import HOLDS, NOT_MET, Finding, exported, failure
-from simcone.theory.hypotheses import contraction_norm, meets_one_third, meets_wider
 from simcone.theory.study import Pattern, Study, pattern_of, squared
+from simcone.theory.termination.conditions import contraction_norm, meets_one_third, meets_wider
 
 
 def root_above(square: Any, bits: int = 80) -> Any:

@@ -3,9 +3,9 @@ from flint import fmpq, fmpq_mat
 from hypothesis import given
 from problems import simplicial_problems
 
-from simcone.theory.hypotheses import meets_wider
 from simcone.theory.statements.convergence import wider
 from simcone.theory.study import Study
+from simcone.theory.termination.conditions import meets_wider
 
 
 @given(near_identity("41/100"))

@@ -15,7 +15,7 @@ from flint import fmpz, fmpz_mat
 
 from simcone.core.frozen import Array, object_array
 from simcone.theory.pivoting import all_iterates
-from simcone.theory.smt import Undecided
+from simcone.theory.termination.smt import Undecided
 
 
 class Region(NamedTuple):

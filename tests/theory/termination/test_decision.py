@@ -8,7 +8,8 @@ from problems import CYCLE_A, CYCLE_Z, simplicial_cones
 
 import simcone
 from simcone.core.cone import generators_of
-from simcone.theory import atlas, decide_termination, regions, smt, termination
+from simcone.theory import atlas, decide_termination
+from simcone.theory.termination import decision, regions, smt
 
 
 def assert_cycles(A, answer):
@@ -36,7 +37,7 @@ def test_each_ground_for_termination(A, ground):
 @pytest.mark.parametrize("finder", ["sampling", "z3", "regions"])
 def test_each_way_to_find_a_cycle(finder, monkeypatch):
     if finder != "sampling":
-        monkeypatch.setattr(termination, "_sample", lambda *arguments: None)
+        monkeypatch.setattr(decision, "_sample", lambda *arguments: None)
     if finder == "regions":
         monkeypatch.setitem(sys.modules, "z3", None)
     answer = decide_termination(CYCLE_A)
@@ -51,7 +52,7 @@ def test_the_two_complete_procedures_agree(A):
     rows = generators.integers.generators
     answers = [module.cycling_right_side(rows @ rows.T, 60) for module in (regions, smt)]
     assert (answers[0] is None) == (answers[1] is None)
-    assert all(c is None or termination._cycle_for(generators, c) for c in answers)
+    assert all(c is None or decision._cycle_for(generators, c) for c in answers)
 
 
 def test_random_cones_of_dimension_four_are_decided():

@@ -14,7 +14,7 @@ from simcone.core.errors import InputError, excerpt
 from simcone.core.exact.linear import to_flint
 from simcone.core.input.arrays import as_matrix
 from simcone.core.input.options import check_choice
-from simcone.theory.hypotheses import contraction_norm, meets_one_third, meets_wider
+from simcone.theory.termination.conditions import contraction_norm, meets_one_third, meets_wider
 
 
 def hypothesis_range(A: Any, parameter: Any = None, *, statement: str = "one-third") -> Any:

@@ -9,7 +9,7 @@ import scipy.optimize
 
 from simcone.core.frozen import Array
 from simcone.theory.cycle import Cycle, confirm
-from simcone.theory.screening import float_steps
+from simcone.theory.search.screening import float_steps
 
 
 def entry_size(cycle: Cycle) -> tuple[Any, ...]:

@@ -19,12 +19,12 @@ from simcone.core.exact.rational import RationalVector
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.options import check_tolerance
-from simcone.theory import regions, smt
 from simcone.theory.cycle import Cycle, confirm
-from simcone.theory.hypotheses import helpful_scaling, meets_one_third, meets_wider
 from simcone.theory.newton_map import atlas
-from simcone.theory.screening import still_running
+from simcone.theory.search.screening import still_running
 from simcone.theory.study import simplicial
+from simcone.theory.termination import regions, smt
+from simcone.theory.termination.conditions import helpful_scaling, meets_one_third, meets_wider
 
 MAX_DIMENSION = 7  # the formula for z3 has 4ᵐ terms
 _Z3_BITS = 12  # of an entry; on doubles z3 takes over 20 times as long as the enumeration

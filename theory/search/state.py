@@ -17,7 +17,7 @@ from simcone.core.exact.codec import format_integer, parse_rational
 from simcone.core.input.arrays import Numbers
 from simcone.core.input.options import check_choice, check_count
 from simcone.theory.cycle import Cycle, confirm
-from simcone.theory.minimize import entry_size
+from simcone.theory.search.minimize import entry_size
 
 FORMAT, VERSION = "simcone-search", 1
 BATCH = 2000  # trials; part of the format, since a batch's number decides what it draws

@@ -14,7 +14,7 @@ from problems import ROOT
 
 import simcone
 from simcone.theory import SearchResult, search_cycles
-from simcone.theory.executors import LocalProcesses, results
+from simcone.theory.search.executors import LocalProcesses, results
 
 
 def content(result):

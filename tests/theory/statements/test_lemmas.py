@@ -10,8 +10,7 @@ from sympy.abc import s, t
 
 import simcone
 from simcone import theory
-from simcone.theory import identities, lemmas
-from simcone.theory.statements import iteration
+from simcone.theory.statements import identities, iteration, lemmas
 
 
 def test_a_row_for_each_statement():

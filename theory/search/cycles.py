@@ -16,10 +16,10 @@ from simcone.core.display.progress import progress_bar
 from simcone.core.errors import InputError
 from simcone.core.input.options import check_count, random_generator
 from simcone.theory.cycle import Cycle, confirm
-from simcone.theory.executors import LocalProcesses, results
-from simcone.theory.minimize import with_smaller_condition, with_smaller_entries
-from simcone.theory.screening import still_running
-from simcone.theory.search_state import BATCH, SearchResult, Settings, with_batch
+from simcone.theory.search.executors import LocalProcesses, results
+from simcone.theory.search.minimize import with_smaller_condition, with_smaller_entries
+from simcone.theory.search.screening import still_running
+from simcone.theory.search.state import BATCH, SearchResult, Settings, with_batch
 
 _MINIMIZED = 2  # of the cycles in one batch; minimising one costs more than screening the batch
 
