@@ -7,6 +7,7 @@ from functools import cached_property
 
 from simcone.certificates.floating import exact_sum
 from simcone.core.exact.rational import RationalVector
+from simcone.core.floats.problem import ScaledProblem
 from simcone.core.floats.rounding import EPSILON, two_sum, up
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
@@ -16,7 +17,7 @@ class Candidate:
     """The point to be judged: given itself, or as Ax."""
 
     def __init__(self, A: Generators, z: Numbers, kind: str, numbers: Numbers) -> None:
-        self._A, self.kind, self.numbers = A, kind, numbers
+        self._A, self._z, self.kind, self.numbers = A, z, kind, numbers
         self.given = RationalVector.given(numbers)
         if A.polar and kind == "point":  # z minus it has the same error on the cone of A
             self.given = RationalVector.given(z) - self.given
@@ -31,9 +32,9 @@ class Candidate:
         if self.face is None:
             return self.given, Fraction(0)
         used = self.given.numerators != 0
-        A = self._A.unit
-        x = self.given.shifted(A.exponents)
-        exponent = x.exponent()
+        A = self._A.scaled
+        x = ScaledProblem(A, self._z).per_scaled_generator(self.given)
+        exponent = x.exponent()  # a candidate can be of any size
         x = x.part(used).shifted(-exponent)
         high = x.floats()
         pair = two_sum(high, (x - RationalVector.of(high)).floats())

@@ -1,11 +1,10 @@
 """The first rung: an enclosure of the projection from floating-point bounds; see docs/proofs.md.
 
-All is in the units of `Unit`, where no generator and no z is longer than 1.
+All is in the units of a `ScaledProblem`, where no generator and no z is longer than 1.
 """
 
 from __future__ import annotations
 
-import math
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -13,9 +12,9 @@ import numpy as np
 
 from simcone.certificates.enclosure import Enclosure
 from simcone.core.exact.rational import RationalVector
+from simcone.core.floats.problem import ScaledProblem, Unit
 from simcone.core.floats.residual import Residual, on_all_columns, on_columns
 from simcone.core.floats.rounding import HUGE, Pair, norm_up, up
-from simcone.core.floats.unit import Unit
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 
@@ -32,18 +31,18 @@ class FloatEnclosure(NamedTuple):
     x_radii: Array | None = None
     unique: bool = False
 
-    def exactly(self, A: Unit, z: Unit) -> Enclosure:
+    def exactly(self, problem: ScaledProblem) -> Enclosure:
         """The same in exact numbers, and in the units of the problem as given."""
         parts = np.zeros((2, len(self.face)))
         parts[:, self.face] = self.x
-        shifts, radii = z.exponents - A.exponents, self.x_radii
+        radii = None if self.x_radii is None else RationalVector.of(self.x_radii)
         return Enclosure(
             RUNG,
-            exact_sum(self.residual.point).shifted(z.exponents),
-            Fraction(self.radius) * Fraction(2) ** int(z.exponents),
-            exact_sum(Pair(*parts)).shifted(shifts),
+            problem.as_given(exact_sum(self.residual.point), Unit.LENGTH),
+            problem.as_given(Fraction(self.radius), Unit.LENGTH),
+            problem.as_given(exact_sum(Pair(*parts)), Unit.COEFFICIENT),
             _idle(self.residual, self.radius),
-            None if radii is None else RationalVector.of(radii).shifted(shifts),
+            None if radii is None else problem.as_given(radii, Unit.COEFFICIENT),
             self.unique,
         )
 
@@ -68,7 +67,7 @@ def by_residual(residual: Residual, face: Array, sigma: float, chosen: Any = sli
 
 
 def enclose(
-    A: Generators, z: Unit, face: Array, x: Pair, depth: int, enough: float = 0.0
+    A: Generators, problem: ScaledProblem, face: Array, x: Pair, depth: int, enough: float = 0.0
 ) -> FloatEnclosure | None:
     """Judge the coefficients x of the generators in `face`. None if they are not all positive.
 
@@ -76,8 +75,8 @@ def enclose(
     """
     if not ((x.high > 0) & (x.high < HUGE) & (np.abs(x.low) <= x.high * 2.0**-53)).all():
         return None
-    block = A.unit.block(face)
-    residual = on_all_columns(A.unit, block, depth, on_columns(block.split(depth), z.parts(), x))
+    block = A.scaled.block(face)
+    residual = on_all_columns(A.scaled, block, depth, on_columns(block.split(depth), problem, x))
     best = FloatEnclosure(face, x, residual, float(by_distance(residual)))
     chosen, spanned, radius = face.copy(), np.zeros_like(face), 0.0
     for attempt in range(4 if best.radius > enough else 0):
@@ -86,7 +85,7 @@ def enclose(
         if attempt and not (undecided > spanned).any():
             break
         chosen |= undecided > spanned
-        if np.count_nonzero(chosen) > A.shape[0] or not (sigma := A.unit.block(chosen).sigma):
+        if np.count_nonzero(chosen) > A.shape[0] or not (sigma := A.scaled.block(chosen).sigma):
             return best
         radius = float(by_residual(residual, face, sigma, chosen))
     else:
@@ -99,11 +98,11 @@ def enclose(
     return best
 
 
-def enclose_many(A: Unit, z: Unit, x: Pair, depth: int) -> tuple[Residual, Array]:
+def enclose_many(problem: ScaledProblem, x: Pair, depth: int) -> tuple[Residual, Array]:
     """Judge a column of x for each column of z, with all generators chosen. inf declines."""
     usable = (x.high >= 0) & (x.high < HUGE) & (np.abs(x.low) <= x.high * 2.0**-53)
-    block = A.block(np.ones(A.shape[1], dtype=bool))
-    residual = on_columns(block.split(depth), z.parts(), x)
+    block = problem.A.block(np.ones(problem.A.shape[1], dtype=bool))
+    residual = on_columns(block.split(depth), problem, x)
     radius = by_distance(residual)
     if block.sigma:
         radius = np.minimum(radius, by_residual(residual, x.high > 0, block.sigma))
@@ -120,8 +119,8 @@ def _in_span(A: Generators, face: Array, candidates: Array) -> Array:
     """The candidates that plainly lie in the span of the face, if that is independent."""
     if not candidates.any() or np.count_nonzero(face) == A.shape[0]:
         return candidates
-    values, norms = A.numbers.values, A.doubles.norms
-    found = candidates & A.unit.is_zero
+    values, norms = A.numbers.values, A.scaled.norms
+    found = candidates & A.scaled.is_zero
     members = np.flatnonzero(face)
     for j in np.flatnonzero(candidates > found):
         alike = members[np.abs(norms[members] - norms[j]) <= 1e-12 * norms[j]]
@@ -131,11 +130,3 @@ def _in_span(A: Generators, face: Array, candidates: Array) -> Array:
             np.array_equal(values[:, i], sign * values[:, j]) for i in alike for sign in (1, -1)
         )
     return found
-
-
-def bound_as_given(point: Pair, radius: Any, exponents: Array) -> Any:
-    """A bound on the error of fl(point.high · 2**exponents), from a radius around the pair."""
-    with np.errstate(over="ignore", under="ignore"):
-        scaled = np.ldexp(up(radius + norm_up(point.low)), exponents)
-    # Underflow moves each of the n entries, and the bound itself, by less than 2⁻¹⁰⁷⁴.
-    return np.nextafter(scaled + (math.isqrt(len(point.high)) + 2) * 5e-324, np.inf)

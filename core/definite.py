@@ -14,7 +14,7 @@ from simcone.core.errors import InputError
 from simcone.core.exact.integer import IntegerMatrix, check_exact_solve
 from simcone.core.exact.rational import RationalVector, nearest
 from simcone.core.floats.rounding import EPSILON, up
-from simcone.core.floats.scaled import unscale
+from simcone.core.floats.scaling import shifted
 from simcone.core.floats.singular import exceeds_half, with_estimate
 from simcone.core.frozen import Array, object_array
 from simcone.core.input.arrays import Numbers
@@ -96,6 +96,6 @@ class PositiveDefinite:
 
 def _scaled(M: Numbers, shifts: Array) -> Array:
     if M.is_double:
-        return unscale(M.values, shifts)
+        return shifted(M.values, shifts)
     entries = (v * Fraction(2) ** s for v, s in zip(M.values.flat, shifts.ravel().tolist()))
     return np.array([nearest(*v.as_integer_ratio()) for v in entries]).reshape(M.shape)

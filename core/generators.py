@@ -11,8 +11,7 @@ from flint import arb, arb_mat, fmpq
 from simcone.core.errors import InputError
 from simcone.core.exact.integer import IntegerMatrix, has_full_row_rank, independent_rows
 from simcone.core.exact.precision import working_precision
-from simcone.core.floats.scaled import Doubles
-from simcone.core.floats.unit import Unit
+from simcone.core.floats.matrix import ScaledMatrix
 from simcone.core.input.arrays import Numbers
 
 
@@ -41,13 +40,8 @@ class Generators:
         return Generators(self.numbers, self.polar)
 
     @cached_property
-    def doubles(self) -> Doubles:
-        return Doubles.of(self.numbers)
-
-    @cached_property
-    def unit(self) -> Unit:
-        self.numbers.require_rational()
-        return Unit(self.doubles)
+    def scaled(self) -> ScaledMatrix:
+        return ScaledMatrix(self.numbers)
 
     @cached_property
     def integers(self) -> IntegerMatrix:
@@ -66,7 +60,7 @@ class Generators:
             return False
         if not self.numbers.irrational:
             large = m > 30 and self.numbers.is_double  # then a float proof is much the quicker
-            if large and Unit(self.doubles).block(np.ones(m, dtype=bool)).sigma:
+            if large and ScaledMatrix(self.numbers).block(np.ones(m, dtype=bool)).sigma:
                 return True
             return has_full_row_rank(self.integers.flint)
         with working_precision(800):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simcone.core.floats.unit import Unit
+from simcone.core.floats.matrix import ScaledMatrix
 from simcone.core.frozen import Array
 from simcone.solvers.safeguarded import PATIENCE
 
@@ -23,10 +23,10 @@ class Proposal(NamedTuple):
 
 
 class BatchSystem:
-    """The paper's systems for unit-scaled independent generators."""
+    """The paper's systems for scaled independent generators."""
 
-    def __init__(self, A: Unit, count: int) -> None:
-        self.A = A.parts()[0]
+    def __init__(self, A: ScaledMatrix, count: int) -> None:
+        self.A = A.columns()
         self.B, m = self.A.T @ self.A, A.shape[1]
         self._inverses, self.shares_faces = None, m < 15 and count >= _SHARED * 2**m
         if self.shares_faces:

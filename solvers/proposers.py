@@ -7,7 +7,7 @@ from scipy.linalg import blas, lapack
 from scipy.optimize import nnls
 
 from simcone.core.floats.blas import product
-from simcone.core.floats.scaled import Doubles
+from simcone.core.floats.matrix import ScaledMatrix
 from simcone.core.frozen import Array
 from simcone.solvers.budget import Budget
 
@@ -26,18 +26,18 @@ def scipy_coefficients(A: Array, z: Array, limit: int | None = None) -> Array | 
     return x if np.isfinite(x).all() else None
 
 
-def is_coherent(A: Doubles) -> bool:
+def is_coherent(A: ScaledMatrix) -> bool:
     """Whether the generators mostly point one way, which makes for small faces.
 
     Of k unit vectors, the sum has a squared norm of about k if they are unrelated, and k² if equal.
     """
-    sample = slice(None, None, max(len(A.norms) // 16, 1))
+    sample = np.arange(0, len(A.norms), max(len(A.norms) // 16, 1))
     weights = 1 / np.maximum(A.norms[sample], 1e-30)
-    total = A.values[:, sample] @ weights
+    total = A.columns(sample) @ weights
     return bool(total @ total > 0.3 * len(weights) ** 2)
 
 
-def small_face(A: Doubles, z: Array, slack: Array, budget: Budget) -> Array:
+def small_face(A: ScaledMatrix, z: Array, slack: Array, budget: Budget) -> Array:
     """Solve on a few generators at a time: the face so far, and those with the largest slack."""
     used, weights = np.zeros(0, dtype=np.intp), 1 / np.maximum(A.norms, 1e-30)
     noise, kept = 1e-12 * (z @ z) ** 0.5, np.zeros((len(z), 0))
@@ -50,17 +50,17 @@ def small_face(A: Doubles, z: Array, slack: Array, budget: Budget) -> Array:
         if new.size > _CANDIDATES:
             new = new[gains[new].argpartition(-_CANDIDATES)[-_CANDIDATES:]]
         budget.spend()
-        block = np.concatenate([kept, A.values.take(new, axis=1)], axis=1)
+        block = np.concatenate([kept, A.columns(new)], axis=1)
         if (x := scipy_coefficients(block, z)) is None:
             break
         used, kept = np.concatenate([used, new])[x > 0], block[:, x > 0]
-        slack = product(A.values.T, z - product(block, x))
+        slack = A.transposed_times(z - product(block, x))
     face = np.zeros(len(slack), dtype=bool)
     face[used] = True
     return face
 
 
-def interior_face(A: Doubles, c: Array, budget: Budget) -> Array | None:
+def interior_face(A: ScaledMatrix, c: Array, budget: Budget) -> Array | None:
     """Mehrotra's predictor-corrector method on w = Bx − c ≥ 0, x ≥ 0, until the face shows.
 
     Its number of steps hardly depends on the condition number.

@@ -9,7 +9,7 @@ import numpy as np
 
 from simcone.core.errors import InputError
 from simcone.core.exact.rational import RationalVector
-from simcone.core.floats.scaled import Doubles
+from simcone.core.floats.problem import ScaledProblem, Unit
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
@@ -85,13 +85,13 @@ def run_method(
 
 def _is_plausible(A: Generators, z: Numbers, x: Any) -> bool:
     """Moreau's conditions to a few digits, in floats."""
-    matrix, vector = A.doubles, Doubles.of(z)
+    problem = ScaledProblem(matrix := A.scaled, z)
     if not isinstance(x, RationalVector):
         if not np.isfinite(x).all():
             return False
         x = RationalVector.of(x)
     with np.errstate(all="ignore"):
-        x = x.shifted(matrix.shifts - vector.shifts).floats()
-        slack = (vector.values - matrix.values @ x) @ matrix.values
-        scale = 1e-6 * vector.norms + 1e-12 * (x @ matrix.norms)
+        x = problem.as_scaled(x, Unit.COEFFICIENT).floats()
+        slack = matrix.transposed_times(problem.z - matrix.times(x))
+        scale = 1e-6 * problem.z_norm + 1e-12 * (x @ matrix.norms)
         return not (np.where(x > 0, abs(slack), slack) > scale * matrix.norms).any()

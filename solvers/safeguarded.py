@@ -8,7 +8,7 @@ import numpy as np
 
 from simcone.core.exact.integer import IntegerProblem
 from simcone.core.exact.rational import RationalVector
-from simcone.core.floats.scaled import Doubles
+from simcone.core.floats.problem import ScaledProblem
 from simcone.core.frozen import Array
 from simcone.solvers import proposers, small
 from simcone.solvers.budget import Budget
@@ -61,19 +61,19 @@ def safeguarded(system: FaceSystem, face: Array, budget: Budget) -> Iterate:
     return lawson_hanson(system, face if best is None else best.support(), budget)
 
 
-def solve_float(A: Doubles, z: Doubles, face: Array, budget: Budget) -> Array:
+def solve_float(problem: ScaledProblem, face: Array, budget: Budget) -> Array:
     """The coefficients of the scaled problem, to working precision."""
-    n, m = A.values.shape
+    n, m = problem.A.shape
     free = budget.limit is None  # the shortcuts do not count their steps one by one
     stalled = False
-    if free and 0 < m <= small.LARGEST and m <= n and A.exponents is None:
-        x, stalled = small.small_newton(A, z, face, budget)
+    if free and 0 < m <= small.LARGEST and m <= n and problem.A.norms.all():
+        x, stalled = small.small_newton(problem, face, budget)
         if x is not None:
             return x
-    system = NormalSystem(A, z)
+    system = NormalSystem(problem)
     if free and m >= _LARGE and not face.any():
-        if proposers.is_coherent(A):
-            face = proposers.small_face(A, z.values, system.c, budget)
+        if proposers.is_coherent(problem.A):
+            face = proposers.small_face(problem.A, problem.z, system.c, budget)
         elif m <= 2 * n:
             system.spent = m * m  # from a cold start, the faces will touch most of AᵀA
     best = None if stalled else newton_until_stall(system, face, budget)
@@ -86,20 +86,20 @@ def solve_float(A: Doubles, z: Doubles, face: Array, budget: Budget) -> Array:
             if best.violations == 0 and not ((best.values > -best.noise) > best.face).any():
                 return np.where(best.face, best.values, 0.0)
         face = best.support()
-    best = lawson_hanson(QRSystem(A, z), face, budget)
+    best = lawson_hanson(QRSystem(problem), face, budget)
     return np.where(best.support(), best.values, 0.0)
 
 
 def _after_a_stall(system: NormalSystem, budget: Budget) -> Iterate | None:
     """Newton again, from a face that another method proposes."""
     A, z = system.A, system.z
-    if _INTERIOR <= system.size <= 2 * len(z.values):
+    if _INTERIOR <= system.size <= 2 * len(z):
         with np.errstate(all="ignore"):
             face = proposers.interior_face(A, system.c, budget)
         best = None if face is None else newton_until_stall(system, face, budget)
         if best is not None and best.violations <= system.size // 20:
             return best
-    if (x := proposers.scipy_coefficients(A.values, z.values)) is None:
+    if (x := proposers.scipy_coefficients(A.columns(), z)) is None:
         return None
     budget.method = "lawson-hanson"
     budget.spend()

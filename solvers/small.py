@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 from scipy.linalg.lapack import dgesv, dgetrs
 
-from simcone.core.floats.scaled import Doubles
+from simcone.core.floats.problem import ScaledProblem
 from simcone.core.frozen import Array, read_only
 from simcone.solvers.budget import Budget
 
@@ -19,13 +19,13 @@ def _identity(m: int) -> Array:
     return read_only(np.eye(m))
 
 
-def small_newton(A: Doubles, z: Doubles, face: Array, budget: Budget) -> tuple[Array | None, bool]:
+def small_newton(problem: ScaledProblem, face: Array, budget: Budget) -> tuple[Array | None, bool]:
     """x⁺, or None if the run is not plain sailing; and whether that is because it stalled.
 
-    On generators of norm 1, coefficients and slacks are comparable, and pivoting is even-handed.
+    On scaled generators, coefficients and slacks are comparable, and pivoting is even-handed.
     """
-    m, unit = len(face), A.values / A.norms
-    B, c, identity = unit.T.dot(unit), z.values.dot(unit), _identity(m)
+    m, unit, z = len(face), problem.A.columns(), problem.z
+    B, c, identity = unit.T.dot(unit), z.dot(unit), _identity(m)
     x, seen, steps = c, [face.tobytes()], 1
     if b"\1" not in seen[0]:  # the step from the empty face is c
         face, steps = c > 0, 2
@@ -41,9 +41,12 @@ def small_newton(A: Doubles, z: Doubles, face: Array, budget: Budget) -> tuple[A
         face = following
         seen.append(key)
     positive = x * face
-    change = dgetrs(lu, pivots, (z.values - unit.dot(positive)).dot(unit) - (x - positive))[0]
+    change = dgetrs(lu, pivots, (z - unit.dot(positive)).dot(unit) - (x - positive))[0]
     # A correction that is small beside every entry shows a sound system, and changes no sign.
-    if not 1e6 * change.dot(change) ** 0.5 + 1e-11 * (z.norms + positive.dot(face)) < abs(x).min():
+    if (
+        not 1e6 * change.dot(change) ** 0.5 + 1e-11 * (problem.z_norm + positive.dot(face))
+        < abs(x).min()
+    ):
         return None, False
     budget.steps += steps + len(seen) - 1
-    return (positive + change * face) / A.norms, False
+    return positive + change * face, False

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from simcone.core.exact.integer import IntegerProblem
-from simcone.core.floats.scaled import Doubles, unscale
+from simcone.core.floats.problem import Moderate, ScaledProblem, Unit
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
@@ -36,37 +36,39 @@ class Task:
     def system(self, updating: bool = False) -> FaceSystem:
         """With `updating`, for a method that changes one generator at a time."""
         if self.arithmetic.name == "float":
-            return (QRSystem if updating else SturdySystem)(self._A.doubles, Doubles.of(self._z))
+            return (QRSystem if updating else SturdySystem)(self._scaled)
         problem = IntegerProblem(self._A.integers, self._z)
         if self.arithmetic.name == "exact":
             return ExactSystem(problem)
         return DyadicSystem(problem, 2 * self.arithmetic.bits)
 
     @cached_property
-    def _arrays(self) -> tuple[Array, Array, Any]:
-        """Some methods depend on the scale of A, so it is changed only where doubles need that."""
-        if self.arithmetic.name == "float":
-            A, z = self._A.doubles, Doubles.of(self._z)
-            kept = [np.where(np.abs(v.shifts) < 100, v.shifts, 0) for v in (A, z)]
-            shifts = (z.shifts - kept[1]) - (A.shifts - kept[0])
-            return unscale(A.values, kept[0]), unscale(z.values, kept[1]), shifts
-        return self.arithmetic.array(self._A.numbers), self.arithmetic.array(self._z), None
+    def _scaled(self) -> ScaledProblem:
+        return ScaledProblem(self._A.scaled, self._z)
 
-    @property
+    @cached_property
+    def _moderate(self) -> Moderate:
+        return self._scaled.moderate()
+
+    @cached_property
     def A(self) -> Array:
-        return self._arrays[0]
+        is_float = self.arithmetic.name == "float"
+        return self._moderate.A if is_float else self.arithmetic.array(self._A.numbers)
 
-    @property
+    @cached_property
     def z(self) -> Array:
-        return self._arrays[1]
+        is_float = self.arithmetic.name == "float"
+        return self._moderate.z if is_float else self.arithmetic.array(self._z)
 
     def zeros(self) -> Array:
         return self.arithmetic.constant(np.zeros(self.size))
 
     def coefficients(self, x: Array) -> Any:
         """The positive part of coefficients for `A` and `z`, for the problem as given."""
-        x, shifts = np.where(x > 0, x, self.zeros()), self._arrays[2]
-        return self.arithmetic.export(x) if shifts is None else unscale(x, shifts)
+        x = np.where(x > 0, x, self.zeros())
+        if self.arithmetic.name == "float":
+            return self._scaled.as_given(x * self._moderate.weights, Unit.COEFFICIENT)
+        return self.arithmetic.export(x)
 
     @cached_property
     def norms(self) -> Array:

@@ -10,6 +10,7 @@ from simcone.core.display.summary import bound_text
 from simcone.core.errors import InputError
 from simcone.core.exact.precision import digits_to_bits, to_mpf_array
 from simcone.core.exact.rational import RationalVector, round_up
+from simcone.core.floats.problem import ScaledProblem, Unit
 from simcone.core.frozen import Array
 
 ARITHMETICS = ("auto", "exact", "mp", "float", "verified", "rounded")
@@ -43,6 +44,16 @@ def finite(vector: Array, name: str = "projection") -> Array:
             'of doubles; use arithmetic="exact" or "mp"'
         )
     return vector
+
+
+def answer_as_given(problem: ScaledProblem, x: Array, point: Array, polar: Array) -> Answer:
+    """From scaled floats."""
+    return Answer(
+        problem.as_given(x, Unit.COEFFICIENT),
+        finite(problem.as_given(point, Unit.LENGTH)),
+        problem.as_given(polar, Unit.LENGTH),
+        x > 0,
+    )
 
 
 def exported(vector: RationalVector, arithmetic: str, digits: int) -> Array:

@@ -14,9 +14,8 @@ from simcone.certificates.floating import FloatEnclosure, enclose
 from simcone.certificates.precise import enclose_precisely
 from simcone.core.exact.integer import IntegerProblem, has_full_row_rank
 from simcone.core.exact.rational import RationalVector
+from simcone.core.floats.problem import ScaledProblem
 from simcone.core.floats.rounding import Pair, require_standard_arithmetic
-from simcone.core.floats.scaled import Doubles, unscale
-from simcone.core.floats.unit import Unit
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
@@ -35,24 +34,21 @@ class Ladder:
         z.require_rational()
         require_standard_arithmetic()
         self.A, self.z, self.face, self.budget = A, z, face, budget
-        self._doubles = Doubles.of(z)
-        self.unit_z = Unit(self._doubles)
+        self.scaled = ScaledProblem(A.scaled, z)
 
     @cached_property
     def problem(self) -> IntegerProblem:
         return IntegerProblem(self.A.integers, self.z)
 
     def propose(self) -> Pair:
-        """Solve in floats. Returns the unit-scaled coefficients of the face."""
-        matrix, vector = self.A.doubles, self._doubles
-        x = solve_float(matrix, vector, self.face, self.budget)
+        """Solve in floats. Returns the scaled coefficients of the face."""
+        x = solve_float(self.scaled, self.face, self.budget)
         self.face = x > 0
-        shifts = (self.A.unit.exponents - matrix.shifts) - (self.unit_z.exponents - vector.shifts)
-        x = unscale(x, shifts)[self.face]
+        x = x[self.face]
         return Pair(x, np.zeros_like(x))
 
     def refined(self, enough: float = 0.0) -> FloatEnclosure | None:
-        system = RefinedSystem(self.A.unit, self.unit_z)
+        system = RefinedSystem(self.scaled)
         iterate = newton_until_stall(system, self.face, self.budget)
         if iterate is not None and iterate.violations:
             iterate = lawson_hanson(system, iterate.support(), self.budget)
@@ -60,12 +56,11 @@ class Ladder:
             return None
         self.face = iterate.support()
         x = Pair(*(part[self.face[iterate.face]] for part in iterate.x))
-        return enclose(self.A, self.unit_z, self.face, x, DEPTH, enough)
+        return enclose(self.A, self.scaled, self.face, x, DEPTH, enough)
 
     def precisions(self) -> tuple[int, ...]:
         """The second is enough to show that an entry or a coefficient rounds to zero."""
-        spread = int(self.unit_z.exponents) - int(self.A.unit.exponents.min(initial=0))
-        return 256, 1280 + min(max(spread, 0), 2200), 8192
+        return 256, 1280 + min(max(self.scaled.coefficient_bits, 0), 2200), 8192
 
     def precise(self, bits: int) -> RationalVector:
         x = solve_precise(self.problem, self.face, bits, self.budget)
@@ -83,14 +78,14 @@ class Ladder:
 
     def slow_rungs(self) -> Iterator[Enclosure]:
         for bits in self.precisions():
-            yield enclose_precisely(self.A, self.problem, self.precise(bits), bits)
+            yield enclose_precisely(self.scaled, self.problem, self.precise(bits), bits)
             if self.problem.answer_bits(self.face) < 4 * bits:  # an exact solve costs less
                 return
 
     def first_rung(self) -> Iterator[Enclosure]:
         self.propose()
         if first := self.refined():
-            enclosure = first.exactly(self.A.unit, self.unit_z)
+            enclosure = first.exactly(self.scaled)
             if np.count_nonzero(enclosure.signs()[0]) == self.A.shape[0]:
                 # z − P_K(z) is orthogonal to n independent generators.
                 z = RationalVector.given(self.z)

@@ -9,9 +9,8 @@ import numpy as np
 
 from simcone.certificates.floating import RUNG, enclose_many
 from simcone.core.errors import ConvergenceError, InputError
+from simcone.core.floats.problem import ScaledProblem
 from simcone.core.floats.rounding import Pair, two_sum
-from simcone.core.floats.scaled import Doubles, unscale
-from simcone.core.floats.unit import Unit
 from simcone.core.frozen import Array, read_only
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
@@ -71,7 +70,7 @@ def solve_many(
     count = Z.shape[1]
     table, failures = Results(A, count, options), {}
     if _suits_a_batch(A, Z, options):
-        system = batch.BatchSystem(A.unit, count)
+        system = batch.BatchSystem(A.scaled, count)
         size = _CHUNK // (max(A.shape) * (1 if system.shares_faces else A.shape[1]))
         for first in range(0, count, size):
             where = slice(first, first + size)
@@ -103,7 +102,7 @@ def _suits_a_batch(A: Generators, Z: Numbers, options: Options) -> bool:
         and Z.shape[1] >= 8
         and 0 < m <= batch.LARGEST
         and m <= n <= 10_000
-        and A.unit.block(np.ones(m, dtype=bool)).factor.estimate > 1e-6
+        and A.scaled.block(np.ones(m, dtype=bool)).factor.estimate > 1e-6
     )
 
 
@@ -111,26 +110,22 @@ def _at_once(
     A: Generators, system: batch.BatchSystem, Z: Numbers, faces: Array | None, options: Options
 ) -> tuple[Solved, Array]:
     """Results for all the points, and a mask of those that count."""
-    doubles = Doubles.of(Z)
-    z = Unit(doubles)
-    x, steps, good = batch.newton_on_many(system, z.parts()[0].T, faces)
+    problem = ScaledProblem(A.scaled, Z)
+    if not (ordinary := problem.is_far_from_overflow).all():  # the others need care, one by one
+        problem = ScaledProblem(A.scaled, Z.with_values(np.where(ordinary, Z.values, 0)))
+    x, steps, good = batch.newton_on_many(system, problem.z.T, faces)
+    good &= ordinary
     x = np.ascontiguousarray(x.T) * good
-    good &= np.abs(z.exponents) < 1000  # nearer to overflow, each point needs its own care
-    z.exponents = z.exponents * good
     if options.arithmetic == "float":
-        factors = np.multiply.outer(
-            unscale(1.0, A.doubles.shifts - A.unit.exponents),
-            unscale(1.0 * good, z.exponents - doubles.shifts),
-        )
-        return Solved(float_answer(A, doubles, x * factors), iterations=steps), good
+        return Solved(float_answer(A, problem, x), iterations=steps), good
     pair = Pair(x, np.zeros_like(x))
-    residual, radius = enclose_many(A.unit, z, pair, 1)
+    residual, radius = enclose_many(problem, pair, 1)
     if np.count_nonzero(good & ~(radius <= TARGET)) > len(good) / 500:  # cheaper than one by one
         change = system.solve(x.T > 0, residual.slack.T * (x.T > 0)).T * (x > 0)
         pair = two_sum(x, change)
-        residual, radius = enclose_many(A.unit, z, pair, 2)
-    good &= (radius <= TARGET) & ~z.is_zero
-    return from_floats(A, z, pair.high, residual, radius)._replace(iterations=steps), good
+        residual, radius = enclose_many(problem, pair, 2)
+    good &= (radius <= TARGET) & ~problem.is_zero
+    return from_floats(A, problem, pair.high, residual, radius)._replace(iterations=steps), good
 
 
 def _failure(

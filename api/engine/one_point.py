@@ -12,12 +12,11 @@ from simcone.core.errors import ConvergenceError
 from simcone.core.exact.integer import IntegerProblem
 from simcone.core.exact.precision import digits_to_bits
 from simcone.core.exact.rational import RationalVector
-from simcone.core.floats.blas import product
-from simcone.core.floats.scaled import Doubles, unscale
+from simcone.core.floats.problem import ScaledProblem, Unit
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
-from simcone.engine.answer import Answer, Solved, exported, finite
+from simcone.engine.answer import Answer, Solved, answer_as_given, exported
 from simcone.engine.exact import confirm_or_repair
 from simcone.engine.verified import in_rounded, in_verified
 from simcone.solvers.arithmetic import GUARD_BITS, Exact, Float, Multiprecision
@@ -47,8 +46,8 @@ def solve_one(
         if options.method != "auto":
             return _by_name(A, z, start, options, budget)
         face = np.zeros(A.shape[1], dtype=bool) if start is None else start
-        answer, bound, proof, *_ = _safeguarded(A, z, face, options, budget)
-        return Solved(answer, bound, proof, budget.steps, budget.method)
+        solved = _safeguarded(A, z, face, options, budget)
+        return Solved(solved.answer, solved.error_bound, solved.proof, budget.steps, budget.method)
     except ConvergenceError as error:
         error.best = _best_offered(A, z, budget, options)
         raise
@@ -61,10 +60,10 @@ def _safeguarded(
         return in_verified(A, z, face, budget)
     if options.arithmetic == "rounded":
         return in_rounded(A, z, face, budget)
-    vector = Doubles.of(z)
-    x = solve_float(A.doubles, vector, face, budget)
+    scaled = ScaledProblem(A.scaled, z)
+    x = solve_float(scaled, face, budget)
     if options.arithmetic == "float":
-        return Solved(float_answer(A, vector, x))
+        return Solved(float_answer(A, scaled, x))
     problem, support = IntegerProblem(A.integers, z), x > 0
     if options.arithmetic == "exact":
         return _from_rationals(A, problem, *confirm_or_repair(problem, support, budget), True)
@@ -87,8 +86,8 @@ def _by_name(
     if arithmetic.name != options.arithmetic:
         solved = _safeguarded(A, z, x > 0, options, finishing)
     elif arithmetic.name == "float":
-        vector = Doubles.of(z)
-        solved = Solved(float_answer(A, vector, unscale(x, A.doubles.shifts - vector.shifts)))
+        scaled = ScaledProblem(A.scaled, z)
+        solved = Solved(float_answer(A, scaled, scaled.as_scaled(x, Unit.COEFFICIENT)))
     else:
         problem, exact = IntegerProblem(A.integers, z), arithmetic.name == "exact"
         point = require_projection(problem, x) if exact else problem.A.times(x)
@@ -96,17 +95,11 @@ def _by_name(
     return solved._replace(iterations=budget.steps, method=name, finishing_steps=finishing.steps)
 
 
-def float_answer(A: Generators, z: Doubles, x: Array) -> Answer:
-    """From coefficients for the scaled A and z, which may have a column for each point."""
-    matrix, support = A.doubles, x > 0
-    point = product(matrix.values, x)
-    polar = z.values - point
-    if A.polar:
-        point, polar = polar, point
-    if matrix.exponents is not None or z.exponents is not None:
-        x = unscale(x, np.add.outer(-matrix.shifts, z.shifts))
-        point, polar = finite(unscale(point, z.shifts)), unscale(polar, z.shifts)
-    return Answer(x, point, polar, support)
+def float_answer(A: Generators, problem: ScaledProblem, x: Array) -> Answer:
+    """From scaled coefficients, which may have a column for each point."""
+    point = problem.A.times(x)
+    polar = problem.z - point
+    return answer_as_given(problem, x, *((polar, point) if A.polar else (point, polar)))
 
 
 def _from_rationals(
@@ -119,12 +112,12 @@ def _from_rationals(
 
 def _best_offered(A: Generators, z: Numbers, budget: Budget, options: Options) -> Any:
     """The offered coefficients that come nearest to z, in the caller's number type, or None."""
-    matrix, vector = A.doubles, Doubles.of(z)
+    problem = ScaledProblem(A.scaled, z)
 
     def distance(x: RationalVector) -> float:
-        scaled = x.shifted(matrix.shifts - vector.shifts).floats()
+        scaled = problem.as_scaled(x, Unit.COEFFICIENT).floats()
         with np.errstate(all="ignore"):
-            norm = np.linalg.norm(matrix.values @ scaled - vector.values)
+            norm = np.linalg.norm(problem.A.times(scaled) - problem.z)
         return float(np.nan_to_num(norm, nan=np.inf))
 
     offers = [

@@ -10,19 +10,18 @@ from typing import Any
 import numpy as np
 
 from simcone.certificates.enclosure import Enclosure, nearest_doubles
-from simcone.certificates.floating import RUNG, FloatEnclosure, bound_as_given, enclose
+from simcone.certificates.floating import RUNG, FloatEnclosure, enclose
 from simcone.core.exact.rational import RationalVector, round_up
+from simcone.core.floats.problem import ScaledProblem, Unit
 from simcone.core.floats.residual import Residual
-from simcone.core.floats.scaled import unscale
-from simcone.core.floats.unit import Unit
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
-from simcone.engine.answer import Answer, Solved, finite, half_gaps
+from simcone.engine.answer import Answer, Solved, answer_as_given, finite, half_gaps
 from simcone.engine.ladder import Ladder
 from simcone.solvers.budget import Budget
 
-# `error_bound` ≤ 1e-12·‖z‖ is promised. A unit-scaled z has a norm of at least 0.499, and
+# `error_bound` ≤ 1e-12·‖z‖ is promised. A scaled z has a norm of at least 0.499, and
 # rounding the point to doubles adds about 1e-16 to this radius.
 TARGET = 4e-13
 
@@ -32,15 +31,15 @@ def in_verified(
 ) -> Solved:
     """With `polish`, the coefficients are refined even if the bound does not need it."""
     ladder = Ladder(A, z, face, budget)
-    if ladder.unit_z.is_zero:
+    if ladder.scaled.is_zero:
         n, m = A.shape
         return Solved(Answer(np.zeros(m), np.zeros(n), np.zeros(n), np.zeros(m, bool)), 0.0, RUNG)
     for found in _float_attempts(ladder, polish):
         if found and found.radius <= TARGET:
             x = np.zeros(len(found.face))
             x[found.face] = found.x.high
-            return from_floats(A, ladder.unit_z, x, found.residual, found.radius)
-    enough = Fraction(TARGET) / 2**14 * Fraction(2) ** int(ladder.unit_z.exponents)
+            return from_floats(A, ladder.scaled, x, found.residual, found.radius)
+    enough = ladder.scaled.as_given(Fraction(TARGET) / 2**14, Unit.LENGTH)
     best = next((e for e in ladder.slow_rungs() if e.radius <= enough), None) or ladder.exact()
     centre = ladder.problem.z - best.centre if A.polar else best.centre
     point = finite(centre.floats())
@@ -52,20 +51,17 @@ def in_verified(
 def _float_attempts(ladder: Ladder, polish: bool) -> Iterator[FloatEnclosure | None]:
     x = ladder.propose()
     if not polish:
-        yield enclose(ladder.A, ladder.unit_z, ladder.face, x, 1, TARGET / 2)
+        yield enclose(ladder.A, ladder.scaled, ladder.face, x, 1, TARGET / 2)
     yield ladder.refined(TARGET / 2)
 
 
-def from_floats(A: Generators, z: Unit, x: Array, residual: Residual, radius: Any) -> Solved:
-    """The answer for unit-scaled x. The radius holds around the residual as around the point."""
+def from_floats(
+    A: Generators, problem: ScaledProblem, x: Array, residual: Residual, radius: Any
+) -> Solved:
+    """The answer for scaled x. The radius holds around the residual as around the point."""
     point, polar = (residual.r, residual.point) if A.polar else (residual.point, residual.r)
-    answer = Answer(
-        unscale(x, np.add.outer(-A.unit.exponents, z.exponents)),
-        finite(unscale(point.high, z.exponents)),
-        unscale(polar.high, z.exponents),
-        x > 0,
-    )
-    bound = bound_as_given(point, radius, z.exponents)
+    answer = answer_as_given(problem, x, point.high, polar.high)
+    bound = problem.bound_as_given(point, radius)
     return Solved(answer, bound if x.ndim == 2 else float(bound), RUNG)
 
 
@@ -92,5 +88,5 @@ def _rounded(ladder: Ladder, enclosure: Enclosure) -> Solved | None:
     if x is None or point is None:
         return None
     polar = (z - RationalVector.of(finite(point))).floats()
-    bound = 0.0 if ladder.unit_z.is_zero else half_gaps(point)
+    bound = 0.0 if ladder.scaled.is_zero else half_gaps(point)
     return Solved(Answer(x, point, polar, x > 0), bound, enclosure.proof)

@@ -18,7 +18,7 @@ from simcone.core.errors import ConvergenceError, InputError
 from simcone.core.exact.integer import IntegerProblem
 from simcone.core.exact.precision import digits_to_bits
 from simcone.core.exact.rational import RationalVector
-from simcone.core.floats.scaled import Doubles
+from simcone.core.floats.problem import ScaledProblem
 from simcone.core.frozen import Array, Frozen, read_only
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
@@ -142,7 +142,7 @@ def _system_and_start(
         return ExactSystem(IntegerProblem(A.integers, z)), x0.fractions()
     if arithmetic == "mp":
         return MultiprecisionSystem(A.numbers, z, bits), rounded(x0, bits)
-    return SturdySystem(A.doubles, Doubles.of(z)), RationalVector.given(
+    return SturdySystem(ScaledProblem(A.scaled, z)), RationalVector.given(
         x0.rationalized(20)
     ).floats()
 

@@ -17,7 +17,7 @@ from simcone.core.display.summary import Summary
 from simcone.core.errors import InputError
 from simcone.core.exact.precision import digits_to_bits, to_mpf, to_mpf_array
 from simcone.core.exact.rational import RationalVector, nearest, sqrt_bounds
-from simcone.core.floats.scaled import column_norms
+from simcone.core.floats.scaling import column_norms
 from simcone.core.frozen import Array, Frozen, object_array, read_only
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers

@@ -46,7 +46,7 @@ def sphere(A: Any, *, by: str = "face", resolution: int = 300, ax: Any = None) -
     Z = np.stack(
         [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)], axis=-1
     )
-    faces, steps, cycles = _fates(generators.doubles.values, Z)
+    faces, steps, cycles = _fates(generators.scaled.columns(), Z)
     if by == "face":
         shown, colours = faces, list(_FACE_COLOURS)
         labels = {

@@ -1,4 +1,4 @@
-"""Ax, z − Ax and Aᵀ(z − Ax) on unit-scaled data, each with a proved error."""
+"""Ax, z − Ax and Aᵀ(z − Ax) on a scaled problem, each with a proved error."""
 
 from __future__ import annotations
 
@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from simcone.core.floats.matrix import Block, ScaledMatrix
+from simcone.core.floats.problem import ScaledProblem
 from simcone.core.floats.rounding import EPSILON, Pair, gamma, norm_up, two_sum, up
 from simcone.core.floats.splitting import SplitMatrix
-from simcone.core.floats.unit import Block, Unit
 from simcone.core.frozen import Array
 
 
@@ -23,14 +24,14 @@ class Residual(NamedTuple):
     slack_error: Array
 
 
-def on_columns(matrix: SplitMatrix, z: tuple[Array, Array | None], x: Pair) -> Residual:
-    """The residual for the columns of `matrix` alone. z is `Unit.parts()`, and |x| ≤ HUGE.
+def on_columns(matrix: SplitMatrix, problem: ScaledProblem, x: Pair) -> Residual:
+    """The residual for the columns of `matrix` alone. It needs |x| ≤ HUGE.
 
     z and x may have a column for each of several points.
     """
     point, entry_error = matrix.times(x)
-    high, low = two_sum(z[0], -point.high)
-    r = two_sum(high, low + (-point.low if z[1] is None else z[1] - point.low))
+    high, low = two_sum(problem.z, -point.high)
+    r = two_sum(high, low + (-point.low if problem.z_low is None else problem.z_low - point.low))
     # The two rounded sums of low parts err by at most 4·EPSILON²·(1 + |point|); z's δ is EPSILON².
     largest = np.abs(point.high).max(axis=0, initial=0)
     error = up(math.sqrt(len(high)) * (entry_error + 5 * EPSILON**2 * (1 + largest)))
@@ -42,7 +43,7 @@ def _slack(matrix: SplitMatrix, r: Pair) -> tuple[Array, Array]:
     return slack.high, up(error + np.abs(slack.low))
 
 
-def on_all_columns(A: Unit, block: Block, depth: int, partial: Residual) -> Residual:
+def on_all_columns(A: ScaledMatrix, block: Block, depth: int, partial: Residual) -> Residual:
     """Extend a residual on `block` by the other slacks: accurately, unless clearly negative."""
     r = partial.r
     slack = A.transposed_times(r.high)

@@ -10,8 +10,8 @@ import scipy.linalg
 from scipy.linalg import blas
 
 from simcone.core.floats.blas import product
+from simcone.core.floats.problem import ScaledProblem, Unit
 from simcone.core.floats.rounding import EPSILON
-from simcone.core.floats.scaled import Doubles, unscale
 from simcone.core.frozen import Array
 from simcone.solvers.systems.base import Iterate, SingularFace
 
@@ -19,9 +19,9 @@ from simcone.solvers.systems.base import Iterate, SingularFace
 class FloatSystem:
     """What the float systems share. They work on the scaled A and z."""
 
-    def __init__(self, A: Doubles, z: Doubles) -> None:
-        self.A, self.z = A, z
-        self.size = A.values.shape[1]
+    def __init__(self, problem: ScaledProblem) -> None:
+        self.problem, self.A, self.z = problem, problem.A, problem.z
+        self.size = problem.A.shape[1]
 
     @cached_property
     def weights(self) -> Array:
@@ -29,28 +29,24 @@ class FloatSystem:
 
     def coefficients(self, iterate: Iterate) -> Array:
         """x⁺, for the problem as given."""
-        return unscale(
-            np.where(iterate.support(), iterate.values, 0), self.z.shifts - self.A.shifts
-        )
+        x = np.where(iterate.support(), iterate.values, 0)
+        return self.problem.as_given(x, Unit.COEFFICIENT)
 
     def vector(self, iterate: Iterate) -> Array:
-        """The whole iterate, for the problem as given. Slacks scale inversely to coefficients."""
-        return unscale(
-            iterate.values, self.z.shifts + np.where(iterate.face, -1, 1) * self.A.shifts
+        """The whole iterate, for the problem as given."""
+        x, slack = (
+            self.problem.as_given(iterate.values, u) for u in (Unit.COEFFICIENT, Unit.SLACK)
         )
+        return np.where(iterate.face, x, slack)
 
     def independent(self, face: Array) -> Array:
-        return independent_columns(self.A.values[:, face] * self.weights[face], face)
-
-
-def independent_columns(block: Array, face: Array) -> Array:
-    """A clearly independent part of `face`, whose generators are `block`, with norms near 1."""
-    result = np.zeros_like(face)
-    if block.size:
-        R, order = scipy.linalg.qr(block, mode="r", pivoting=True, check_finite=False)
-        rank = np.count_nonzero(np.abs(np.diagonal(R)) > 1e-7)
-        result[np.flatnonzero(face)[order[:rank]]] = True
-    return result
+        """A clearly independent part of `face`."""
+        result, columns = np.zeros_like(face), np.flatnonzero(face)
+        if (block := self.A.columns(columns)).size:
+            R, order = scipy.linalg.qr(block, mode="r", pivoting=True, check_finite=False)
+            rank = np.count_nonzero(np.abs(np.diagonal(R)) > 1e-7)
+            result[columns[order[:rank]]] = True
+        return result
 
 
 class QRSystem(FloatSystem):
@@ -61,29 +57,29 @@ class QRSystem(FloatSystem):
     counts as dependent.
     """
 
-    def __init__(self, A: Doubles, z: Doubles, smallest_sine: float = 64 * EPSILON) -> None:
-        super().__init__(A, z)
+    def __init__(self, problem: ScaledProblem, smallest_sine: float = 64 * EPSILON) -> None:
+        super().__init__(problem)
         self._smallest_sine = smallest_sine
         self._order: list[int] = []
         self._face = np.zeros(self.size, dtype=bool)
-        self._Q, self._R = np.zeros((len(z.values), 0), order="F"), np.zeros((0, 0), order="F")
+        self._Q, self._R = np.zeros((len(self.z), 0), order="F"), np.zeros((0, 0), order="F")
 
     def step(self, face: Array) -> Iterate:
         self._move_to(face)
-        Q, z = self._Q, self.z.values
+        Q, z = self._Q, self.z
         inside, residual = _orthogonalize(Q, z)
         x = blas.dtrsv(self._R, inside) if self._order else inside
         distance = math.sqrt(residual @ residual)
-        if distance <= 4 * EPSILON * self.z.norms:
+        if distance <= 4 * EPSILON * self.problem.z_norm:
             residual, distance = 0 * residual, 0.0
-        values = product(self.A.values.T, residual)
+        values = self.A.transposed_times(residual)
         values[self._order] = x
         if not np.isfinite(x).all():
             raise SingularFace
         return Iterate(face, values, noise=4 * EPSILON * distance * self.A.norms)
 
     def _move_to(self, face: Array) -> None:
-        if np.count_nonzero(face) > len(self.z.values):
+        if np.count_nonzero(face) > len(self.z):
             raise SingularFace
         changed = np.flatnonzero(face != self._face).tolist()
         if len(changed) > 8:
@@ -95,14 +91,14 @@ class QRSystem(FloatSystem):
 
     def _factorize(self, face: Array) -> None:
         columns = np.flatnonzero(face)
-        Q, R = scipy.linalg.qr(self.A.values[:, columns], mode="economic", check_finite=False)
+        Q, R = scipy.linalg.qr(self.A.columns(columns), mode="economic", check_finite=False)
         if (np.abs(R.diagonal()) <= self._smallest_sine * self.A.norms[columns]).any():
             raise SingularFace
         self._Q, self._R = np.asfortranarray(Q), np.asfortranarray(R)
         self._order, self._face = columns.tolist(), face.copy()
 
     def _insert(self, column: int) -> None:
-        inside, outside = _orthogonalize(self._Q, self.A.values[:, column])
+        inside, outside = _orthogonalize(self._Q, self.A.columns(np.array([column]))[:, 0])
         height = math.sqrt(outside @ outside)
         if height <= self._smallest_sine * self.A.norms[column]:
             raise SingularFace

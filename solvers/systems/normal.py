@@ -6,8 +6,8 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from simcone.core.floats.blas import gram, product
+from simcone.core.floats.problem import ScaledProblem
 from simcone.core.floats.rounding import EPSILON
-from simcone.core.floats.scaled import Doubles
 from simcone.core.frozen import Array
 from simcone.solvers.systems.base import Iterate, SingularFace
 from simcone.solvers.systems.floating import FloatSystem, QRSystem
@@ -20,49 +20,48 @@ SMALLEST_SINE = 1e-6
 class NormalSystem(FloatSystem):
     """All of AᵀA is formed once the faces have cost about a third of that, and stays with A."""
 
-    def __init__(self, A: Doubles, z: Doubles) -> None:
-        super().__init__(A, z)
-        self.c = product(A.values.T, z.values)
+    def __init__(self, problem: ScaledProblem) -> None:
+        super().__init__(problem)
+        self.c = self.A.transposed_times(self.z)
         self.spent = 0  # squared face sizes so far
-        self._noise = 4 * EPSILON * A.norms
+        self._noise = 4 * EPSILON * self.A.norms
         self._latest: tuple[Array, Array] | None = None
 
     def step(self, face: Array) -> Iterate:
         columns, x = face.nonzero()[0], np.zeros(self.size)
         if columns.size == 0:
             return self._iterate(face, x, self.c.copy())
-        if columns.size > len(self.z.values):
+        if columns.size > len(self.z):
             raise SingularFace
         self.spent += columns.size**2
         if self.A.has_gram or 3 * self.spent > self.size**2:
             x[columns] = self._solve(face, columns, self.A.gram_block(columns), self.c)
             slack = blas.dsymv(-1.0, self.A.gram, x, 1.0, self.c)
         else:
-            block = self.A.values.take(columns, axis=1)
+            block = self.A.columns(columns)
             x[columns] = self._solve(face, columns, gram(block), self.c)
-            slack = product(self.A.values.T, self.z.values - product(block, x[columns]))
+            slack = self.A.transposed_times(self.z - product(block, x[columns]))
         return self._iterate(face, x, slack)
 
     def polished(self, iterate: Iterate) -> Iterate:
         """The same step after one refinement against A."""
-        face, A = iterate.face, self.A.values
+        face, A = iterate.face, self.A
         columns, x = face.nonzero()[0], iterate.values * face
         if columns.size == 0:
             return iterate
         if self._latest is None or self._latest[0] is not face:
             self.step(face)
         assert self._latest is not None
-        # A small face is cheaper to copy out than to multiply in place.
-        block, part = (
-            (A.take(columns, axis=1), columns)
-            if 16 * columns.size < self.size
-            else (A, slice(None))
-        )
-        residual = self.z.values - product(block, x[part])
-        slack = np.zeros(self.size)
-        slack[part] = product(block.T, residual)
-        x[columns] += lapack.dpotrs(self._latest[1], slack[columns])[0]
-        return self._iterate(face, x, product(A.T, self.z.values - product(block, x[part])))
+        factor = self._latest[1]
+        if 16 * columns.size < self.size:  # a small face is cheaper to copy out
+            block = A.columns(columns)
+            slack = product(block.T, self.z - product(block, x[columns]))
+            x[columns] += lapack.dpotrs(factor, slack)[0]
+            point = product(block, x[columns])
+        else:
+            x[columns] += lapack.dpotrs(factor, A.transposed_times(self.z - A.times(x))[columns])[0]
+            point = A.times(x)
+        return self._iterate(face, x, A.transposed_times(self.z - point))
 
     def _solve(self, face: Array, columns: Array, block: Array, right: Array) -> Array:
         factor, info = lapack.dpotrf(block, clean=0, overwrite_a=1)
@@ -73,7 +72,7 @@ class NormalSystem(FloatSystem):
         return x
 
     def _iterate(self, face: Array, x: Array, slack: Array) -> Iterate:
-        noise = self._noise * (self.z.norms + np.abs(x).dot(self.A.norms))
+        noise = self._noise * (self.problem.z_norm + np.abs(x).dot(self.A.norms))
         np.copyto(slack, x, where=face)
         return Iterate(face, slack, noise=noise)
 
@@ -81,9 +80,9 @@ class NormalSystem(FloatSystem):
 class SturdySystem(NormalSystem):
     """Cholesky where it is accurate and QR elsewhere: for methods that cannot skip a face."""
 
-    def __init__(self, A: Doubles, z: Doubles) -> None:
-        super().__init__(A, z)
-        self._stable = QRSystem(A, z, smallest_sine=0.0)
+    def __init__(self, problem: ScaledProblem) -> None:
+        super().__init__(problem)
+        self._stable = QRSystem(problem, smallest_sine=0.0)
 
     def step(self, face: Array) -> Iterate:
         try:

@@ -6,13 +6,12 @@ import math
 
 import numpy as np
 
+from simcone.core.floats.matrix import Block
 from simcone.core.floats.residual import Residual, on_all_columns, on_columns
 from simcone.core.floats.rounding import HUGE, Pair, two_sum
-from simcone.core.floats.scaled import unscale
-from simcone.core.floats.unit import Block, Unit
 from simcone.core.frozen import Array
 from simcone.solvers.systems.base import Iterate, SingularFace
-from simcone.solvers.systems.floating import independent_columns
+from simcone.solvers.systems.floating import FloatSystem
 
 DEPTH = 3  # slices; more would resolve less than the low halves of x and of the residual
 
@@ -24,16 +23,8 @@ class RefinedIterate(Iterate):
     x: Pair
 
 
-class RefinedSystem:
-    """It works on the unit-scaled A and z, and tells apart slacks that doubles cannot."""
-
-    def __init__(self, A: Unit, z: Unit) -> None:
-        self.A, self.z = A, z
-        self.size = A.shape[1]
-
-    @property
-    def weights(self) -> Array:
-        return np.ones(self.size)
+class RefinedSystem(FloatSystem):
+    """It tells apart slacks that doubles cannot."""
 
     def step(self, face: Array) -> RefinedIterate:
         if np.count_nonzero(face) > self.A.shape[0]:
@@ -50,22 +41,15 @@ class RefinedSystem:
         iterate.x = x
         return iterate
 
-    def independent(self, face: Array) -> Array:
-        return independent_columns(self.A.parts(np.flatnonzero(face))[0], face)
-
-    def coefficients(self, iterate: Iterate) -> Array:
-        x = np.where(iterate.support(), iterate.values, 0)
-        return unscale(x, self.z.exponents - self.A.exponents)
-
     def _refine(self, block: Block) -> tuple[Pair, Residual, float]:
         """x, its residual, and the distance by which one more step would move Ax."""
-        matrix, z = block.split(DEPTH), self.z.parts()
-        first = block.factor.solve(self.A.transposed_times(z[0])[block.columns])
+        matrix = block.split(DEPTH)
+        first = block.factor.solve(self.A.transposed_times(self.z)[block.columns])
         x, previous = Pair(first, np.zeros_like(first)), math.inf
         while True:
             if not np.abs(x.high).max(initial=0) < HUGE:
                 raise SingularFace
-            residual = on_columns(matrix, z, x)
+            residual = on_columns(matrix, self.problem, x)
             step = block.factor.solve(residual.slack)
             change = math.sqrt(abs(step @ residual.slack))
             if change <= residual.error or not change < previous / 2:

@@ -16,21 +16,20 @@ from simcone.certificates.precise import enclose_precisely
 from simcone.core.cone import generators_of
 from simcone.core.exact.integer import IntegerProblem
 from simcone.core.exact.rational import RationalVector
+from simcone.core.floats.problem import ScaledProblem, Unit
 from simcone.core.floats.rounding import Pair
-from simcone.core.floats.scaled import Doubles, unscale
-from simcone.core.floats.unit import Unit
 from simcone.core.input.arrays import as_numbers
 
 
 def enclosures(A, z, x):
     generators, point = generators_of(A), as_numbers(z, "z")
-    unit = Unit(Doubles.of(point))
-    scaled = unscale(x, generators.unit.exponents - unit.exponents)[x != 0]
+    floats = ScaledProblem(generators.scaled, point)
+    scaled = floats.as_scaled(x, Unit.COEFFICIENT)[x != 0]
     for depth in (1, 3):
-        if found := enclose(generators, unit, x != 0, Pair(scaled, np.zeros_like(scaled)), depth):
-            yield found.exactly(generators.unit, unit)
+        if found := enclose(generators, floats, x != 0, Pair(scaled, np.zeros_like(scaled)), depth):
+            yield found.exactly(floats)
     problem = IntegerProblem(generators.integers, point)
-    yield enclose_precisely(generators, problem, RationalVector.of(x), 256)
+    yield enclose_precisely(floats, problem, RationalVector.of(x), 256)
 
 
 @pytest.mark.parametrize("kind", KINDS)

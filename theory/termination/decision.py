@@ -116,7 +116,7 @@ def _sufficient_condition(A: Generators) -> str | None:
 def _sample(A: Generators, deadline: float, rounds: int | None) -> Cycle | None:
     """Small integer points first, for a readable witness; then larger ones."""
     rng, m = np.random.default_rng(0), A.shape[0]
-    matrix, count, done = A.doubles.values / A.doubles.norms, max(20_000 // m**2, 1), 0
+    matrix, count, done = A.scaled.columns() / A.scaled.norms, max(20_000 // m**2, 1), 0
     while done != rounds and time.monotonic() < deadline:
         z = rng.integers(-(size := 4 ** (done % 4 + 1)), size + 1, (count, m))
         starts = rng.random((count, m)) < 0.5

@@ -8,19 +8,21 @@ from hard import KINDS, hard_problems
 from oracle import exact, is_positive_definite, squared, within
 from problems import conditioned
 
+from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.blas import gram, product
+from simcone.core.floats.matrix import ScaledMatrix
+from simcone.core.floats.problem import ScaledProblem, Unit
 from simcone.core.floats.residual import on_all_columns, on_columns
 from simcone.core.floats.rounding import two_sum
-from simcone.core.floats.scaled import Doubles
 from simcone.core.floats.singular import Factor, exceeds_half, factorize, smallest_singular_value
 from simcone.core.floats.splitting import SplitMatrix
-from simcone.core.floats.unit import Unit
 from simcone.core.input.arrays import as_numbers
 
 
-def unit_and_truth(values):
-    unit = Unit(Doubles.of(as_numbers(values, "A")))
-    return unit, exact(values) / (np.array(Fraction(2)) ** exact(unit.exponents))
+def scaled_and_truth(A, z):
+    problem = ScaledProblem(ScaledMatrix(as_numbers(A, "A")), as_numbers(z, "z"))
+    true_z = problem.as_scaled(RationalVector.of(exact(z)), Unit.LENGTH).fractions()
+    return problem, exact(A) / (np.array(Fraction(2)) ** exact(problem.A.exponents)), true_z
 
 
 def pair(rng, high):
@@ -46,11 +48,12 @@ def test_split_products(depth, length, least):
 @pytest.mark.parametrize("kind", KINDS)
 def test_residuals_and_singular_values(kind):
     for A, z, rng in hard_problems(kind, 60):
-        (unit, true_A), (unit_z, true_z) = unit_and_truth(A), unit_and_truth(z)
+        problem, true_A, true_z = scaled_and_truth(A, z)
+        unit = problem.A
         assert all(s == 0 or 0.249 < s <= 1 for s in map(squared, [*true_A.T, true_z]))
         face, depth = rng.random(A.shape[1]) < 0.7, int(rng.integers(1, 4))
         block, x = unit.block(face), pair(rng, rng.random(face.sum()) * 10 ** rng.uniform(-9, 9))
-        partial = on_columns(block.split(depth), unit_z.parts(), x)
+        partial = on_columns(block.split(depth), problem, x)
         found = on_all_columns(unit, block, depth, partial)
         point, r = true_A[:, face] @ (exact(x.high) + exact(x.low)), sum(map(exact, found.r))
         assert within(sum(map(exact, found.point)), point, found.error)
