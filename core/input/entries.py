@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 import numbers
+import re
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
+from flint import arb
 
 from simcone.core.errors import InputError, LimitError, excerpt
 from simcone.core.exact.codec import fraction, parse_rational
@@ -32,6 +34,10 @@ def convert_entry(value: Any) -> tuple[Any, bool]:
     library = type(value).__module__.partition(".")[0]
     if library == "sympy":
         return _from_sympy(value)
+    if library == "mpmath" and hasattr(value, "func") and hasattr(value, "_mpf_"):
+        return _from_constant(value)
+    if _has_width(value):
+        raise InputError(f"{value} is an interval, not one number; its midpoint is one")
     if hasattr(value, "_mpf_"):
         return from_mpf(value), True
     if isinstance(value, complex | np.complexfloating) or hasattr(value, "_mpc_"):
@@ -51,6 +57,42 @@ def from_mpf(value: Any) -> Fraction:
     if abs(exponent + mantissa.bit_length()) > MAX_EXPONENT * math.log2(10) + 1:
         raise LimitError(f"the exponent is past the limit of {MAX_EXPONENT:,}")
     return fraction(mantissa << exponent) if exponent >= 0 else fraction(mantissa, 1 << -exponent)
+
+
+def _has_width(value: Any) -> bool:
+    """Whether this is a ball of Arb or an interval of mpmath that holds more than one number."""
+    if hasattr(value, "_mpi_"):
+        return bool(value._mpi_[0] != value._mpi_[1])
+    return isinstance(value, arb) and not value.is_exact()
+
+
+def _from_constant(value: Any) -> tuple[Any, bool]:
+    """An mpmath constant is a rule for any precision, and its `_mpf_` is only one rounding."""
+    import sympy
+
+    context = value.context
+    if value is context.eps:
+        return from_mpf(value), True
+    if re.fullmatch(r"-?\d+/\d+", value.name):  # from mpmath.fraction
+        return parse_rational(value.name), False
+    twins = {
+        "pi": sympy.pi,
+        "e": sympy.E,
+        "degree": sympy.pi / 180,
+        "ln2": sympy.log(2),
+        "ln10": sympy.log(10),
+        "phi": sympy.GoldenRatio,
+        "euler": sympy.EulerGamma,
+        "catalan": sympy.Catalan,
+        "apery": sympy.zeta(3),
+    }
+    for name, twin in twins.items():
+        if value is getattr(context, name):
+            return twin, False
+    raise InputError(
+        f"the mpmath constant {excerpt(value.name)} has no exact form here; "
+        "round it with mpmath.mpf if you mean that"
+    )
 
 
 def _from_sympy(value: Any) -> tuple[Any, bool]:
