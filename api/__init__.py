@@ -7,6 +7,8 @@ and `simcone.plot`. They load on first use, so importing simcone is quick and ch
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from simcone import _former  # noqa: F401  (old pickles name modules that have moved)
+
 if TYPE_CHECKING:
     from simcone import certificates, plot, theory
     from simcone.certificates import Certificate, Verdict, verify

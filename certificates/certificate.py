@@ -17,12 +17,13 @@ from simcone.core.display.summary import Summary
 from simcone.core.errors import InputError, excerpt
 from simcone.core.exact.codec import format_integer, format_rational
 from simcone.core.exact.rational import RationalVector
+from simcone.core.frozen import Frozen
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 
 
 @dataclass(frozen=True, repr=False)
-class Certificate(Displayable):
+class Certificate(Frozen, Displayable):
     """A claim with all that is needed to check it. Holding one proves nothing; `verify` does."""
 
     claim: str
@@ -53,7 +54,7 @@ class Certificate(Displayable):
 
 
 @dataclass(frozen=True, repr=False)
-class Verdict(Displayable):
+class Verdict(Frozen, Displayable):
     """Truthy if the certificate proves its claim."""
 
     proved: bool

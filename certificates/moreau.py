@@ -19,7 +19,7 @@ from simcone.core.errors import InputError, SimconeError
 from simcone.core.exact.integer import IntegerProblem
 from simcone.core.exact.membership import represent
 from simcone.core.exact.rational import RationalVector
-from simcone.core.frozen import Array
+from simcone.core.frozen import Array, Frozen
 from simcone.core.input.options import as_coefficients, as_point
 
 _MESSAGES = {
@@ -32,7 +32,7 @@ _MESSAGES = {
 
 
 @dataclass(frozen=True)
-class Violation:
+class Violation(Frozen):
     """Where a condition fails, and by how much.
 
     `condition` is "in_cone", "in_polar" or "orthogonal". `quantity` says what `amount` is: a
@@ -51,7 +51,7 @@ class Violation:
 
 
 @dataclass(frozen=True, repr=False)
-class MoreauCheck(Displayable):
+class MoreauCheck(Frozen, Displayable):
     """The first violation of each condition that fails. Truthy if there is none."""
 
     violations: tuple[Violation, ...]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
@@ -12,7 +12,7 @@ from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary
 from simcone.core.errors import InputError
 from simcone.core.exact.linear import inverse
-from simcone.core.frozen import Array, read_only
+from simcone.core.frozen import Array, Frozen, read_only
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import (
     Labels,
@@ -26,7 +26,8 @@ from simcone.core.input.options import check_count
 from simcone.core.limits import check_shape
 
 
-class Cone(Displayable):
+@dataclass(init=False, eq=False, repr=False)
+class Cone(Frozen, Displayable):
     """The cone {Ax : x ≥ 0}. It keeps what it can reuse from one projection to the next.
 
     >>> K = Cone([[1, 1], [0, 1]])
@@ -36,8 +37,10 @@ class Cone(Displayable):
     [[Fraction(-1, 1), Fraction(0, 1)], [Fraction(1, 1), Fraction(-1, 1)]]
     """
 
+    _matrix: Generators
+
     def __init__(self, A: Any) -> None:
-        self._matrix: Generators = description_of(A)
+        self._matrix = description_of(A)
 
     @classmethod
     def from_inequalities(cls, C: Any) -> Cone:

@@ -43,6 +43,16 @@ class ConvergenceError(SimconeError, RuntimeError):
         self.iterations = iterations
         self.failed = failed
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        from simcone.core.frozen import packed
+
+        return type(self), self.args, packed(vars(self))
+
+    def __setstate__(self, state: Any) -> None:
+        from simcone.core.frozen import unpacked
+
+        vars(self).update(unpacked(state, type(self)))
+
 
 def excerpt(value: object, width: int = 40) -> str:
     """A quotation of user input that fits on one line and holds no control characters."""

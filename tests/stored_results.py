@@ -82,7 +82,7 @@ def contents(value, like=None):
     if isinstance(value, tuple | list):
         return [contents(item, like[k] if like else None) for k, item in enumerate(value)]
     if isinstance(value, dict):
-        return {key: contents(item) for key, item in value.items()}
+        return {str(key): contents(item) for key, item in value.items()}
     if type(value).__module__.startswith("simcone"):
         names = like or field_names(value)
         return {name: contents(_field(value, name), like and like[name]) for name in names}

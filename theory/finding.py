@@ -12,13 +12,13 @@ from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary
 from simcone.core.exact.codec import fraction
 from simcone.core.exact.linear import from_flint
-from simcone.core.frozen import read_only
+from simcone.core.frozen import Frozen, read_only
 
 HOLDS, NOT_MET, FAILS = "holds", "hypothesis not met", "fails"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Finding(Displayable):
+class Finding(Frozen, Displayable):
     """`status` is "holds", "hypothesis not met" or "fails", over what `scope` names.
 
     A failure has a `witness`, a dictionary of exact values. Truthy unless it fails.
@@ -57,7 +57,7 @@ def exported(value: Any) -> Any:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LemmaReport(Displayable):
+class LemmaReport(Frozen, Displayable):
     """A `Finding` for each statement; `report["moreau"]` picks one. It holds if none fails."""
 
     rows: tuple[Finding, ...]

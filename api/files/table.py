@@ -10,12 +10,12 @@ import numpy as np
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary
 from simcone.core.errors import InputError
-from simcone.core.frozen import Array
+from simcone.core.frozen import Array, Frozen
 from simcone.core.input.arrays import Labels, Numbers, exported_values
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Table(Displayable):
+class Table(Frozen, Displayable):
     """The numbers of a file, for use as a matrix; a single row or column also serves as a vector.
 
     `notes` says how the file was understood, and what was skipped.

@@ -17,6 +17,7 @@ from simcone.core.display.displayable import Displayable
 from simcone.core.display.progress import progress_bar
 from simcone.core.display.summary import Summary, bound_text
 from simcone.core.errors import ConvergenceError, InputError
+from simcone.core.frozen import Frozen
 from simcone.core.input.options import as_point, check_choice, check_count, random_generator
 from simcone.functions.certify import certify
 from simcone.functions.project import project
@@ -40,7 +41,7 @@ class Trial(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison(Displayable):
+class Comparison(Frozen, Displayable):
     """A `Trial` for each problem and method. `pandas.DataFrame(comparison.rows)` works."""
 
     _main = "rows"

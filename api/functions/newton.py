@@ -148,7 +148,7 @@ def _system_and_start(
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SideBySide(Displayable):
+class SideBySide(Frozen, Displayable):
     """One run in each arithmetic."""
 
     exact: NewtonTrace

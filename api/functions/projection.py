@@ -84,12 +84,12 @@ class Projection(Frozen, Displayable):
     @cached_property
     def distance_squared(self) -> Any:
         """‖polar‖₂², which is a `Fraction` in exact arithmetic."""
-        if self.arithmetic != "exact":
+        if self.arithmetic not in ("exact", "mp"):
             return self.distance * self.distance
         polar = self._answer.polar
         if isinstance(polar, tuple):
-            return read_only(object_array(column.dot(column) for column in polar))
-        return polar.dot(polar)
+            return read_only(object_array(map(self._square, polar)))
+        return self._square(polar)
 
     @property
     def names(self) -> tuple[str, ...] | None:
@@ -135,6 +135,12 @@ class Projection(Frozen, Displayable):
                 to_mpf_array(part, digits_to_bits(self.digits)) if self.digits else part.fractions()
             )
         return read_only(part)
+
+    def _square(self, vector: RationalVector) -> Any:
+        square = vector.dot(vector)
+        if self.digits:  # mpmath's own product would round to its global precision
+            return to_mpf(*square.as_integer_ratio(), digits_to_bits(self.digits))
+        return square
 
     def _norm(self, vector: RationalVector) -> Any:
         if self.digits:

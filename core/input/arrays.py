@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -14,7 +14,7 @@ import numpy as np
 from simcone.core.errors import InputError, excerpt
 from simcone.core.floats.blas import column_squares
 from simcone.core.floats.rounding import require_standard_arithmetic
-from simcone.core.frozen import Array, Frozen, object_array, read_only
+from simcone.core.frozen import CACHE, Array, Frozen, object_array, read_only
 from simcone.core.input.entries import convert_entry, from_mpf
 from simcone.core.limits import check_bits, check_shape
 
@@ -41,7 +41,7 @@ class Numbers(Frozen):
     has_floats: bool = False
     labels: Labels = _NO_LABELS
     irrational: str | None = None
-    squares: Any = None  # the squared norms of the columns, where they are known already
+    squares: Any = field(default=None, metadata=CACHE)  # the columns' squared norms, if known
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -91,8 +91,7 @@ def as_numbers(data: Any, name: str) -> Numbers:
         return data
     if isinstance(numbers := getattr(data, "__dict__", {}).get("_numbers"), Numbers):
         return numbers
-    library = type(data).__module__.partition(".")[0]
-    if library == "pandas" and hasattr(data, "axes"):
+    if _is_pandas(data):
         return _from_pandas(data, name)
     if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(data):
         check_shape(data.shape, name)
@@ -157,12 +156,30 @@ def _from_nested(rows: Sequence[Any], name: str) -> Array:
     return object_array(entry for row in rows for entry in row).reshape(len(rows), width)
 
 
+def _is_pandas(data: Any) -> bool:
+    if (pandas := sys.modules.get("pandas")) is None:
+        return False
+    kinds = pandas.DataFrame, pandas.Series, pandas.Index, pandas.api.extensions.ExtensionArray
+    return isinstance(data, kinds)
+
+
 def _from_pandas(data: Any, name: str) -> Numbers:
-    # One common dtype would turn the integers of a mixed frame into floats.
-    mixed = data.ndim == 2 and data.dtypes.nunique() > 1
-    numbers = _from_array((data.astype(object) if mixed else data).to_numpy(), name)
-    names = [tuple(map(str, axis)) for axis in data.axes]
-    return replace(numbers, labels=Labels(*names))
+    check_shape(data.shape, name)
+    is_frame = hasattr(data, "columns")
+    dtypes = set(data.dtypes) if is_frame else {data.dtype}
+    if len(dtypes) <= 1 and all(isinstance(d, np.dtype) or d.kind == "f" for d in dtypes):
+        array = np.asarray(data)
+    elif is_frame:
+        # A common dtype would round integers, or cast the gap in a sparse column to an integer.
+        array = np.column_stack([_pandas_entries(column) for _, column in data.items()])
+    else:
+        array = _pandas_entries(data)
+    names = [tuple(map(str, axis)) for axis in getattr(data, "axes", ())]
+    return replace(_from_array(array, name), labels=Labels(*names))
+
+
+def _pandas_entries(column: Any) -> Array:
+    return np.asarray(column.astype(object), dtype=object)
 
 
 def _from_array(array: Array, name: str) -> Numbers:

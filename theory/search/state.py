@@ -14,6 +14,7 @@ from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary
 from simcone.core.errors import InputError
 from simcone.core.exact.codec import format_integer, parse_rational
+from simcone.core.frozen import Frozen
 from simcone.core.input.arrays import Numbers
 from simcone.core.input.options import check_choice, check_count
 from simcone.theory.cycle import Cycle, confirm
@@ -55,7 +56,7 @@ class Settings(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SearchResult(Displayable):
+class SearchResult(Frozen, Displayable):
     """`cycles` are the best of the `found` cycles in `trials` trials, each confirmed exactly.
 
     `complete` is False if the search was interrupted.

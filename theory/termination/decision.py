@@ -16,7 +16,7 @@ from simcone.core.display.summary import Summary
 from simcone.core.errors import InputError, MissingExtraError, SimconeError
 from simcone.core.exact.linear import inverse, to_flint
 from simcone.core.exact.rational import RationalVector
-from simcone.core.frozen import Array
+from simcone.core.frozen import Array, Frozen
 from simcone.core.generators import Generators
 from simcone.core.input.options import check_tolerance
 from simcone.theory.cycle import Cycle, confirm
@@ -31,7 +31,7 @@ _Z3_BITS = 12  # of an entry; on doubles z3 takes over 20 times as long as the e
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Termination(Displayable):
+class Termination(Frozen, Displayable):
     """`terminates` is True with a `reason`, False with a `witness`, or None if not decided."""
 
     terminates: bool | None
