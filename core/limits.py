@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import inspect
 import math
+import warnings
 
 from simcone.core.errors import LimitError
 
@@ -15,6 +17,7 @@ MAX_UNPACKED_BYTES = 2**29  # counting this much takes under two seconds
 MAX_MATRIX_BITS = 8 * 2**30  # of one matrix of exact numbers: 1 GiB
 MAX_ANSWER_BITS = 3_000_000  # of one number in an exact answer; keeps it below MAX_DIGITS
 MAX_EXACT_WORK = 2e14  # see `IntegerProblem.work`; some hours
+LONG_EXACT_WORK = 2e9  # of one call to FLINT; a few seconds
 
 
 def check_shape(shape: tuple[int, ...], name: str) -> None:
@@ -30,3 +33,22 @@ def check_bits(bits: float, name: str) -> None:
         raise LimitError(
             f"{name} needs more than the limit of {MAX_MATRIX_BITS // 2**33} GiB as exact numbers"
         )
+
+
+def warn_if_long(work: float) -> None:
+    """Comes before a call to FLINT, which Python cannot interrupt.
+
+    The text gives only an order of magnitude, and the place is the caller's own line, so that
+    Python shows one warning for all the steps of a solve.
+    """
+    if work <= LONG_EXACT_WORK:
+        return
+    length = "seconds to minutes" if work < 100 * LONG_EXACT_WORK else "minutes to hours"
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("simcone."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(
+        f"exact arithmetic can take {length} a step at this size, and in Python Ctrl-C waits "
+        'for the step to end; where arithmetic="verified" is offered, it needs far less',
+        stacklevel=level,
+    )

@@ -18,7 +18,7 @@ from simcone.core.errors import LimitError
 from simcone.core.exact.rational import RationalVector, dyadic_rows, lcm, to_integers
 from simcone.core.frozen import Array, object_array
 from simcone.core.input.arrays import Numbers
-from simcone.core.limits import MAX_ANSWER_BITS, MAX_EXACT_WORK, check_bits
+from simcone.core.limits import MAX_ANSWER_BITS, MAX_EXACT_WORK, check_bits, warn_if_long
 
 _PRIME = 2**61 - 1
 
@@ -135,7 +135,7 @@ def _work(size: int, bits: int) -> float:
 
 
 def check_exact_solve(size: int, bits: int, repeats: int = 1) -> None:
-    """Refuse too large a system: `size` unknowns, and numbers of `bits` bits in the solution."""
+    """Refuse too large a system, or warn of a long one: `size` unknowns of `bits` bits each."""
     work = repeats * _work(size, bits)
     if bits > MAX_ANSWER_BITS or work > MAX_EXACT_WORK:
         raise LimitError(
@@ -143,3 +143,4 @@ def check_exact_solve(size: int, bits: int, repeats: int = 1) -> None:
             f"{work:.0e} bit operations; the limits are {MAX_ANSWER_BITS:,} and "
             f'{MAX_EXACT_WORK:.0e}. The arithmetics "verified" and "mp" need far less'
         )
+    warn_if_long(work)
