@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 FOLDERS := $(shell find api core solvers certificates theory -type d -not -name __pycache__)
 INSTALL := $(BIN)/python -m pip install --quiet --config-settings editable_mode=strict --editable
 
-.PHONY: demo test notebooks bench findings lint wheel-check clean
+.PHONY: demo test soundness notebooks bench findings lint wheel-check clean
 
 demo: $(VENV)/.with-base
 	$(BIN)/simcone project examples/A.csv examples/z.csv --certificate build/demo.json
@@ -14,6 +14,9 @@ demo: $(VENV)/.with-base
 
 test: $(VENV)/.with-test
 	$(BIN)/pytest --numprocesses auto
+
+soundness: $(VENV)/.with-test
+	$(BIN)/pytest --numprocesses auto -m slow
 
 notebooks: $(VENV)/.with-notebooks
 	$(BIN)/jupyter lab notebooks $(FLAGS)
@@ -28,6 +31,7 @@ lint: $(VENV)/.with-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy -p simcone
+	$(BIN)/lint-imports --no-cache
 
 wheel-check: $(VENV)/.with-lint
 	bash .ci/wheel-check $(BIN)/python

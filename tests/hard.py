@@ -1,8 +1,10 @@
 """Seeded problems that are hard for floating point, and small enough for the oracle."""
 
+import os
 from fractions import Fraction
 
 import numpy as np
+import pytest
 from oracle import exact
 from problems import conditioned, hilbert
 
@@ -60,3 +62,7 @@ def hard_problems(kind, count):
         elif kind in ("scaled", "subnormal"):
             z *= 10 ** rng.uniform(-322 if kind == "subnormal" else -300, 300)
         yield A, exact(z) / Fraction(3) if kind == "rational" else z, rng
+
+
+MANY = int(os.environ.get("SIMCONE_HARD_PROBLEMS", "160"))
+few_and_many = pytest.mark.parametrize("count", [24, pytest.param(MANY, marks=pytest.mark.slow)])

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hard import KINDS, hard_problems
+from hard import KINDS, few_and_many, hard_problems
 from hypothesis import given
 from oracle import exact, nearest_point, solve, squared, within
 from problems import ALL_CASES, conditioned, hilbert, problems, real_case
@@ -15,8 +15,6 @@ from problems import ALL_CASES, conditioned, hilbert, problems, real_case
 import simcone
 from simcone import project
 from simcone.core.floats import rounding
-
-COUNT = int(os.environ.get("SIMCONE_HARD_PROBLEMS", "160"))
 
 
 def check_verified(A, z, truth):
@@ -40,8 +38,9 @@ def check_rounded(A, z, truth):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_hard_problems_against_the_oracle(kind):
-    for i, (A, z, _) in enumerate(hard_problems(kind, COUNT)):
+@few_and_many
+def test_hard_problems_against_the_oracle(kind, count):
+    for i, (A, z, _) in enumerate(hard_problems(kind, count)):
         truth = nearest_point(A, z)
         results = check_verified(A, z, truth), check_rounded(A, z, truth)
         if i % 4 == 0:

@@ -1,4 +1,3 @@
-import os
 import pickle
 from fractions import Fraction
 from pathlib import Path
@@ -6,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import scipy.optimize
-from hard import KINDS, hard_problems
+from hard import KINDS, few_and_many, hard_problems
 from hypothesis import given
 from hypothesis import strategies as st
 from oracle import exact, nearest_point, solve, squared
@@ -14,8 +13,6 @@ from problems import CYCLE_A, CYCLE_POINT, CYCLE_X, CYCLE_Z, problems, real_case
 
 import simcone
 from simcone import certify, project
-
-COUNT = int(os.environ.get("SIMCONE_HARD_PROBLEMS", "160")) // 2
 
 
 def check_bounds(audit, error_squared):
@@ -36,8 +33,9 @@ def check_face(audit, A, x, truth):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_bounds_hold_and_are_tight(kind):
-    for i, (A, z, rng) in enumerate(hard_problems(kind, COUNT)):
+@few_and_many
+def test_bounds_hold_and_are_tight(kind, count):
+    for i, (A, z, rng) in enumerate(hard_problems(kind, count // 2)):
         truth, proposal = nearest_point(A, z), project(A, z, arithmetic="float")
         good = np.minimum(proposal.coefficients, 1e308)
         noise = rng.standard_normal(len(good))
