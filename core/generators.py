@@ -12,6 +12,7 @@ from simcone.core.errors import InputError
 from simcone.core.exact.integer import IntegerMatrix, has_full_row_rank, independent_rows
 from simcone.core.exact.precision import working_precision
 from simcone.core.floats.matrix import ScaledMatrix
+from simcone.core.floats.rounding import allows_underflow
 from simcone.core.input.arrays import Numbers
 
 
@@ -53,6 +54,7 @@ class Generators:
         return Generators(self.numbers.rationalized(digits), self.polar)
 
     @cached_property
+    @allows_underflow
     def is_independent(self) -> bool:
         """Exact for rational entries. With irrational ones, False means dependent to 100 digits."""
         n, m = self.shape

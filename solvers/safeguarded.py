@@ -66,7 +66,7 @@ def solve_float(problem: ScaledProblem, face: Array, budget: Budget) -> Array:
     n, m = problem.A.shape
     free = budget.limit is None  # the shortcuts do not count their steps one by one
     stalled = False
-    if free and 0 < m <= small.LARGEST and m <= n and problem.A.norms.all():
+    if free and 0 < m <= small.LARGEST and m <= n:
         x, stalled = small.small_newton(problem, face, budget)
         if x is not None:
             return x

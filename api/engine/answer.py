@@ -10,7 +10,7 @@ from simcone.core.display.summary import bound_text
 from simcone.core.errors import InputError
 from simcone.core.exact.precision import digits_to_bits, to_mpf_array
 from simcone.core.exact.rational import RationalVector, round_up
-from simcone.core.floats.problem import ScaledProblem, Unit
+from simcone.core.floats.problem import ScaledProblem
 from simcone.core.frozen import Array
 
 ARITHMETICS = ("auto", "exact", "mp", "float", "verified", "rounded")
@@ -38,7 +38,7 @@ class Solved(NamedTuple):
 
 
 def finite(vector: Array, name: str = "projection") -> Array:
-    if not np.isfinite(vector).all():
+    if np.count_nonzero(np.isfinite(vector)) < vector.size:
         raise InputError(
             f"entry {np.argwhere(~np.isfinite(vector))[0, 0]} of the {name} is past the range "
             'of doubles; use arithmetic="exact" or "mp"'
@@ -48,12 +48,8 @@ def finite(vector: Array, name: str = "projection") -> Array:
 
 def answer_as_given(problem: ScaledProblem, x: Array, point: Array, polar: Array) -> Answer:
     """From scaled floats."""
-    return Answer(
-        problem.as_given(x, Unit.COEFFICIENT),
-        finite(problem.as_given(point, Unit.LENGTH)),
-        problem.as_given(polar, Unit.LENGTH),
-        x > 0,
-    )
+    coefficients, point, polar = problem.solution_as_given(x, point, polar)
+    return Answer(coefficients, finite(point), polar, x > 0)
 
 
 def exported(vector: RationalVector, arithmetic: str, digits: int) -> Array:

@@ -15,6 +15,7 @@ from simcone.core.display.summary import Summary, bound_text
 from simcone.core.display.typeset import sympy_value
 from simcone.core.errors import SimconeError
 from simcone.core.exact.rational import round_down, round_up
+from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import Array, Frozen
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
@@ -82,6 +83,7 @@ class Audit(Frozen, Displayable):
         )
 
 
+@allows_underflow
 def bound_certificate(
     A: Generators,
     z: Numbers,

@@ -16,6 +16,7 @@ from simcone.core.cone import description_of
 from simcone.core.errors import InputError
 from simcone.core.exact.integer import has_full_row_rank
 from simcone.core.exact.rational import RationalVector
+from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
@@ -34,6 +35,7 @@ class Face(NamedTuple):
     missing: tuple[int, ...] = ()
 
 
+@allows_underflow
 def certify(A: Any, z: Any, x: Any = None, *, point: Any = None, tolerance: Any = None) -> Audit:
     """Bound the distance from Ax, or from `point`, to the projection of z. Any candidate will do.
 

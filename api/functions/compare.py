@@ -17,6 +17,7 @@ from simcone.core.display.displayable import Displayable
 from simcone.core.display.progress import progress_bar
 from simcone.core.display.summary import Summary, bound_text
 from simcone.core.errors import ConvergenceError, InputError
+from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import Frozen
 from simcone.core.input.options import as_point, check_choice, check_count, random_generator
 from simcone.functions.certify import certify
@@ -98,6 +99,7 @@ def _line(rows: list[Trial]) -> tuple[Any, ...]:
     )
 
 
+@allows_underflow
 def compare(
     A: Any = None,
     z: Any = None,

@@ -19,6 +19,7 @@ from simcone.core.exact.integer import IntegerProblem
 from simcone.core.exact.precision import digits_to_bits
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.problem import ScaledProblem
+from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import Array, Frozen, read_only
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
@@ -93,6 +94,7 @@ class NewtonTrace(Frozen, Displayable):
         )
 
 
+@allows_underflow
 def newton(
     A: Any,
     z: Any,

@@ -11,6 +11,7 @@ import numpy as np
 from simcone.certificates.candidate import Candidate
 from simcone.core.errors import ConvergenceError, InputError
 from simcone.core.exact.rational import RationalVector, nearest
+from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers, as_numbers
@@ -21,6 +22,7 @@ from simcone.solvers.proposers import scipy_coefficients
 _UNSET: Any = object()
 
 
+@allows_underflow
 def nnls(A: Any, b: Any, *, maxiter: int | None = None, atol: Any = _UNSET) -> tuple[Array, float]:
     """Solve min ‖Ax − b‖₂ for x ≥ 0, with SciPy's arguments, results and exception types.
 

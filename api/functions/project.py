@@ -9,6 +9,7 @@ import numpy as np
 from simcone.core.cone import description_of
 from simcone.core.display.progress import progress_bar
 from simcone.core.errors import InputError
+from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
@@ -21,6 +22,7 @@ from simcone.functions.projection import Projection
 from simcone.solvers.registry import METHODS
 
 
+@allows_underflow
 def project(
     A: Any,
     z: Any,

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from simcone.core.errors import InputError
+from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import Array, object_array
 from simcone.core.input.options import check_choice, check_count, random_generator
 from simcone.core.limits import check_shape
@@ -15,6 +16,7 @@ from simcone.core.limits import check_shape
 FAMILIES = ("gaussian", "near-orthogonal", "uniform", "conditioned", "monotone", "fathi", "hilbert")
 
 
+@allows_underflow
 def random_problem(
     family: str, m: int, *, condition: float = 1e4, rng: Any = None
 ) -> tuple[Array, Array]:

@@ -14,6 +14,7 @@ from simcone.core.errors import ConvergenceError, InputError, SimconeError
 from simcone.core.exact.integer import IntegerMatrix, check_exact_solve
 from simcone.core.exact.precision import digits_to_bits
 from simcone.core.exact.rational import RationalVector, round_up
+from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import Array, Frozen, read_only
 from simcone.core.input.arrays import Numbers, as_matrix
 from simcone.core.input.options import check_choice, check_digits, check_limit
@@ -41,6 +42,7 @@ class AVESolution(Frozen, Displayable):
         return Summary(verdict("solution", self.arithmetic, self.error_bound, unique=False), facts)
 
 
+@allows_underflow
 def solve_ave(
     C: Any,
     b: Any,

@@ -16,6 +16,7 @@ from simcone.core.display.summary import Summary
 from simcone.core.errors import ConvergenceError, SimconeError
 from simcone.core.exact.precision import digits_to_bits
 from simcone.core.exact.rational import RationalVector, round_up
+from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import Array, Frozen, read_only
 from simcone.core.input.arrays import as_matrix
 from simcone.core.input.options import check_choice, check_digits, check_limit
@@ -44,6 +45,7 @@ class LCPSolution(Frozen, Displayable):
         return Summary(verdict("solution", self.arithmetic, self.error_bound), facts)
 
 
+@allows_underflow
 def solve_lcp(
     M: Any,
     q: Any,
@@ -109,7 +111,7 @@ def _finish(
     digits: int,
 ) -> tuple[Array, Array, float | None]:
     if arithmetic in ("float", "mp"):
-        *_, x = proposals
+        x = list(proposals)[-1]
         w = (M.times(x) + q).masked(~x.support()).positive_part()
         return exported(x, arithmetic, digits), exported(w, arithmetic, digits), None
     for x in proposals:

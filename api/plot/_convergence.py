@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from simcone.core.cone import generators_of
+from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import Array
 from simcone.core.input.arrays import as_numbers
 from simcone.functions.newton import newton_side_by_side
@@ -15,6 +16,7 @@ from simcone.functions.project import project
 from simcone.plot._style import BLUE, GREEN, ORANGE, axes, legend_beside
 
 
+@allows_underflow
 def convergence(A: Any, z: Any, x0: Any = None, *, digits: int = 30, ax: Any = None) -> Any:
     """‖xₖ − u‖ in float, mp and exact arithmetic, against the rate of the paper's theorem."""
     generators = generators_of(A)

@@ -9,6 +9,7 @@ import numpy as np
 
 from simcone.core.cone import Cone, generators_of
 from simcone.core.errors import InputError
+from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import Array
 from simcone.core.input.options import as_point
 from simcone.functions.newton import newton
@@ -16,6 +17,7 @@ from simcone.functions.project import project
 from simcone.plot._style import BLUE, GREEN, ORANGE, axes, legend_beside, library
 
 
+@allows_underflow
 def decomposition(A: Any, z: Any, x0: Any = None, *, path: bool = True, ax: Any = None) -> Any:
     """Moreau's decomposition for a simplicial cone in 2D or 3D, and Newton's points Axₖ⁺."""
     generators = generators_of(A)

@@ -9,6 +9,7 @@ import numpy as np
 
 from simcone.core.cone import generators_of
 from simcone.core.errors import InputError
+from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import Array
 from simcone.core.input.options import check_choice, check_count
 from simcone.plot._style import (
@@ -28,6 +29,7 @@ from simcone.plot._style import (
 _FACE_COLOURS = (GREY, SKY, YELLOW, GREEN, PURPLE, RED, ORANGE, BLUE)
 
 
+@allows_underflow
 def sphere(A: Any, *, by: str = "face", resolution: int = 300, ax: Any = None) -> Any:
     """The unit sphere of z as a map, coloured by "face", or by the most "steps" from any start.
 

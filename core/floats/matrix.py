@@ -36,11 +36,12 @@ class ScaledMatrix:
 
     def times(self, x: Array) -> Array:
         """Ax, for a vector or for several columns."""
-        return product(self._values, (x.T * self._factors).T)
+        return product(self._values, x * self._factors_for(x))
 
     def transposed_times(self, y: Array) -> Array:
         """Aᵀy, for a vector or for several columns."""
-        result: Array = (product(self._values.T, y).T * self._factors).T
+        result: Array = product(self._values.T, y)
+        result *= self._factors_for(y)
         return result
 
     def columns(self, indices: Array | None = None) -> Array:
@@ -80,6 +81,10 @@ class ScaledMatrix:
         if latest is None or not np.array_equal(latest.face, face):
             latest = self._latest = Block(self, face)
         return latest
+
+    def _factors_for(self, operand: Array) -> Array:
+        factors: Array = self._factors if operand.ndim == 1 else self._factors[:, None]
+        return factors
 
     def _chosen(self, values: Array, indices: Array | None) -> Array:
         chosen: Array

@@ -54,7 +54,7 @@ class ScaledProblem:
     @property
     def is_far_from_overflow(self) -> Any:
         """Whether every point of about z's size is a normal double in the caller's units."""
-        return np.abs(self._exponent) < 1000
+        return abs(self._exponent) < 1000
 
     @property
     def coefficient_bits(self) -> int:
@@ -64,6 +64,12 @@ class ScaledProblem:
     def as_given(self, values: Values, unit: Unit) -> Values:
         """In the caller's units: exact numbers exactly, and doubles rounded, to 0 or inf."""
         return _shifted(values, self._exponents(unit))
+
+    @np.errstate(over="ignore", under="ignore")
+    def solution_as_given(self, x: Array, *points: Array) -> list[Array]:
+        """`as_given` for coefficients and some points at once, which is quicker on small cones."""
+        coefficients = np.ldexp(x, self._exponents(Unit.COEFFICIENT))
+        return [coefficients, *(np.ldexp(point, self._exponent) for point in points)]
 
     def as_scaled(self, values: Values, unit: Unit) -> Values:
         """The inverse of `as_given`."""

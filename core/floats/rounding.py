@@ -66,3 +66,8 @@ def two_sum(a: Array, b: Array) -> Pair:
     high = a + b
     virtual = high - a
     return Pair(high, (a - (high - virtual)) + (b - virtual))
+
+
+# For every public function that computes in floats. The bounds allow for underflow, so a caller's
+# np.seterr(under="raise") must not turn it into an error.
+allows_underflow = np.errstate(under="ignore")

@@ -10,7 +10,7 @@ import numpy as np
 
 from simcone.core.errors import LimitError
 from simcone.core.floats.blas import column_squares
-from simcone.core.floats.rounding import up
+from simcone.core.floats.rounding import allows_underflow, up
 from simcone.core.frozen import Array, read_only
 from simcone.core.input.arrays import Numbers
 
@@ -48,7 +48,7 @@ def scale_columns(numbers: Numbers) -> ScaledColumns:
                 factor = 2.0**-exponent
                 return ScaledColumns(values, None, factor, exponent, norm * factor)
             norms = np.sqrt(squares)
-            exponents = np.frexp(up(norms))[1]
+            exponents = np.frexp(norms * up(1.0))[1]
             factors = np.ldexp(1.0, -exponents)
             return ScaledColumns(values, None, factors, exponents, norms * factors)
     high, low, exponents = _into_range(numbers.rationalized(20))
@@ -101,6 +101,7 @@ def shifted(values: Array | float, exponents: Array | int) -> Array:
     return result
 
 
+@allows_underflow
 def column_norms(values: Array) -> Any:
     """The norm of a vector, or of each column, without overflow or underflow on the way."""
     if values.ndim == 1:

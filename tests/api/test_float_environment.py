@@ -60,3 +60,34 @@ def test_a_call_is_refused_and_leaves_the_cone_unharmed(call):
             call(K, result)
         assert list(project(K, Z, arithmetic="exact").point) == truth
         assert list(project(K, Z, arithmetic="rounded").point) == list(map(float, truth))
+
+
+SMALL = np.array([[1, 1e-200, 0], [1e-200, 1, 1e-170], [1e-310, 1e-200, 1]])
+WIDE_RANGE = np.eye(40) + 1e-200
+
+STRICT_CALLS = {
+    **{
+        name: lambda A, z, name=name: project(A, z, arithmetic=name)
+        for name in ("exact", "mp", "float", "verified", "rounded")
+    },
+    "method": lambda A, z: project(A, z, method="lemke"),
+    "batch": lambda A, z: project(A, np.outer(z, np.arange(9))),
+    "certificate": lambda A, z: project(A, z).certificate(),
+    "certify": lambda A, z: simcone.certify(A, z, abs(z)),
+    "nnls": simcone.nnls,
+    "newton": simcone.newton_side_by_side,
+    "simplicial": lambda A, z: Cone(WIDE_RANGE).is_simplicial,
+    "termination": lambda A, z: theory.decide_termination(A),
+    "atlas": theory.atlas,
+    "lcp": lambda A, z: simcone.solve_lcp(A + A.T, z),
+    "ave": lambda A, z: simcone.solve_ave(A + 4 * np.eye(3), z),
+}
+
+
+@pytest.mark.parametrize("call", STRICT_CALLS.values(), ids=STRICT_CALLS)
+@pytest.mark.parametrize("scale", [1, 1e-200])
+def test_underflow_is_no_error_when_numpy_is_told_to_raise(call, scale):
+    A, z = SMALL * scale, np.array([1, -1e-200, 1e-200]) * scale
+    expected = repr(call(A, z))
+    with np.errstate(all="raise"):
+        assert repr(call(A, z)) == expected

@@ -16,6 +16,7 @@ from simcone.core.display.summary import Summary
 from simcone.core.errors import InputError, MissingExtraError, SimconeError
 from simcone.core.exact.linear import inverse, to_flint
 from simcone.core.exact.rational import RationalVector
+from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import Array, Frozen
 from simcone.core.generators import Generators
 from simcone.core.input.options import check_tolerance
@@ -57,6 +58,7 @@ class Termination(Frozen, Displayable):
         return Summary(verdict, {"reason": self.reason, **facts})
 
 
+@allows_underflow
 def decide_termination(A: Any, *, timeout: float = 30) -> Termination:
     """Try the sufficient conditions, sampled z, z3 (extra `smt`), and an exact enumeration.
 
