@@ -1,22 +1,39 @@
 """The checker for simcone certificates: python checker.py certificate.json
 
-It needs the standard library alone, uses integer arithmetic alone, and never searches. To trust
-a certificate, this file is all there is to read.
+It needs Python 3.9 or later and its standard library, uses integer arithmetic alone, and never
+searches. To trust a certificate, this file is all there is to read. Its parts are exact vectors,
+judging, reading, and the table CLAIMS, which gives each claim one reader and one judge.
 
 Exit status: 0 proved, 1 refuted, 2 malformed or past a limit, 3 not decided.
 
 Throughout, K = {Ax : x >= 0}, whose polar cone is {y : A^T y <= 0}.
 """
 
+# ruff: noqa: E402
 from __future__ import annotations
+
+import sys
+
+
+def give_up(kind: type[BaseException], error: BaseException, _traceback: object) -> None:
+    """The end of any crash, even in an import. Python's own status, 1, would mean refuted."""
+    try:
+        print(f"Not decided: {kind.__name__}", *str(error).splitlines(), sep=": ", file=sys.stderr)
+    finally:
+        sys.exit(3)
+
+
+if __name__ == "__main__":
+    sys.excepthook = give_up
+    if sys.version_info < (3, 9):  # noqa: UP036
+        raise RuntimeError("the checker needs Python 3.9 or later")
 
 import itertools
 import json
 import math
 import re
-import sys
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple, TypeVar
 
 FORMAT = "simcone-certificate"
 VERSION = 1
@@ -35,10 +52,12 @@ class Refuted(Exception):
     """The document is well formed, but does not prove its claim."""
 
 
-# Exact vectors. Denominators are always positive, so a numerator has the sign of its entry.
+# 1. Exact vectors. Denominators are always positive, so a numerator has the sign of its entry.
 
 
 Ratio = tuple[int, int]
+S = TypeVar("S")
+T = TypeVar("T")
 
 
 class Vector(NamedTuple):
@@ -49,6 +68,12 @@ class Vector(NamedTuple):
 class Matrix(NamedTuple):
     height: int
     columns: list[Vector]
+
+
+def in_step(first: Sequence[S], second: Sequence[T]) -> Iterator[tuple[S, T]]:
+    if len(first) != len(second):
+        raise ValueError("the lengths differ")
+    return zip(first, second)
 
 
 def over_one_denominator(ratios: list[Ratio]) -> Vector:
@@ -67,13 +92,13 @@ def check_size(bits: int) -> None:
 def subtract(u: Vector, v: Vector) -> Vector:
     common = math.lcm(u.denominator, v.denominator)
     s, t = common // u.denominator, common // v.denominator
-    pairs = zip(u.numerators, v.numerators, strict=True)
+    pairs = in_step(u.numerators, v.numerators)
     return Vector([a * s - b * t for a, b in pairs], common)
 
 
 def dot_numerator(u: Vector, v: Vector) -> int:
     """<u, v> times both denominators. It has the sign of <u, v>."""
-    return sum(a * b for a, b in zip(u.numerators, v.numerators, strict=True))
+    return sum(a * b for a, b in in_step(u.numerators, v.numerators))
 
 
 def inner(u: Vector, v: Vector) -> Ratio:
@@ -90,14 +115,18 @@ def roots_add_up_to_at_most(first: Ratio, second: Ratio, total: Ratio) -> bool:
 
 def multiply(A: Matrix, x: Vector) -> Vector:
     """Ax."""
-    pairs = zip(x.numerators, A.columns, strict=True)
+    pairs = in_step(x.numerators, A.columns)
     weights = over_one_denominator([(p, column.denominator) for p, column in pairs])
     check_size(A.height * max((w.bit_length() for w in weights.numerators), default=0))
     total = [0] * A.height
-    for weight, column in zip(weights.numerators, A.columns, strict=True):
+    for weight, column in in_step(weights.numerators, A.columns):
         if weight:
-            total = [t + weight * a for t, a in zip(total, column.numerators, strict=True)]
+            total = [t + weight * a for t, a in in_step(total, column.numerators)]
     return Vector(total, weights.denominator * x.denominator)
+
+
+def negated(A: Matrix) -> Matrix:
+    return Matrix(A.height, [Vector([-v for v in p], q) for p, q in A.columns])
 
 
 def slack_signs(A: Matrix, y: Vector) -> list[int]:
@@ -106,7 +135,28 @@ def slack_signs(A: Matrix, y: Vector) -> list[int]:
     return [(product > 0) - (product < 0) for product in products]
 
 
-# The claims. Each check raises Refuted, or returns what it has proved.
+# 2. Judging. A judge takes a record of numbers, and raises Refuted or returns what it has proved.
+
+
+class Projection(NamedTuple):
+    A: Matrix  # in a claim about inequalities, C^T
+    z: Vector
+    x: Vector
+
+
+class ErrorBound(NamedTuple):
+    projection: Projection  # its x is a witness, and need not be exact
+    y: Vector
+    bounds: Vector
+    candidate: Vector
+    is_point: bool  # or else the candidate holds coefficients
+
+
+class Cycle(NamedTuple):
+    A: Matrix
+    z: Vector
+    iterates: list[Vector]
+    spectrum: Vector
 
 
 def require_nonnegative(x: Vector) -> None:
@@ -121,31 +171,33 @@ def require_in_polar(signs: list[int], name: str) -> None:
             raise Refuted(f"{name} is outside the polar cone: generator {j} has positive slack")
 
 
-def check_projection(A: Matrix, z: Vector, x: Vector) -> str:
+def judge_projection(claim: Projection) -> str:
     """Moreau: Ax = P_K(z) if x >= 0, w = A^T (z - Ax) <= 0, and x_j w_j = 0 for all j."""
+    A, z, x = claim
     require_nonnegative(x)
     signs = slack_signs(A, subtract(z, multiply(A, x)))
     require_in_polar(signs, "z - Ax")
-    for j, (numerator, sign) in enumerate(zip(x.numerators, signs, strict=True)):
+    for j, (numerator, sign) in enumerate(in_step(x.numerators, signs)):
         if numerator and sign:
             raise Refuted(f"Ax is not orthogonal to z - Ax: generator {j} is used and has slack")
     return "Ax is the projection of z onto the cone"
 
 
-def check_inequality_projection(A: Matrix, z: Vector, x: Vector) -> str:
+def judge_inequality_projection(claim: Projection) -> str:
     """{y : Cy >= 0} is the polar of K for A = -C^T, so its projection is z - P_K(z)."""
-    check_projection(A, z, x)
+    judge_projection(claim._replace(A=negated(claim.A)))
     return "z + C^T x is the projection of z onto the cone {y : Cy >= 0}"
 
 
-def check_error_bound(
-    A: Matrix, z: Vector, candidate: Vector, bounds: Vector, x: Vector, y: Vector
-) -> str:
+def judge_error_bound(claim: ErrorBound) -> str:
     """lower <= |candidate - P_K(z)| <= upper, by a point q = Ax of K and a point y of its polar.
 
     With p = P_K(z): |q - p|^2 <= |z - q|^2 - |z - p|^2 and |z - p|^2 >= 2<y, z> - |y|^2. Together,
     |q - p|^2 <= |z - q - y|^2 - 2<y, q>, the gap. The triangle inequality does the rest.
     """
+    (A, z, x), y, bounds, candidate, is_point = claim
+    if not is_point:
+        candidate = multiply(A, candidate)
     require_nonnegative(x)
     require_in_polar(slack_signs(A, y), "the witness y")
     q = multiply(A, x)
@@ -160,12 +212,21 @@ def check_error_bound(
     return "the distance from the candidate to the projection is between 'lower' and 'upper'"
 
 
-def check_cycle(A: Matrix, z: Vector, iterates: list[Vector], spectrum: Vector) -> str:
+def judge_inequality_error_bound(claim: ErrorBound) -> str:
+    """For A = -C^T, a point c is as far from z - P_K(z) as z - c is from P_K(z)."""
+    transpose, z, x = claim.projection
+    polar = Projection(negated(transpose), z, x)
+    candidate = subtract(z, claim.candidate) if claim.is_point else claim.candidate
+    return judge_error_bound(claim._replace(projection=polar, candidate=candidate))
+
+
+def judge_cycle(claim: Cycle) -> str:
     """Each iterate x follows the one before it, all round, and no sign pattern comes twice.
 
     With G the 0/1 diagonal of the earlier one, ((A^T A - I) G + I) x = A^T z says that
     A^T (z - AGx) = x - Gx. The bounds on A^T A show that A is nonsingular, so x is the only step.
     """
+    A, z, iterates, spectrum = claim
     (lower, upper), scale = spectrum.numerators, spectrum.denominator
     if lower <= 0 or not all(gram_is_beyond(A, t, scale, s) for t, s in ((lower, 1), (upper, -1))):
         raise Refuted("the eigenvalues of A^T A are not strictly between the positive bounds")
@@ -175,7 +236,7 @@ def check_cycle(A: Matrix, z: Vector, iterates: list[Vector], spectrum: Vector) 
     for k, x in enumerate(iterates):
         used = Vector([v * g for v, g in zip(x.numerators, patterns[k - 1])], x.denominator)
         residual = subtract(z, multiply(A, used))
-        for column, v, w in zip(A.columns, x.numerators, used.numerators, strict=True):
+        for column, (v, w) in in_step(A.columns, list(in_step(x.numerators, used.numerators))):
             p, q = inner(column, residual)
             if p * x.denominator != (v - w) * q:
                 raise Refuted(f"iterate {k} is not the Newton step from the one before it")
@@ -204,7 +265,7 @@ def gram_is_beyond(A: Matrix, p: int, q: int, sign: int) -> bool:
     return True
 
 
-# Reading. Nothing below decides whether a claim is true.
+# 3. Reading. A reader turns fields into a record, or raises Malformed. It judges nothing.
 
 NUMBER = re.compile(r"(-?)([0-9]+)(?:/([0-9]+))?")
 
@@ -290,50 +351,59 @@ class Fields:
         return Matrix(height, columns)
 
 
-def read_projection(fields: Fields, inequalities: bool = False) -> tuple[Matrix, Vector, Vector]:
+def read_projection(fields: Fields) -> Projection:
     z = fields.vector("z", None)
     x = fields.quotient("numerators", "denominator", None)
-    n, m = len(z.numerators), len(x.numerators)
-    if not inequalities:
-        return fields.matrix("A", n, m), z, x
-    rows = fields.vectors("C", m, n)
-    return Matrix(n, [Vector([-v for v in p], q) for p, q in rows]), z, x
+    return Projection(fields.matrix("A", len(z.numerators), len(x.numerators)), z, x)
 
 
-def read_error_bound(fields: Fields, inequalities: bool = False) -> tuple[Any, ...]:
-    A, z, x = read_projection(fields, inequalities)
-    y = fields.quotient("polar_numerators", "polar_denominator", A.height)
+def read_inequality_projection(fields: Fields) -> Projection:
+    z = fields.vector("z", None)
+    x = fields.quotient("numerators", "denominator", None)
+    n = len(z.numerators)
+    return Projection(Matrix(n, fields.vectors("C", len(x.numerators), n)), z, x)
+
+
+def read_error_bound(fields: Fields) -> ErrorBound:
+    return read_bounds_around(read_projection(fields), fields)
+
+
+def read_inequality_error_bound(fields: Fields) -> ErrorBound:
+    return read_bounds_around(read_inequality_projection(fields), fields)
+
+
+def read_bounds_around(projection: Projection, fields: Fields) -> ErrorBound:
+    n, m = projection.A.height, len(projection.A.columns)
+    y = fields.quotient("polar_numerators", "polar_denominator", n)
     bounds = fields.numbers("lower", "upper")
     kind = fields.take("candidate_kind")
-    if kind == "coefficients":
-        candidate = multiply(A, fields.vector("candidate", len(A.columns)))
-    elif kind == "point":
-        candidate = fields.vector("candidate", A.height)
-        candidate = subtract(z, candidate) if inequalities else candidate
-    else:
+    if kind not in ("coefficients", "point"):
         raise Malformed("candidate_kind must be 'coefficients' or 'point'")
-    return A, z, candidate, bounds, x, y
+    candidate = fields.vector("candidate", n if kind == "point" else m)
+    return ErrorBound(projection, y, bounds, candidate, kind == "point")
 
 
-def read_cycle(fields: Fields) -> tuple[Any, ...]:
+def read_cycle(fields: Fields) -> Cycle:
     z = fields.vector("z", None)
     m = len(z.numerators)
     iterates = fields.vectors("iterates", None, m)
-    bounds = fields.numbers("eigenvalue_lower", "eigenvalue_upper")
-    return fields.matrix("A", m, m), z, iterates, bounds
+    spectrum = fields.numbers("eigenvalue_lower", "eigenvalue_upper")
+    return Cycle(fields.matrix("A", m, m), z, iterates, spectrum)
 
 
-CLAIMS: dict[str, tuple[Callable[[Fields], tuple[Any, ...]], Callable[..., str]]] = {
-    "projection": (read_projection, check_projection),
-    "error-bound": (read_error_bound, check_error_bound),
-    "cycle": (read_cycle, check_cycle),
-    "inequality-projection": (lambda f: read_projection(f, True), check_inequality_projection),
-    "inequality-error-bound": (lambda f: read_error_bound(f, True), check_error_bound),
+# 4. The claims, each with its reader and its judge; and the way from a file to a verdict.
+
+CLAIMS: dict[str, tuple[Callable[[Fields], Any], Callable[[Any], str]]] = {
+    "projection": (read_projection, judge_projection),
+    "error-bound": (read_error_bound, judge_error_bound),
+    "cycle": (read_cycle, judge_cycle),
+    "inequality-projection": (read_inequality_projection, judge_inequality_projection),
+    "inequality-error-bound": (read_inequality_error_bound, judge_inequality_error_bound),
 }
 
 
-def read_claim(document: Any) -> tuple[Callable[..., str], tuple[Any, ...]]:
-    """The check that the document asks for, and its arguments. Raises Malformed."""
+def read_claim(document: Any) -> Callable[[], str]:
+    """The judgement that the document asks for, not yet made. Raises Malformed."""
     if not isinstance(document, dict):
         raise Malformed("a certificate must be a JSON object")
     fields = Fields(document)
@@ -345,18 +415,18 @@ def read_claim(document: Any) -> tuple[Callable[..., str], tuple[Any, ...]]:
     claim = fields.take("claim")
     if not isinstance(claim, str) or claim not in CLAIMS:
         raise Malformed(f"unknown claim: this checker knows {', '.join(CLAIMS)}")
-    read, decide = CLAIMS[claim]
-    arguments = read(fields)
+    read, judge = CLAIMS[claim]
+    record = read(fields)
     for name in fields.remaining:
         raise Malformed(f"unknown field {str(name)[:40]!a}, which nothing would check")
-    return decide, arguments
+    return lambda: judge(record)
 
 
 def check(document: Any) -> tuple[bool, str]:
     """Whether the parsed certificate proves its claim, and why. Raises Malformed."""
-    decide, arguments = read_claim(document)
+    judgement = read_claim(document)
     try:
-        return True, decide(*arguments)
+        return True, judgement()
     except Refuted as refutation:
         return False, str(refutation)
 
@@ -370,7 +440,8 @@ def unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def check_nesting(text: str) -> None:
     """Before JSON is parsed, since that recurses."""
-    brackets = re.sub(r'"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++', "", text)
+    unescaped = re.sub(r'\\[\\"]', "", text)
+    brackets = re.sub(r'"[^"]*"?|[^"\[\]{}]+', "", unescaped)
     depths = itertools.accumulate(1 if c in "[{" else -1 for c in brackets)
     if any(depth > MAX_NESTING for depth in depths):
         raise Malformed(f"it is nested too deeply: the limit is {MAX_NESTING} levels")
@@ -406,10 +477,7 @@ def main(arguments: list[str]) -> int:
     except Malformed as error:
         print(f"error: {arguments[0]}: {error}", file=sys.stderr)
         return 2
-    except (MemoryError, KeyboardInterrupt) as error:  # Python's own status, 1, would mean refuted
-        print(f"Not decided: {type(error).__name__}", file=sys.stderr)
-        return 3
-    print(f"{'Proved' if proved else 'Refuted'}: {reason}")
+    print(f"{'Proved' if proved else 'Refuted'}: {reason}", flush=True)
     return 0 if proved else 1
 
 

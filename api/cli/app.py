@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 import traceback
+from contextlib import suppress
 from typing import Annotated
 
 import typer
@@ -47,6 +48,7 @@ def options(
 
 
 def run(arguments: list[str]) -> int:
+    """The exit status. It is 0 or 1, "proved" or "refuted", only if a command chose it."""
     try:
         # A leading space keeps a typed "-1 2" from being taken for an option.
         app(
@@ -54,16 +56,23 @@ def run(arguments: list[str]) -> int:
             prog_name="simcone",
         )
     except SystemExit as stop:
-        return int(stop.code or 0)
+        # Typer exits with 1 of its own accord after an EOFError or a broken pipe.
+        chosen = isinstance(stop.__context__, typer.Exit)
+        if isinstance(stop.code, int) and (chosen or stop.code > 1):
+            return stop.code
+        return _fail(NOT_DECIDED, f"Not decided: stopped by {stop.__context__ or stop!r}")
     except (InputError, MissingExtraError) as error:
-        print(f"error: {printable(str(error))}", file=sys.stderr)
-        return BAD_INPUT
+        return _fail(BAD_INPUT, f"error: {printable(str(error))}")
     except (SimconeError, MemoryError) as error:
-        print(f"Not decided: {printable(str(error)) or 'out of memory'}", file=sys.stderr)
-        return NOT_DECIDED
+        return _fail(NOT_DECIDED, f"Not decided: {printable(str(error)) or 'out of memory'}")
     except KeyboardInterrupt:
         return 130
-    except Exception:  # a defect; Python's own status, 1, would read as "refuted"
-        traceback.print_exc()
-        return NOT_DECIDED
+    except BaseException:  # a defect
+        return _fail(NOT_DECIDED, traceback.format_exc().rstrip())
     return 0
+
+
+def _fail(status: int, message: str) -> int:
+    with suppress(OSError, ValueError):  # a full or closed stream must not change the status
+        print(message, file=sys.stderr)
+    return status

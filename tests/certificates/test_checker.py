@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from oracle import exact, nearest_point
-from problems import CYCLE_A, CYCLE_Z, entries, problems
+from problems import CYCLE_A, CYCLE_Z, ROOT, entries, problems
 
 import simcone
 from simcone.certificates import checker
@@ -26,11 +26,11 @@ VALID = {
 }
 
 
-def run_alone(folder, content):
+def run_alone(folder, content, python=sys.executable):
     """The checker, copied away from the package and run with no site-packages."""
     shutil.copy(checker.__file__, folder)
     (folder / "out.json").write_text(content)
-    command = [sys.executable, "-I", "-S", "-O", "checker.py", "out.json"]
+    command = [python, "-I", "-S", "-O", "checker.py", "out.json"]
     return subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
 
 
@@ -128,6 +128,64 @@ def test_numbers_far_past_pythons_digit_limit(tmp_path):
     assert run_alone(tmp_path, json.dumps(document)).returncode == 0
     document["denominator"] = document["denominator"][:-1] + "0"
     assert run_alone(tmp_path, json.dumps(document)).returncode == 1
+
+
+def interpreter(version):
+    installed = Path.home().glob(f".pyenv/versions/{version}.*/bin/python")
+    for python in filter(None, [*installed, shutil.which(f"python{version}")]):
+        if subprocess.run([python, "-V"], capture_output=True, check=False).returncode == 0:
+            return python
+    pytest.skip(f"Python {version} is not installed")
+
+
+@pytest.mark.parametrize("version", ["3.9", "3.10", "3.13"])
+def test_other_pythons_give_the_same_verdicts(tmp_path, version):
+    python = interpreter(version)
+    for claim in checker.CLAIMS:
+        document = checker.load(next((ROOT / "tests" / "released").glob(f"{claim}-[0-9]*.json")))
+        done = run_alone(tmp_path, json.dumps(document), python)
+        assert (done.returncode, done.stdout) == (0, f"Proved: {simcone.verify(document).reason}\n")
+    assert run_alone(tmp_path, json.dumps(VALID | {"denominator": "15"}), python).returncode == 1
+    assert run_alone(tmp_path, "[" * 100_000, python).returncode == 2
+
+
+def test_an_older_python_does_not_decide(tmp_path):
+    done = run_alone(tmp_path, json.dumps(VALID), interpreter("3.8"))
+    assert (done.returncode, "needs Python 3.9" in done.stderr) == (3, True)
+
+
+@pytest.mark.parametrize(
+    "module",
+    ["1 / 0", "raise KeyboardInterrupt", "raise MemoryError", "", "import sys; sys.stderr.close()"],
+)
+def test_a_crash_is_not_a_verdict(tmp_path, module):
+    """A json.py beside the checker breaks it, in the import or later."""
+    (tmp_path / "json.py").write_text(module)
+    command = [sys.executable, "-E", "-S", shutil.copy(checker.__file__, tmp_path)]
+    done = subprocess.run(
+        [*command, ROOT / "examples" / "cycle.json"], capture_output=True, text=True, check=False
+    )
+    assert (done.returncode, done.stdout) == (3, "")
+    assert done.stderr.count("\n") == done.stderr.count("Not decided") == ("close" not in module)
+
+
+@pytest.mark.parametrize("crash", [EOFError(), SystemExit(), SystemExit("why"), GeneratorExit()])
+def test_a_crash_of_the_command_is_not_a_verdict(cli, monkeypatch, crash):
+    def check(document):
+        raise crash
+
+    monkeypatch.setattr(checker, "check", check)
+    assert cli("verify", ROOT / "examples" / "cycle.json").status == 3
+
+
+@given(st.text('[]{}"\\n'), st.integers(30, 35))
+def test_brackets_in_strings_are_not_nesting(text, depth):
+    content = f"[{json.dumps(text)}, {'[' * (depth - 1)}{json.dumps(text)}{']' * depth}"
+    if depth <= checker.MAX_NESTING:
+        checker.check_nesting(content)
+    else:
+        with pytest.raises(checker.Malformed, match="nested too deeply"):
+            checker.check_nesting(content)
 
 
 def test_the_trusted_base_is_small_and_has_no_assert():
