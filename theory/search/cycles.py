@@ -13,10 +13,10 @@ import numpy as np
 
 from simcone.core.atomic import PathLike, check_writable
 from simcone.core.display.progress import progress_bar
-from simcone.core.errors import InputError
+from simcone.core.errors import InputError, SimconeError
 from simcone.core.input.options import check_count, random_generator
 from simcone.theory.cycle import Cycle, confirm
-from simcone.theory.search.executors import LocalProcesses, results
+from simcone.theory.search.executors import LocalProcesses, results, surviving_broken_pipes
 from simcone.theory.search.minimize import with_smaller_condition, with_smaller_entries
 from simcone.theory.search.screening import still_running
 from simcone.theory.search.state import BATCH, SearchResult, Settings, with_batch
@@ -56,6 +56,7 @@ def search_cycles(
         check_writable(checkpoint)
     done = state._batches
     with ExitStack() as stack:
+        stack.enter_context(surviving_broken_pipes())
         pool = executor or stack.enter_context(LocalProcesses())
         advance = stack.enter_context(progress_bar(progress, "trials", count * BATCH))
         advance(BATCH * sum(k < count for k in done))
@@ -71,6 +72,14 @@ def search_cycles(
             state = replace(state, complete=True)
         except KeyboardInterrupt:
             pass
+        except SimconeError as error:
+            if not checkpoint or isinstance(error, InputError):
+                raise
+            state.save(checkpoint)
+            kept = (
+                f"{checkpoint} keeps {state.trials:,} trials, and the same search resumes from it"
+            )
+            raise SimconeError(f"{error}; {kept}") from error.__cause__
         if checkpoint:
             state.save(checkpoint)
     return state
