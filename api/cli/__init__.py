@@ -2,6 +2,8 @@
 
 import signal
 import sys
+import traceback
+import warnings
 
 
 def main() -> None:
@@ -9,9 +11,13 @@ def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     if hasattr(signal, "SIGPIPE"):
         signal.signal(signal.SIGPIPE, signal.SIG_DFL)
-    for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-
-    from simcone.cli.app import run
-
+    warnings.filterwarnings("ignore", "exact arithmetic can take")  # it is about Ctrl-C in Python
+    warnings.formatwarning = lambda message, *place, **line: f"warning: {message}\n"
+    try:
+        for stream in (sys.stdout, sys.stderr):
+            stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+        from simcone.cli.app import run
+    except Exception:  # a broken install; Python's own status, 1, would read as "refuted"
+        traceback.print_exc()
+        sys.exit(3)
     sys.exit(run(sys.argv[1:]))

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -75,3 +77,8 @@ def test_bad_input_is_one_line_and_status_2(cli, content, arguments, message):
 def test_newton_side_by_side(cli):
     runs = cli("newton", "A.csv", "z.csv", "--side-by-side", "--json").json
     assert (runs["first_difference"], runs["mp"]["status"]) == (None, "cycle")
+
+
+def test_a_broken_install_is_not_taken_for_a_refutation():
+    code = "import sys; sys.modules['typer'] = None; from simcone.cli import main; main()"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 3
