@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import combinations, product
@@ -15,7 +16,8 @@ from simcone.core.errors import InputError, excerpt
 from simcone.core.exact.linear import from_flint
 from simcone.core.frozen import Array, Frozen, read_only
 from simcone.core.input.options import check_count
-from simcone.theory.finding import HOLDS, Finding, exported, failure
+from simcone.theory.finding import FAILS, HOLDS, NOT_DECIDED, NOT_MET, Finding, exported, failure
+from simcone.theory.predicates import Outcome, outcome_of
 from simcone.theory.study import Pattern, Study, pattern_of
 
 
@@ -42,12 +44,15 @@ def check_patterns(
 ) -> Finding:
     """Try a predicate on the step from each pattern. The witness holds the first that fails.
 
+    The predicate returns a truth value, or a result that has a verdict, as for `check_cones`.
+
     >>> never_all = lambda step: step.next_pattern != (1, 1, 1)
     >>> A = [[1, -1, -1], [-2, 2, 1], [-1, 0, -1]]
     >>> check_patterns(never_all, A, [0, -2, -1]).witness["pattern"]
     (1, 0, 0)
     """
-    study = Study(A, z, samples, rng)
+    _require_callable(predicate)
+    study, tally = Study(A, z, samples, rng), _Tally()
     matrix = read_only(from_flint(study.A))
     for point, pattern in study.cases():
         x, jacobian = point.step(pattern), read_only(from_flint(study.jacobian(pattern)))
@@ -60,25 +65,28 @@ def check_patterns(
             pattern_of(x),
             exported(point.u),
         )
-        if not _truth(predicate(step)):
-            return failure("the conjecture", study.scope, "", **vars(step))
-    return Finding("the conjecture", HOLDS, study.scope)
+        if tally.add(outcome_of(predicate(step)), vars(step)) == FAILS:
+            break
+    return tally.finding(study.scope)
 
 
 def check_cones(predicate: Callable[[Array], Any], cones: Iterable[Any]) -> Finding:
     """Try a predicate on each matrix of a family, as `Fraction`s, until one fails.
 
-    The predicate may return a `Finding`, such as that of `check_patterns`, whose witness is kept.
+    The predicate returns a truth value, or a `Finding`, `LemmaReport`, `Termination`, `Verdict`,
+    `MoreauCheck` or `Audit`, whose verdict counts and whose witness is kept. If no cone fails and
+    one is not decided, neither is the conjecture.
     """
-    count = 0
-    for count, cone in enumerate(cones, 1):
+    _require_callable(predicate)
+    count, tally = 0, _Tally()
+    for cone in cones:
+        count += 1
         A = read_only(generators_of(cone).numbers.fractions())
-        if not _truth(outcome := predicate(A)):
-            inner = outcome.witness if isinstance(outcome, Finding) else None
-            return failure("the conjecture", f"{count} cones", "", **({"A": A} | (inner or {})))
+        if tally.add(outcome_of(predicate(A)), {"A": A}) == FAILS:
+            break
     if not count:
         raise InputError("the family of cones is empty")
-    return Finding("the conjecture", HOLDS, f"{count} cones")
+    return tally.finding(f"{count} cones")
 
 
 def integer_cones(m: int, largest: int = 1) -> Iterator[Array]:
@@ -95,8 +103,39 @@ def integer_cones(m: int, largest: int = 1) -> Iterator[Array]:
     return (A for A in matrices if generators_of(A).is_nonsingular)
 
 
-def _truth(outcome: Any) -> bool:
-    """A predicate that forgot to return must not read as refuted."""
-    if outcome is None or (isinstance(outcome, np.ndarray) and outcome.size != 1):
-        raise InputError(f"the predicate must return true or false, not {excerpt(outcome)}")
-    return bool(outcome)
+def _require_callable(predicate: object) -> None:
+    if not callable(predicate):
+        raise InputError(f"the predicate must be a function, not {excerpt(predicate)}")
+
+
+class _Tally:
+    """How many cases had each status, and the first that had it."""
+
+    def __init__(self) -> None:
+        self._counts: Counter[str] = Counter()
+        self._first: dict[str, tuple[str, dict[str, Any]]] = {}
+
+    def add(self, outcome: Outcome, case: dict[str, Any]) -> str:
+        self._counts[outcome.status] += 1
+        if outcome.status not in self._first:
+            # The predicate may have studied another A or z, and the case must still be named.
+            witness = dict(case)
+            for key, value in (outcome.witness or {}).items():
+                differs = key in case and not np.array_equal(case[key], value)
+                witness[f"inner {key}" if differs else key] = value
+            self._first[outcome.status] = outcome.detail, witness
+        return outcome.status
+
+    def finding(self, scope: str) -> Finding:
+        name, counts = "the conjecture", self._counts
+        if counts[FAILS]:
+            detail, witness = self._first[FAILS]
+            return failure(name, scope, detail, **witness)
+        if counts[NOT_DECIDED]:
+            reason, witness = self._first[NOT_DECIDED]
+            detail = f"{counts[NOT_DECIDED]} of {counts.total()} cases are not decided"
+            detail += f"; the first: {reason}" if reason else ""
+            return Finding(name, NOT_DECIDED, scope, detail, witness)
+        unmet = f"the hypothesis is not met in {counts[NOT_MET]} of {counts.total()} cases"
+        status = HOLDS if counts[HOLDS] else NOT_MET
+        return Finding(name, status, scope, unmet if counts[NOT_MET] else "")

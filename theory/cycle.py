@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,25 +14,56 @@ from simcone.certificates.cycle import cycle_certificate, spectrum_bounds
 from simcone.core.cone import generators_of
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary, pattern_text
+from simcone.core.errors import InputError, excerpt
 from simcone.core.exact.integer import IntegerProblem
+from simcone.core.exact.linear import to_flint
 from simcone.core.exact.rational import round_up, sqrt_bounds
+from simcone.core.exact.spectrum import diagonal
 from simcone.core.frozen import Array, Frozen, read_only
 from simcone.core.input.arrays import Numbers
-from simcone.core.input.options import as_point
+from simcone.core.input.options import as_coefficients, as_point
 from simcone.solvers.methods.newton import DEFAULT_LIMIT, semismooth_newton
 from simcone.solvers.systems.exact import ExactSystem
-from simcone.theory.study import Pattern
+from simcone.theory.study import Pattern, simplicial
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Cycle(Frozen, Displayable):
-    """`newton(A, z, x0)` runs through `iterates` for ever. All numbers are `Fraction`s."""
+    """`newton(A, z, x0)` runs through `iterates` for ever. All numbers are `Fraction`s.
+
+    This is checked exactly when a cycle is built, and anything else is an InputError.
+    """
 
     _main = "A"
 
     A: Array
     z: Array
     iterates: tuple[Array, ...]
+
+    def __post_init__(self) -> None:
+        generators = simplicial(self.A, "a Cycle")
+        if not isinstance(self.iterates, Iterable):
+            raise InputError(f"iterates must hold vectors, not {excerpt(self.iterates)}")
+        iterates = (
+            as_coefficients(x, generators, f"iterates[{k}]") for k, x in enumerate(self.iterates)
+        )
+        object.__setattr__(self, "A", _own_fractions(generators.numbers))
+        object.__setattr__(self, "z", _own_fractions(as_point(self.z, generators)))
+        object.__setattr__(self, "iterates", tuple(map(_own_fractions, iterates)))
+        self._check_steps()
+
+    def _check_steps(self) -> None:
+        """The step x from the pattern G has Aᵀ(z − AGx) = x − Gx."""
+        patterns, A, z = self.patterns, to_flint(self.A), to_flint(self.z)
+        if len(patterns) < 2 or len(set(patterns)) < len(patterns):
+            raise InputError("a cycle needs two or more iterates with different sign patterns")
+        for k, x in enumerate(map(to_flint, self.iterates)):
+            used = diagonal(patterns[k - 1]) * x
+            if A.transpose() * (z - A * used) != x - used:
+                raise InputError(
+                    f"not a cycle: iterates[{k}] is not the Newton step from "
+                    f"iterates[{(k - 1) % len(patterns)}]"
+                )
 
     @property
     def x0(self) -> Array:
@@ -56,6 +88,12 @@ class Cycle(Frozen, Displayable):
         return Summary(f"Proved: the cycle {path}", facts)
 
 
+def _own_fractions(numbers: Numbers) -> Array:
+    """A copy, so that the caller's array cannot change what was checked."""
+    numbers.require_rational()
+    return read_only(numbers.fractions().copy())
+
+
 def confirm(A: Any, z: Any, start: Any) -> Cycle | None:
     """The cycle that exact Newton reaches from the pattern `start`, if A is nonsingular."""
     generators = generators_of(A)
@@ -68,5 +106,5 @@ def confirm(A: Any, z: Any, start: Any) -> Cycle | None:
         return None
     faces = [x.face.tobytes() for x in run.iterates]
     loop = run.iterates[faces.index((run.iterates[-1].values > 0).tobytes()) :]
-    iterates = tuple(read_only(system.vector(x).fractions()) for x in (loop[-1], *loop[:-1]))
-    return Cycle(read_only(generators.numbers.fractions()), read_only(point.fractions()), iterates)
+    iterates = tuple(system.vector(x).fractions() for x in (loop[-1], *loop[:-1]))
+    return Cycle(generators.numbers.fractions(), point.fractions(), iterates)

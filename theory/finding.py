@@ -10,18 +10,20 @@ from flint import fmpq, fmpq_mat
 
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary
+from simcone.core.errors import InputError
 from simcone.core.exact.codec import fraction
 from simcone.core.exact.linear import from_flint
 from simcone.core.frozen import Frozen, read_only
+from simcone.core.input.options import check_choice
 
-HOLDS, NOT_MET, FAILS = "holds", "hypothesis not met", "fails"
+HOLDS, NOT_MET, FAILS, NOT_DECIDED = "holds", "hypothesis not met", "fails", "not decided"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Finding(Frozen, Displayable):
-    """`status` is "holds", "hypothesis not met" or "fails", over what `scope` names.
+    """`status` is "holds", "hypothesis not met", "fails" or "not decided", over what `scope` names.
 
-    A failure has a `witness`, a dictionary of exact values. Truthy unless it fails.
+    A failure has a `witness`, a dictionary of exact values. Falsy if it fails or is not decided.
     """
 
     name: str
@@ -30,12 +32,15 @@ class Finding(Frozen, Displayable):
     detail: str = ""
     witness: dict[str, Any] | None = None
 
+    def __post_init__(self) -> None:
+        check_choice("status", self.status, (HOLDS, NOT_MET, FAILS, NOT_DECIDED))
+
     @property
     def holds(self) -> bool:
         return self.status == HOLDS
 
     def __bool__(self) -> bool:
-        return self.status != FAILS
+        return self.status in (HOLDS, NOT_MET)
 
     def _summary(self) -> Summary:
         verdict = f"{self.status.capitalize()}: {self.name} ({self.scope})"
@@ -44,7 +49,7 @@ class Finding(Frozen, Displayable):
         )
 
 
-def failure(name: str, scope: str, detail: str, **witness: Any) -> Finding:
+def failure(name: str, scope: str, detail: str, /, **witness: Any) -> Finding:
     return Finding(name, FAILS, scope, detail, {k: exported(v) for k, v in witness.items()})
 
 
@@ -58,9 +63,14 @@ def exported(value: Any) -> Any:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LemmaReport(Frozen, Displayable):
-    """A `Finding` for each statement; `report["moreau"]` picks one. It holds if none fails."""
+    """A `Finding` for each statement; `report["moreau"]` picks one. It holds if all are truthy."""
 
     rows: tuple[Finding, ...]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "rows", tuple(self.rows))
+        if not self.rows or not all(isinstance(row, Finding) for row in self.rows):
+            raise InputError("the rows of a LemmaReport must be one or more Findings")
 
     @property
     def holds(self) -> bool:
@@ -79,10 +89,12 @@ class LemmaReport(Frozen, Displayable):
         return {row.name: row for row in self.rows}[key] if isinstance(key, str) else self.rows[key]
 
     def _summary(self) -> Summary:
-        held, failed = sum(row.holds for row in self), [row for row in self if not row]
+        held, failed = sum(row.holds for row in self), [row for row in self if row.status == FAILS]
         verdict = f"No statement fails: {held} of {len(self)} hold"
         if held < len(self):
             verdict += ", and the rest do not apply"
+        if undecided := [row.name for row in self if row.status == NOT_DECIDED]:
+            verdict = "Not decided: " + ", ".join(undecided)
         if failed:
             verdict = "Refuted: " + ", ".join(row.name for row in failed)
         facts = {f"{row.name}: {k}": v for row in failed for k, v in (row.witness or {}).items()}

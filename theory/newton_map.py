@@ -12,6 +12,7 @@ from simcone.core.cone import generators_of
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.progress import progress_bar
 from simcone.core.display.summary import Summary, pattern_text
+from simcone.core.errors import InputError
 from simcone.core.exact.integer import IntegerProblem
 from simcone.core.frozen import Array, Frozen, read_only
 from simcone.core.input.options import as_point, check_count
@@ -28,6 +29,17 @@ class Atlas(Frozen, Displayable):
     _main = "successor"
 
     successor: Array
+
+    def __post_init__(self) -> None:
+        codes = np.array(self.successor)
+        size = codes.size
+        if codes.ndim != 1 or codes.dtype.kind not in "iu" or size < 2 or size & (size - 1):
+            raise InputError("successor must be a vector of 2^m integers")
+        if codes.min() < 0 or codes.max() >= size:
+            raise InputError(f"successor must hold patterns from 0 to {size - 1}")
+        if (fixed := np.count_nonzero(codes == np.arange(size))) != 1:
+            raise InputError(f"a Newton map has one fixed point, but successor has {fixed}")
+        object.__setattr__(self, "successor", read_only(codes.astype(np.int64, copy=False)))
 
     @property
     def dimension(self) -> int:
@@ -132,4 +144,4 @@ def atlas(A: Any, z: Any, *, progress: bool = False) -> Atlas:
         for codes, following in successors(rows @ rows.T, rows @ problem.z.numerators):
             successor[codes] = following
             advance(len(codes))
-    return Atlas(read_only(successor))
+    return Atlas(successor)

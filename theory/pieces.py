@@ -7,12 +7,16 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
+from flint import fmpq_mat
+
 from simcone.core.cone import generators_of
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary
+from simcone.core.errors import InputError
 from simcone.core.exact.linear import from_flint, to_flint
 from simcone.core.exact.spectrum import diagonal, identity
 from simcone.core.frozen import Array, Frozen, read_only
+from simcone.core.input.arrays import as_matrix
 from simcone.core.input.options import check_count
 from simcone.core.input.vectors import as_vector
 from simcone.theory.study import MAX_ENUMERATED, refuse_enumeration, simplicial
@@ -29,6 +33,22 @@ class Piece(Frozen, Displayable):
     region: Array
     rays: Array
 
+    def __post_init__(self) -> None:
+        """The rays of the face are orthogonal to the others, and `matrix` keeps just those."""
+        for name in ("matrix", "region", "rays"):
+            numbers = as_matrix(getattr(self, name), name)
+            numbers.require_rational()
+            object.__setattr__(self, name, read_only(numbers.fractions().copy()))
+        m = len(self.rays)
+        if not self.matrix.shape == self.region.shape == self.rays.shape == (m, m):
+            raise InputError("matrix, region and rays must be square and of one size")
+        object.__setattr__(self, "face", _face(self.face, m))
+        matrix, region, rays = map(to_flint, (self.matrix, self.region, self.rays))
+        if region * rays != identity(m):
+            raise InputError("not a piece: region is not the inverse of rays")
+        if matrix != matrix.transpose() or matrix * rays != rays * _selector(self.face, m):
+            raise InputError(f"not a piece: matrix does not project the rays onto face {self.face}")
+
     def contains(self, z: Any) -> bool:
         point = as_vector(z, "z", len(self.region), "A has {} rows").fractions()
         return bool((self.region @ point >= 0).all())
@@ -36,6 +56,14 @@ class Piece(Frozen, Displayable):
     def _summary(self) -> Summary:
         verdict = f"On face {self.face}, P_K(z) = matrix z wherever region z >= 0"
         return Summary(verdict, {"matrix": self.matrix, "region": self.region})
+
+
+def _face(indices: Iterable[int], m: int) -> tuple[int, ...]:
+    return tuple(sorted({check_count("an index of a face", j, 0, m - 1) for j in indices}))
+
+
+def _selector(face: tuple[int, ...], m: int) -> fmpq_mat:
+    return diagonal([int(j in face) for j in range(m)])
 
 
 def linear_pieces(A: Any, faces: Iterable[Iterable[int]] | None = None) -> tuple[Piece, ...]:
@@ -54,10 +82,10 @@ def linear_pieces(A: Any, faces: Iterable[Iterable[int]] | None = None) -> tuple
     if faces is None:
         faces = ([j for j in range(m) if p[j]] for p in product((0, 1), repeat=m))
     for given in faces:
-        face = tuple(sorted({check_count("an index of a face", j, 0, m - 1) for j in given}))
-        G = diagonal([int(j in face) for j in range(m)])
+        face = _face(given, m)
+        G = _selector(face, m)
         rays = matrix * G + polar * (identity(m) - G)
         region = rays.inv()
-        parts = (read_only(from_flint(M)) for M in (matrix * G * region, region, rays))
+        parts = (from_flint(M) for M in (matrix * G * region, region, rays))
         pieces.append(Piece(face, *parts))
     return tuple(pieces)

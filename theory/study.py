@@ -19,7 +19,9 @@ from simcone.core.cone import generators_of
 from simcone.core.errors import InputError, LimitError
 from simcone.core.exact.integer import IntegerProblem
 from simcone.core.exact.linear import from_flint, to_flint
+from simcone.core.exact.rational import RationalVector
 from simcone.core.exact.spectrum import diagonal, identity
+from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers, as_numbers
 from simcone.core.input.options import as_point, check_count, random_generator
@@ -47,6 +49,17 @@ def refuse_enumeration(A: Generators, limit: int, offer: str) -> None:
         raise LimitError(f"A has 2^{m} sign patterns, and the limit is 2^{limit}; {offer}")
 
 
+def _refuse_long(vectors: list[Array], max_bits: int) -> None:
+    bits = 0
+    for vector in map(RationalVector.of, vectors):
+        bits += max(v.bit_length() for v in vector.numerators) + vector.denominator.bit_length()
+    if bits > max_bits:
+        raise LimitError(
+            f"z and the columns of A are {bits:,} bits long together, and the limit for a check "
+            f"of the paper's statements is {max_bits:,}; use shorter entries"
+        )
+
+
 def pattern_of(x: Any) -> Pattern:
     return tuple(int(v > 0) for v in x.entries())
 
@@ -67,7 +80,16 @@ def exact_coefficients(A: Generators, z: Numbers) -> Any:
 
 
 class Study:
-    def __init__(self, A: Any, z: Any = None, samples: int | None = None, rng: Any = 0) -> None:
+    """`max_bits` limits the lengths of z and of the columns of A together, as a solve adds them."""
+
+    def __init__(
+        self,
+        A: Any,
+        z: Any = None,
+        samples: int | None = None,
+        rng: Any = 0,
+        max_bits: int | None = None,
+    ) -> None:
         generators = generators_of(A)
         if samples is None:
             offer = "check a sample of them with samples=200 (--samples 200)"
@@ -77,13 +99,15 @@ class Study:
         self.generators = simplicial(generators, "a check of the paper's statements")
         self.m = m = generators.shape[0]
         self.A, self.identity = to_flint(generators.numbers.fractions()), identity(m)
-        self.B = self.A.transpose() * self.A
-        self.polar = -self.A.transpose().inv()
         random = random_generator(rng)
         if z is None:
             given = [as_numbers(v, "z") for v in random.integers(-9, 10, (SAMPLED_POINTS, m))]
         else:
             given = [as_point(z, generators)]
+        if max_bits is not None:
+            _refuse_long([*generators.numbers.fractions().T, given[0].fractions()], max_bits)
+        self.B = self.A.transpose() * self.A
+        self.polar = -self.A.transpose().inv()
         self.points = [Point(self, numbers) for numbers in given]
         self.point_scope = "this z" if z is not None else f"{SAMPLED_POINTS} sampled z"
         self.exhaustive = samples is None or samples >= 2**m

@@ -20,6 +20,10 @@ def root_above(square: Any, bits: int = 80) -> Any:
     return fmpq(root.numerator, root.denominator)
 
 
+def _root_below(square: fmpq) -> fmpq:
+    return fmpq(*sqrt_bounds(exported(square), 30)[0].as_integer_ratio())
+
+
 def _just_above(norms: Iterable[Largest], limit: Any) -> Any:
     """A rational above all the norms and below `limit`, which their squares must be below."""
     norms, bits = list(norms), 30
@@ -48,11 +52,14 @@ def banach(study: Study, *, bound: Callable[[Any], Any] = neumann_bound) -> Find
     name, scope, met = "banach", study.pattern_scope, 0
     for pattern in filter(any, study.patterns):
         E = (study.identity - study.B) * diagonal(pattern)
-        if not squared_norm(E).below(1):
+        if not (norm := squared_norm(E)).below(1):
             continue
         met += 1
         shifted = E - study.identity
-        if shifted.det() == 0 or squared_norm(shifted.inv()).exceeds(squared_norm(bound(E))):
+        # The bound grows with ‖E‖, so a 1 × 1 matrix of no larger norm settles all but near ties.
+        smaller = fmpq_mat([[_root_below(norm.bounds(20)[0])]])
+        inverse = squared_norm(shifted.inv()) if shifted.det() else None
+        if inverse is None or all(inverse.exceeds(squared_norm(bound(M))) for M in (smaller, E)):
             return failure(name, scope, "the inverse is too large", pattern=pattern, E=E)
     detail = f"|E| < 1 for {met} nonzero G, with E = (I - A'A)G"
     return Finding(name, HOLDS if met else NOT_MET, scope, detail)

@@ -10,6 +10,8 @@ from simcone.theory.finding import Finding, LemmaReport
 from simcone.theory.statements import convergence, decomposition, iteration
 from simcone.theory.study import Study
 
+MAX_BITS = 200_000  # see `Study`; at this length a 2 x 2 cone takes a second or two
+
 STATEMENTS: tuple[Callable[[Study], Finding], ...] = (
     convergence.banach,
     decomposition.moreau,
@@ -37,7 +39,7 @@ def check_lemmas(
     >>> report.holds, report["one-third"].status, report["nonsingularity"].scope
     (True, 'holds', 'all 4 patterns')
     """
-    study, rows = Study(A, z, samples, rng), []
+    study, rows = Study(A, z, samples, rng, MAX_BITS), []
     with progress_bar(progress, "statements", len(STATEMENTS)) as advance:
         for check in STATEMENTS:
             rows.append(check(study))

@@ -2,27 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import pairwise, product
-from math import prod
 from typing import Any
 
 import numpy as np
-from flint import fmpq
+from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_poly
 
-from simcone.core.errors import InputError, excerpt
-from simcone.core.exact.linear import to_flint
+from simcone.core.errors import InputError, LimitError, excerpt
+from simcone.core.frozen import Array
 from simcone.core.input.arrays import as_matrix
 from simcone.core.input.options import check_choice
+from simcone.theory.statements.polynomials import (
+    Deadline,
+    Root,
+    check_degree,
+    determinant,
+    real_roots,
+)
+from simcone.theory.study import MAX_ENUMERATED
 from simcone.theory.termination.conditions import contraction_norm, meets_one_third, meets_wider
 
 
-def hypothesis_range(A: Any, parameter: Any = None, *, statement: str = "one-third") -> Any:
+def hypothesis_range(
+    A: Any, parameter: Any = None, *, statement: str = "one-third", timeout: float = 15
+) -> Any:
     """The sympy set of real parameter values at which the hypothesis of a statement holds.
 
     The entries of A are rational functions of one symbol. `statement` is "one-third",
     "contraction" or "wider-theorem". The set is open, and its ends are roots of polynomials, so
-    one exact test between each two roots settles it.
+    one exact test between each two roots settles it. After about `timeout` seconds it raises
+    LimitError.
 
     >>> from sympy.abc import t
     >>> hypothesis_range([[1, t], [0, 1]])
@@ -31,21 +41,24 @@ def hypothesis_range(A: Any, parameter: Any = None, *, statement: str = "one-thi
     import sympy
 
     check_choice("statement", statement, tuple(_HYPOTHESES))
+    deadline = Deadline(timeout)
     matrix, t = _parametric(A, parameter)
+    if statement != "one-third" and matrix.rows > MAX_ENUMERATED:
+        raise LimitError(f"A has {matrix.rows} rows; the limit for {statement} is {MAX_ENUMERATED}")
     boundary, holds = _HYPOTHESES[statement]
-    polynomial = sympy.Poly(1, t)
-    for part in (*boundary((matrix.T * matrix).applyfunc(sympy.cancel)), matrix.det()):
-        polynomial *= sympy.Poly(prod(sympy.fraction(sympy.cancel(part))), t)
-    for entry in matrix:
-        polynomial *= sympy.Poly(sympy.denom(entry), t)
-    if polynomial.is_zero:
+    P, d = _over_one_denominator(matrix, t)
+    polynomials = [d, determinant(P, deadline)]
+    unit = np.eye(len(P), dtype=object) * _scalar(d * d)
+    polynomials += [determinant(M, deadline) for M in boundary(P.T @ P, unit)]
+    if any(polynomial == 0 for polynomial in polynomials):
         return sympy.EmptySet
-    polynomial = polynomial.sqf_part()
-    ends, pieces = [-sympy.oo, *polynomial.real_roots(), sympy.oo], []
-    for (left, right), sample in zip(pairwise(ends), _samples_between(polynomial)):
-        exact = to_flint(as_matrix(matrix.subs(t, sample), "A").fractions())
+    roots, pieces = real_roots(polynomials, deadline), []
+    for (left, right), sample in zip(pairwise([None, *roots, None]), _samples_between(roots)):
+        deadline.check()
+        exact = fmpq_mat([[entry(sample) / d(sample) for entry in row] for row in P])
         if holds(exact.transpose() * exact):
-            pieces.append(sympy.Interval.open(left, right))
+            start = _in_sympy(left, t) if left else -sympy.oo
+            pieces.append(sympy.Interval.open(start, _in_sympy(right, t) if right else sympy.oo))
     return sympy.Union(*pieces)
 
 
@@ -75,35 +88,68 @@ def _parametric(A: Any, parameter: Any) -> tuple[Any, Any]:
     return sympy.Matrix(rows.tolist()), t
 
 
-def _samples_between(polynomial: Any) -> list[Any]:
-    """A rational in each gap between the real roots, and beyond both ends."""
-    width = None
-    while boxes := [box for box, _ in polynomial.intervals(eps=width)]:
-        if all(a[1] < b[0] for a, b in pairwise(boxes)):
-            middles = [(a[1] + b[0]) / 2 for a, b in pairwise(boxes)]
-            return [boxes[0][0] - 1, *middles, boxes[-1][1] + 1]
-        width = max(b - a for a, b in boxes) / 16
-    return [0]
-
-
-def _one_third_boundary(B: Any) -> list[Any]:
-    return [(3 * B - k * B.eye(B.rows)).det(method="domain-ge") for k in (2, 4)]
-
-
-def _contraction_boundary(B: Any) -> list[Any]:
-    """‖C⁻¹D‖ < 1/2 exactly when CCᵀ − 4DDᵀ is positive definite."""
-    D = B - B.eye(B.rows)
-    jacobians = (D * B.diag(*p) + B.eye(B.rows) for p in product((0, 1), repeat=B.rows))
-    return [(C * C.T - 4 * D * D).det(method="domain-ge") for C in jacobians]
-
-
-def _wider_boundary(B: Any) -> list[Any]:
-    """It vanishes where two eigenvalues have x/y + y/x = 6."""
+def _over_one_denominator(matrix: Any, t: Any) -> tuple[Array, fmpz_poly]:
+    """Integer polynomials with matrix = P/d."""
     import sympy
 
-    x, y = sympy.Dummy(), sympy.Dummy()
-    p = sympy.numer(sympy.cancel(B.charpoly().as_expr(x)))
-    return [sympy.resultant(p, sympy.resultant(p.subs(x, y), x * x - 6 * x * y + y * y, y), x)]
+    def converted(part: Any) -> fmpq_poly:
+        polynomial = sympy.Poly(part, t)
+        check_degree(max(polynomial.degree(), 0))
+        return fmpq_poly([fmpq(int(c.p), int(c.q)) for c in reversed(polynomial.all_coeffs())])
+
+    ratios, d = [], fmpz_poly([1])
+    for entry in matrix:
+        p, q = map(converted, sympy.fraction(entry))
+        ratios.append((p.numer() * q.denom(), below := q.numer() * p.denom()))
+        d *= below // d.gcd(below)
+    P = np.empty(len(ratios), dtype=object)
+    for k, (above, below) in enumerate(ratios):
+        P[k] = above * (d // below)
+    return P.reshape(matrix.shape), d
+
+
+def _scalar(polynomial: fmpz_poly) -> Array:
+    """numpy would take a bare polynomial for the sequence of its coefficients."""
+    array = np.empty(1, dtype=object)
+    array[0] = polynomial
+    return array
+
+
+def _in_sympy(root: Root, t: Any) -> Any:
+    import sympy
+
+    coefficients = [int(c) for c in reversed(root.polynomial.coeffs())]
+    return sympy.CRootOf(sympy.Poly(coefficients, t), root.rank, radicals=True)
+
+
+def _samples_between(roots: list[Root]) -> list[fmpq]:
+    """A rational in each gap between the real roots, and beyond both ends."""
+    if not roots:
+        return [fmpq(0)]
+    middles = [(left.upper + right.lower) / 2 for left, right in pairwise(roots)]
+    return [roots[0].lower - 1, *middles, roots[-1].upper + 1]
+
+
+# A boundary is given by matrices, one of which is singular wherever the hypothesis starts or stops
+# to hold. They are made from d²·AᵀA and d²·I, whose entries are integer polynomials.
+
+
+def _one_third_boundary(B: Array, unit: Array) -> Iterator[Array]:
+    return (3 * B - k * unit for k in (2, 4))
+
+
+def _contraction_boundary(B: Array, unit: Array) -> Iterator[Array]:
+    """‖C⁻¹D‖ < 1/2 exactly when CCᵀ − 4DDᵀ is positive definite."""
+    D = B - unit
+    for pattern in product((0, 1), repeat=len(B)):
+        C = np.where(pattern, B, unit)
+        yield C @ C.T - 4 * D @ D
+
+
+def _wider_boundary(B: Array, unit: Array) -> Iterator[Array]:
+    """This has the eigenvalues x² − 6xy + y², for each two eigenvalues x and y of B."""
+    square, ones = B @ B, np.eye(len(B), dtype=object)
+    yield np.kron(square, ones) - 6 * np.kron(B, B) + np.kron(ones, square)
 
 
 def _meets_contraction(B: Any) -> bool:
@@ -111,7 +157,9 @@ def _meets_contraction(B: Any) -> bool:
     return all(contraction_norm(B, pattern).below(fmpq(1, 4)) for pattern in patterns)
 
 
-_HYPOTHESES: dict[str, tuple[Callable[[Any], list[Any]], Callable[[Any], bool]]] = {
+_HYPOTHESES: dict[
+    str, tuple[Callable[[Array, Array], Iterator[Array]], Callable[[fmpq_mat], bool]]
+] = {
     "one-third": (_one_third_boundary, meets_one_third),
     "contraction": (_contraction_boundary, _meets_contraction),
     "wider-theorem": (_wider_boundary, meets_wider),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
@@ -33,11 +33,22 @@ _Z3_BITS = 12  # of an entry; on doubles z3 takes over 20 times as long as the e
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Termination(Frozen, Displayable):
-    """`terminates` is True with a `reason`, False with a `witness`, or None if not decided."""
+    """`terminates` is True with a `reason`, False with a `witness`, or None if not decided.
+
+    True is called proved only if it comes from `decide_termination`.
+    """
 
     terminates: bool | None
     reason: str
     witness: Cycle | None = None
+    _unchecked: bool = field(default=False, init=False)
+
+    def __post_init__(self) -> None:
+        if self.terminates is not None and not isinstance(self.terminates, bool):
+            raise InputError("terminates must be True, False or None")
+        if not isinstance(self.witness, Cycle if self.terminates is False else type(None)):
+            raise InputError("a Termination has a Cycle as its witness exactly when it is False")
+        object.__setattr__(self, "_unchecked", self.terminates is True)
 
     def __bool__(self) -> bool:
         return self.terminates is True
@@ -49,8 +60,9 @@ class Termination(Frozen, Displayable):
         return self.witness.certificate()
 
     def _summary(self) -> Summary:
+        standing = "Stated, and not checked" if self._unchecked else "Proved"
         verdict = {
-            True: "Proved: the method ends for every z and every start",
+            True: f"{standing}: the method ends for every z and every start",
             False: "Refuted: the method can cycle",
             None: "Not decided",
         }[self.terminates]
@@ -70,7 +82,7 @@ def decide_termination(A: Any, *, timeout: float = 30) -> Termination:
     deadline = time.monotonic() + float(min(check_tolerance(timeout, "timeout"), Fraction(10**6)))
     generators = simplicial(A, "decide_termination")
     if reason := _sufficient_condition(generators):
-        return Termination(True, reason)
+        return _proved(reason)
     complete = generators.shape[0] <= MAX_DIMENSION
     if cycle := _sample(generators, deadline, 4 if complete else None):
         return Termination(False, "a cycle found by sampling z, and confirmed exactly", cycle)
@@ -90,10 +102,16 @@ def decide_termination(A: Any, *, timeout: float = 30) -> Termination:
             pass
         else:
             if c is None:
-                return Termination(True, f"{name} shows that no z gives a cycle")
+                return _proved(f"{name} shows that no z gives a cycle")
             reason = f"a cycle found by {name}, and confirmed exactly"
             return Termination(False, reason, _cycle_for(generators, c))
     return Termination(None, f"the time limit of {timeout} s was reached{hint}")
+
+
+def _proved(reason: str) -> Termination:
+    result = Termination(True, reason)
+    object.__setattr__(result, "_unchecked", False)
+    return result
 
 
 def _cycle_for(A: Generators, c: Array) -> Cycle | None:
