@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import inspect
+import warnings
 from typing import Any
+
+_INNER_MODULES = ("simcone.", "numpy.", "functools")
 
 
 class SimconeError(Exception):
@@ -52,6 +56,14 @@ class ConvergenceError(SimconeError, RuntimeError):
         from simcone.core.frozen import unpacked
 
         vars(self).update(unpacked(state, type(self)))
+
+
+def warn_caller(message: str, category: type[Warning] = UserWarning) -> None:
+    """Warn at the caller's own line, past our frames and those of the decorators that we use."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith(_INNER_MODULES):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
 
 
 def excerpt(value: object, width: int = 40) -> str:

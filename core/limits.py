@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import inspect
 import math
-import warnings
 
-from simcone.core.errors import LimitError
+from simcone.core.errors import LimitError, warn_caller
 
 MAX_DIGITS = 1_000_000  # in one written number
 MAX_EXPONENT = 100_000  # decimal, in either direction
@@ -38,17 +36,13 @@ def check_bits(bits: float, name: str) -> None:
 def warn_if_long(work: float) -> None:
     """Comes before a call to FLINT, which Python cannot interrupt.
 
-    The text gives only an order of magnitude, and the place is the caller's own line, so that
-    Python shows one warning for all the steps of a solve.
+    The text gives only an order of magnitude, so that Python shows one warning for all the steps
+    of a solve.
     """
     if work <= LONG_EXACT_WORK:
         return
     length = "seconds to minutes" if work < 100 * LONG_EXACT_WORK else "minutes to hours"
-    frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith("simcone."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(
+    warn_caller(
         f"exact arithmetic can take {length} a step at this size, and in Python Ctrl-C waits "
-        'for the step to end; where arithmetic="verified" is offered, it needs far less',
-        stacklevel=level,
+        'for the step to end; where arithmetic="verified" is offered, it needs far less'
     )

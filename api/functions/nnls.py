@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import operator
-import warnings
 from typing import Any
 
 import numpy as np
 
 from simcone.certificates.candidate import Candidate
-from simcone.core.errors import ConvergenceError, InputError
+from simcone.core.errors import ConvergenceError, InputError, warn_caller
 from simcone.core.exact.rational import RationalVector, nearest
 from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import Array
@@ -34,7 +33,7 @@ def nnls(A: Any, b: Any, *, maxiter: int | None = None, atol: Any = _UNSET) -> t
     """
     if atol is not _UNSET:
         message = "Arguments {'atol'} are deprecated and have no effect: no tolerance is used."
-        warnings.warn(message, DeprecationWarning, stacklevel=2)
+        warn_caller(message, DeprecationWarning)
     matrix, vector = _checked(A, b)
     limit = max(operator.index(maxiter), 0) if maxiter else None
     generators, (n, m) = Generators(matrix), matrix.shape

@@ -43,7 +43,7 @@ def test_a_result_counts_by_its_own_verdict(check):
         (simcone.Verdict(False, "cycle", ""), "fails"),
         (theory.decide_termination(EYE), "holds"),
         (theory.decide_termination(CYCLE_A), "fails"),
-        (theory.decide_termination(CYCLE_A, timeout=0), "not decided"),
+        (theory.decide_termination(np.tri(8) @ np.tri(8), timeout=0), "not decided"),
         (theory.check_lemmas(CYCLE_A, CYCLE_Z)["one-third"], "hypothesis not met"),
         (theory.check_lemmas(CYCLE_A, CYCLE_Z), "holds"),
         (theory.LemmaReport((holds, undecided)), "not decided"),
