@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 import simcone
-from simcone.cli import research, solving
+from simcone.cli import checking, research, solving
 from simcone.cli.report import BAD_INPUT, NOT_DECIDED
 from simcone.core.display.summary import printable
 from simcone.core.errors import InputError, MissingExtraError, SimconeError
@@ -25,8 +25,8 @@ app = typer.Typer(
 for command in (
     solving.project,
     solving.newton,
-    solving.certify,
-    solving.verify,
+    checking.certify,
+    checking.verify,
     research.check,
     research.compare,
     research.search,
