@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from simcone.solvers.systems.normal import NormalSystem
 # Steps in a row without a new low in the number of wrong signs, after which Newton has stalled.
 PATIENCE = 4
 _LARGE = 64  # generators, from which the choice of the first face matters
+_SHORT = 1000  # rows, past which a pass over A costs more than a step on AᵀA
 _INTERIOR = 400  # generators, from which an interior-point start beats compiled Lawson–Hanson
 
 
@@ -61,33 +63,56 @@ def safeguarded(system: FaceSystem, face: Array, budget: Budget) -> Iterate:
     return lawson_hanson(system, face if best is None else best.support(), budget)
 
 
+class Proposal(NamedTuple):
+    """Scaled coefficients, of which only the face is of use unless they are `solved`."""
+
+    x: Array
+    solved: bool
+    doubtful: bool = False  # a slack is within the noise, and may hide a gain
+
+
 def solve_float(problem: ScaledProblem, face: Array, budget: Budget) -> Array:
     """The coefficients of the scaled problem, to working precision."""
+    found = on_normal_equations(problem, face, budget)
+    if found.solved and not found.doubtful:
+        return found.x
+    return lawson_hanson(QRSystem(problem), found.x > 0, budget).positive_part()
+
+
+def solve_quickly(problem: ScaledProblem, face: Array, budget: Budget) -> Array | None:
+    """As `solve_float`, or None. It may miss a gain along nearly dependent generators."""
+    found = on_normal_equations(problem, face, budget)
+    return found.x if found.solved else None
+
+
+def on_normal_equations(problem: ScaledProblem, face: Array, budget: Budget) -> Proposal:
     n, m = problem.A.shape
     free = budget.limit is None  # the shortcuts do not count their steps one by one
     stalled = False
-    if free and 0 < m <= small.LARGEST and m <= n:
+    if free and 0 < m <= small.LARGEST and m <= n <= _SHORT:
         x, stalled = small.small_newton(problem, face, budget)
         if x is not None:
-            return x
+            return Proposal(x, True)
     system = NormalSystem(problem)
-    if free and m >= _LARGE and not face.any():
+    if is_tall := n > max(_SHORT, 4 * m):
+        system.spent = m * m  # one pass over A for all of AᵀA costs less than one for each face
+    elif free and m >= _LARGE and not face.any():
         if proposers.is_coherent(problem.A):
             face = proposers.small_face(problem.A, problem.z, system.c, budget)
         elif m <= 2 * n:
             system.spent = m * m  # from a cold start, the faces will touch most of AᵀA
     best = None if stalled else newton_until_stall(system, face, budget)
-    if free and (best is None or best.violations):
-        best = _after_a_stall(system, budget) or best
-    if best is not None:
-        if best.violations == 0:
-            best = system.polished(best)
-            # A slack within the noise can hide a large gain if its generator is nearly dependent.
-            if best.violations == 0 and not ((best.values > -best.noise) > best.face).any():
-                return np.where(best.face, best.values, 0.0)
-        face = best.support()
-    best = lawson_hanson(QRSystem(problem), face, budget)
-    return np.where(best.support(), best.values, 0.0)
+    if best is None or best.violations:
+        if is_tall and m < _INTERIOR:
+            best = lawson_hanson(system, face if best is None else best.support(), budget)
+        elif free:
+            best = _after_a_stall(system, budget) or best
+    if best is None:
+        return Proposal(face.astype(float), False)
+    if best.violations == 0:
+        best = system.polished(best)
+    doubtful = ((best.values > -best.noise) > best.face).any()
+    return Proposal(best.positive_part(), best.violations == 0, bool(doubtful))
 
 
 def _after_a_stall(system: NormalSystem, budget: Budget) -> Iterate | None:

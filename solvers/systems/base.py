@@ -37,6 +37,10 @@ class Iterate:
         """A mask of the positive coefficients."""
         return self.face & (self.values > 0)
 
+    def positive_part(self) -> Array:
+        """The positive coefficients, and 0 elsewhere, in units of `scale`."""
+        return np.where(self.support(), self.values, 0)
+
 
 class FaceSystem(Protocol):
     size: int  # the number of generators

@@ -29,8 +29,7 @@ class FloatSystem:
 
     def coefficients(self, iterate: Iterate) -> Array:
         """x⁺, for the problem as given."""
-        x = np.where(iterate.support(), iterate.values, 0)
-        return self.problem.as_given(x, Unit.COEFFICIENT)
+        return self.problem.as_given(iterate.positive_part(), Unit.COEFFICIENT)
 
     def vector(self, iterate: Iterate) -> Array:
         """The whole iterate, for the problem as given."""
