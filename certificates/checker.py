@@ -33,6 +33,8 @@ import json
 import math
 import re
 from collections.abc import Callable, Iterator, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar
 
 FORMAT = "simcone-certificate"
@@ -152,11 +154,24 @@ class ErrorBound(NamedTuple):
     is_point: bool  # or else the candidate holds coefficients
 
 
+class BackwardError(NamedTuple):
+    projection: Projection  # its x is the witness d_j x_j
+    y: Vector
+    x: Vector
+    bound: Ratio
+
+
 class Cycle(NamedTuple):
     A: Matrix
     z: Vector
     iterates: list[Vector]
     spectrum: Vector
+
+
+def shown(value: Ratio, direction: int) -> str:
+    """Three digits, rounded up (direction 1) or down (-1), so that a bound stays one."""
+    rounding = ROUND_CEILING if direction > 0 else ROUND_FLOOR
+    return f"{Context(3, rounding, -(10**8), 10**8).divide(*value):g}"
 
 
 def require_nonnegative(x: Vector) -> None:
@@ -209,7 +224,8 @@ def judge_error_bound(claim: ErrorBound) -> str:
         raise Refuted("the witness does not show that the error is at most 'upper'")
     if lower > 0 and not roots_add_up_to_at_most((lower**2, scale), gap, distance):
         raise Refuted("the witness does not show that the error is at least 'lower'")
-    return "the distance from the candidate to the projection is between 'lower' and 'upper'"
+    least, most = shown((lower, bounds.denominator), -1), shown((upper, bounds.denominator), 1)
+    return f"the distance from the candidate to the projection is between {least} and {most}"
 
 
 def judge_inequality_error_bound(claim: ErrorBound) -> str:
@@ -218,6 +234,41 @@ def judge_inequality_error_bound(claim: ErrorBound) -> str:
     polar = Projection(negated(transpose), z, x)
     candidate = subtract(z, claim.candidate) if claim.is_point else claim.candidate
     return judge_error_bound(claim._replace(projection=polar, candidate=candidate))
+
+
+def judge_backward_error(claim: BackwardError) -> str:
+    """x solves a problem (A', z') with |a'_j - a_j| <= bound |a_j| and |z' - z| <= bound |z|.
+
+    Let t_j = d_j <a_j, y> / |y|^2 where x_j > 0, and its positive part with d_j = 1 elsewhere (0 if
+    y = 0). With a'_j = d_j a_j - t_j y and z' = A'x + y, Moreau's conditions hold for (A', z', x).
+    """
+    (A, z, stretched), y, x, bound = claim
+    require_nonnegative(x)
+    if bound[0] < 0:
+        raise Refuted("the bound is negative")
+    limit, size, pull = Fraction(*bound) ** 2, Fraction(*inner(y, y)), Fraction(0)
+    for j, column in enumerate(A.columns):
+        used, moved = (Fraction(v.numerators[j], v.denominator) for v in (x, stretched))
+        if moved and not used:
+            raise Refuted(f"the witness uses generator {j}, and the coefficients do not")
+        d, slack = moved / used if used else 1, Fraction(*inner(column, y))
+        t = d * slack / size if size and (used or slack > 0) else 0
+        length, pull = Fraction(*inner(column, column)), pull + t * used
+        if (d - 1) ** 2 * length - 2 * (d - 1) * t * slack + t**2 * size > limit * length:
+            raise Refuted(f"the witness moves generator {j} by more than the bound")
+    left = Vector(
+        [v * (1 - pull).numerator for v in y.numerators], y.denominator * pull.denominator
+    )
+    change = subtract(subtract(z, multiply(A, stretched)), left)  # z - z'
+    if Fraction(*inner(change, change)) > limit * Fraction(*inner(z, z)):
+        raise Refuted("the witness moves z by more than the bound")
+    return f"the coefficients solve a problem within {shown(bound, 1)} of this one, relatively"
+
+
+def judge_inequality_backward_error(claim: BackwardError) -> str:
+    """The multipliers for {y : Cy >= 0} are the coefficients for A = -C^T."""
+    polar = claim.projection._replace(A=negated(claim.projection.A))
+    return judge_backward_error(claim._replace(projection=polar))
 
 
 def judge_cycle(claim: Cycle) -> str:
@@ -383,6 +434,20 @@ def read_bounds_around(projection: Projection, fields: Fields) -> ErrorBound:
     return ErrorBound(projection, y, bounds, candidate, kind == "point")
 
 
+def read_backward_error(fields: Fields) -> BackwardError:
+    return read_witness_around(read_projection(fields), fields)
+
+
+def read_inequality_backward_error(fields: Fields) -> BackwardError:
+    return read_witness_around(read_inequality_projection(fields), fields)
+
+
+def read_witness_around(projection: Projection, fields: Fields) -> BackwardError:
+    y = fields.quotient("polar_numerators", "polar_denominator", projection.A.height)
+    x = fields.vector("coefficients", len(projection.A.columns))
+    return BackwardError(projection, y, x, read_ratio(fields.take("bound"), "bound"))
+
+
 def read_cycle(fields: Fields) -> Cycle:
     z = fields.vector("z", None)
     m = len(z.numerators)
@@ -399,6 +464,8 @@ CLAIMS: dict[str, tuple[Callable[[Fields], Any], Callable[[Any], str]]] = {
     "cycle": (read_cycle, judge_cycle),
     "inequality-projection": (read_inequality_projection, judge_inequality_projection),
     "inequality-error-bound": (read_inequality_error_bound, judge_inequality_error_bound),
+    "backward-error": (read_backward_error, judge_backward_error),
+    "inequality-backward-error": (read_inequality_backward_error, judge_inequality_backward_error),
 }
 
 

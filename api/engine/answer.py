@@ -14,6 +14,7 @@ from simcone.core.floats.problem import ScaledProblem
 from simcone.core.frozen import Array
 
 ARITHMETICS = ("auto", "exact", "mp", "float", "verified", "rounded")
+PROJECTION_ARITHMETICS = (*ARITHMETICS, "stable")
 
 
 class Answer(NamedTuple):
@@ -35,6 +36,7 @@ class Solved(NamedTuple):
     iterations: Any = 0
     method: str = "auto"
     finishing_steps: Any = 0
+    backward_error: Any = None
 
 
 def finite(vector: Array, name: str = "projection") -> Array:
@@ -65,13 +67,16 @@ def half_gaps(rounded: Array) -> float:
     return round_up(RationalVector.of(np.ldexp(1.0, exponents)).norm_bounds()[1] / 2)
 
 
-def verdict(noun: str, arithmetic: str, error_bound: Any, unique: bool = True) -> str:
-    """The first line of a result."""
+def verdict(noun: str, arithmetic: str, bound: Any, unique: bool = True) -> str:
+    """The first line of a result. `bound` is the backward error in "stable"."""
     answer = f"the {noun}" if unique else f"a {noun}"
     if arithmetic == "exact":
         return f"Proved: {'the' if unique else 'an'} exact {noun}"
     if arithmetic == "rounded":
         return f"Proved: {answer}, with each entry rounded to the nearest double"
     if arithmetic == "verified":
-        return f"Proved: within {bound_text(np.max(error_bound, initial=0.0), 1)} of {answer}"
+        return f"Proved: within {bound_text(np.max(bound, initial=0.0), 1)} of {answer}"
+    if arithmetic == "stable":
+        change = bound_text(np.max(bound, initial=0.0), 1)
+        return f"Proved: the coefficients solve a problem within {change} of this one, relatively"
     return f"Not proved: {answer} as computed in {arithmetic} arithmetic"

@@ -42,20 +42,22 @@ class Results:
         self.support[:, where], self.done[where] = solved.answer.support, True
         self.steps[where], self.finishing[where] = solved.iterations, solved.finishing_steps
         if solved.proof:
-            self.bounds[where] = solved.error_bound
+            stable = solved.backward_error is not None
+            self.bounds[where] = solved.backward_error if stable else solved.error_bound
         if solved.proof and not isinstance(where, slice):
             self.proofs[where] = solved.proof
 
     def solved(self, options: Options) -> Solved:
         x, point, polar = (tuple(part) if self.exact else part for part in self.parts)
-        proved = options.arithmetic not in ("float", "mp")
+        proved, stable = options.arithmetic not in ("float", "mp"), options.arithmetic == "stable"
         return Solved(
             Answer(x, point, polar, self.support),
-            read_only(self.bounds) if proved else None,
+            read_only(self.bounds) if proved and not stable else None,
             tuple(self.proofs) if proved else None,
             read_only(self.steps),
             options.method,
             read_only(self.finishing),
+            read_only(self.bounds) if stable else None,
         )
 
 

@@ -18,6 +18,7 @@ from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 from simcone.engine.answer import Answer, Solved, answer_as_given, exported
 from simcone.engine.exact import confirm_or_repair
+from simcone.engine.stable import in_stable
 from simcone.engine.verified import in_rounded, in_verified
 from simcone.solvers.arithmetic import GUARD_BITS, Exact, Float, Multiprecision
 from simcone.solvers.budget import Budget
@@ -47,7 +48,7 @@ def solve_one(
             return _by_name(A, z, start, options, budget)
         face = np.zeros(A.shape[1], dtype=bool) if start is None else start
         solved = _safeguarded(A, z, face, options, budget)
-        return Solved(solved.answer, solved.error_bound, solved.proof, budget.steps, budget.method)
+        return solved._replace(iterations=budget.steps, method=budget.method)
     except ConvergenceError as error:
         error.best = _best_offered(A, z, budget, options)
         raise
@@ -58,6 +59,8 @@ def _safeguarded(
 ) -> Solved:
     if options.arithmetic == "verified":
         return in_verified(A, z, face, budget)
+    if options.arithmetic == "stable":
+        return in_stable(A, z, face, budget)
     if options.arithmetic == "rounded":
         return in_rounded(A, z, face, budget)
     scaled = ScaledProblem(A.scaled, z)

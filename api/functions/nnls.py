@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from simcone.certificates.candidate import Candidate
 from simcone.core.errors import ConvergenceError, InputError, warn_caller
-from simcone.core.exact.rational import RationalVector, nearest
 from simcone.core.floats.rounding import allows_underflow
+from simcone.core.floats.scaling import column_norms
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers, as_numbers
-from simcone.engine.verified import in_verified
+from simcone.engine.answer import Answer
+from simcone.engine.stable import in_stable
 from simcone.solvers.budget import Budget
 from simcone.solvers.proposers import scipy_coefficients
 
@@ -25,7 +25,7 @@ _UNSET: Any = object()
 def nnls(A: Any, b: Any, *, maxiter: int | None = None, atol: Any = _UNSET) -> tuple[Array, float]:
     """Solve min ‖Ax − b‖₂ for x ≥ 0, with SciPy's arguments, results and exception types.
 
-    x comes from the "verified" path of `project`, and rnorm is ‖Ax − b‖₂ for that very x.
+    x is the answer of `project` in "stable", and rnorm is ‖Ax − b‖₂ for that very x.
     Without `maxiter` there is no limit on the steps. `atol` is ignored, as in SciPy.
 
     >>> nnls([[1, 0], [1, 0], [0, 1]], [2, 1, -1])[0]
@@ -38,24 +38,21 @@ def nnls(A: Any, b: Any, *, maxiter: int | None = None, atol: Any = _UNSET) -> t
     limit = max(operator.index(maxiter), 0) if maxiter else None
     generators, (n, m) = Generators(matrix), matrix.shape
 
-    def solve(face: Array | None, steps: int | None) -> Array:
+    def solve(face: Array | None, steps: int | None) -> Answer:
         start = np.zeros(m, dtype=bool) if face is None else face
-        solved = in_verified(generators, vector, start, Budget(steps), polish=True)
-        return np.array(solved.answer.coefficients)
+        return in_stable(generators, vector, start, Budget(steps)).answer
 
     # A wide problem has many solutions, and callers may count on Lawson and Hanson's.
     face = _lawson_hanson(matrix, vector, limit) if m > n else None
     try:
-        x = solve(face, limit if face is None else None)
+        answer = solve(face, limit if face is None else None)
     except ConvergenceError as error:
         # Our steps are not SciPy's, and a limit that was enough for it must be enough here.
         if (face := _lawson_hanson(matrix, vector, limit)) is None:
             message = "Maximum number of iterations reached."
             raise ConvergenceError(message, error.status, None, error.iterations) from None
-        x = solve(face, None)
-    if not np.isfinite(x).all():
-        raise InputError(f"x[{np.argmin(np.isfinite(x))}] is past the range of doubles")
-    return x, _residual_norm(Candidate(generators, vector, "coefficients", Numbers(x)), vector)
+        answer = solve(face, None)
+    return answer.coefficients, column_norms(answer.polar)
 
 
 def _checked(A: Any, b: Any) -> tuple[Numbers, Numbers]:
@@ -84,12 +81,3 @@ def _lawson_hanson(A: Numbers, b: Numbers, limit: int | None) -> Array | None:
     usable = limit != 0 and A.is_double and b.is_double
     x = scipy_coefficients(A.values, b.values, limit) if usable else None
     return None if x is None else x > 0
-
-
-def _residual_norm(x: Candidate, b: Numbers) -> float:
-    target = RationalVector.given(b)
-    centre, radius = x.ball()
-    norm = (target - centre).norm_bounds()[0]
-    if radius * 2**45 > norm:
-        norm = (target - x.point).norm_bounds()[0]
-    return nearest(norm.numerator, norm.denominator)

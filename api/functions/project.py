@@ -15,7 +15,7 @@ from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 from simcone.core.input.options import check_choice, check_digits, check_limit
 from simcone.core.input.vectors import as_columns
-from simcone.engine.answer import ARITHMETICS
+from simcone.engine.answer import PROJECTION_ARITHMETICS
 from simcone.engine.many_points import solve_many
 from simcone.engine.one_point import Options, solve_one
 from simcone.functions.projection import Projection
@@ -45,7 +45,7 @@ def project(
     >>> [str(v) for v in result.point], result.face
     (['9/14', '-11/7', '-17/14'], (0, 2))
     """
-    check_choice("arithmetic", arithmetic, ARITHMETICS)
+    check_choice("arithmetic", arithmetic, PROJECTION_ARITHMETICS)
     check_choice("method", method, METHODS)
     digits, limit = check_digits(digits), check_limit(max_iterations)
     generators = description_of(A)

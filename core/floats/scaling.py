@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.linalg.blas import dnrm2
 
 from simcone.core.errors import LimitError
 from simcone.core.floats.blas import column_squares
@@ -105,6 +106,6 @@ def shifted(values: Array | float, exponents: Array | int) -> Array:
 def column_norms(values: Array) -> Any:
     """The norm of a vector, or of each column, without overflow or underflow on the way."""
     if values.ndim == 1:
-        return math.hypot(*values.tolist())
+        return math.hypot(*values.tolist()) if len(values) < 1000 else float(dnrm2(values))
     scaled = scale_columns(Numbers(values))
     return read_only(shifted(scaled.norms, scaled.exponents))

@@ -53,12 +53,17 @@ class QRSystem(FloatSystem):
 
     The residual is orthogonal to the face to working precision, so that small slacks keep their
     signs on ill-conditioned cones. A generator within `smallest_sine` of the span of the others
-    counts as dependent.
+    counts as dependent, and a slack below `tolerance`·‖aⱼ‖·‖r‖ as 0.
     """
 
-    def __init__(self, problem: ScaledProblem, smallest_sine: float = 64 * EPSILON) -> None:
+    def __init__(
+        self,
+        problem: ScaledProblem,
+        smallest_sine: float = 64 * EPSILON,
+        tolerance: float = 4 * EPSILON,
+    ) -> None:
         super().__init__(problem)
-        self._smallest_sine = smallest_sine
+        self._smallest_sine, self._tolerance = smallest_sine, tolerance
         self._order: list[int] = []
         self._face = np.zeros(self.size, dtype=bool)
         self._Q, self._R = np.zeros((len(self.z), 0), order="F"), np.zeros((0, 0), order="F")
@@ -75,7 +80,7 @@ class QRSystem(FloatSystem):
         values[self._order] = x
         if not np.isfinite(x).all():
             raise SingularFace
-        return Iterate(face, values, noise=4 * EPSILON * distance * self.A.norms)
+        return Iterate(face, values, noise=self._tolerance * distance * self.A.norms)
 
     def _move_to(self, face: Array) -> None:
         if np.count_nonzero(face) > len(self.z):
