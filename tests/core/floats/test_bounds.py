@@ -15,7 +15,7 @@ from simcone.core.floats.problem import ScaledProblem, Unit
 from simcone.core.floats.residual import on_all_columns, on_columns
 from simcone.core.floats.rounding import two_sum
 from simcone.core.floats.singular import Factor, exceeds_half, factorize, smallest_singular_value
-from simcone.core.floats.splitting import SplitMatrix
+from simcone.core.floats.splitting import STRIP, SplitMatrix
 from simcone.core.input.arrays import as_numbers
 
 
@@ -43,6 +43,21 @@ def test_split_products(depth, length, least):
     ):
         assert (abs(exact(high) + exact(low) - truth) <= exact(bound)).all()
         assert bound[0] < 2.0**80 * length**2 * (1e-21 if depth == 1 else 1e-27)
+
+
+@pytest.mark.parametrize("depth", [1, 3])
+@pytest.mark.parametrize("rows", [STRIP, STRIP + 1, 4 * STRIP + 7])
+@pytest.mark.parametrize(("least", "order"), [(-1, "F"), (0.999, "C")])
+def test_split_products_of_a_matrix_in_strips(depth, rows, least, order):
+    rng = np.random.default_rng(rows)
+    M = pair(rng, np.array(rng.uniform(least, 1, (rows, 2)), order=order))
+    matrix, true_M = SplitMatrix(*M, depth), exact(M.high) + exact(M.low)
+    for transposed, factor in ((False, true_M), (True, true_M.T)):
+        v = pair(rng, rng.uniform(least, 1, factor.shape[1]))
+        (high, low), bound = matrix.times(v, transposed)
+        truth = factor @ (exact(v.high) + exact(v.low))
+        assert (abs(exact(high) + exact(low) - truth) <= Fraction(bound)).all()
+        assert bound < len(v.high) * (1e-18 if depth == 1 else 2e-27)  # linear in the length
 
 
 @pytest.mark.parametrize("kind", KINDS)
