@@ -7,6 +7,7 @@ from .certificates import Verdict as Verdict
 from .certificates import verify as verify
 from .core.cone import Cone as Cone
 from .core.errors import ConvergenceError as ConvergenceError
+from .core.errors import IllPosedWarning as IllPosedWarning
 from .core.errors import InputError as InputError
 from .core.errors import LimitError as LimitError
 from .core.errors import MissingExtraError as MissingExtraError

@@ -58,6 +58,10 @@ class ConvergenceError(SimconeError, RuntimeError):
         vars(self).update(unpacked(state, type(self)))
 
 
+class IllPosedWarning(UserWarning):
+    """The answer is right for the doubles as given, but their rounding drives it."""
+
+
 def warn_caller(message: str, category: type[Warning] = UserWarning) -> None:
     """Warn at the caller's own line, past our frames and those of the decorators that we use."""
     frame, level = inspect.currentframe(), 1

@@ -51,7 +51,11 @@ def project(
     a: Matrix,
     z: Point = None,
     arithmetic: Annotated[
-        str, typer.Option(help="exact, mp, float, verified or rounded.")
+        str,
+        typer.Option(
+            help="exact, mp, float, verified or rounded; or stable, which keeps the "
+            "coefficients small where columns are dependent but for rounding."
+        ),
     ] = "auto",
     method: Annotated[str, typer.Option(help=f"{', '.join(simcone.METHODS)}.")] = "auto",
     digits: Digits = 50,
@@ -87,6 +91,10 @@ def project(
         result.certificate().save(certificate)
     names = ("point", "polar", "coefficients", "names", "face", "distance", "iterations", "method")
     fields = fields_of(result, *names, "finishing_steps", "arithmetic", "error_bound", "proof")
+    if as_json:  # the text proves only what it shows
+        fields |= fields_of(result, "coefficient_bounds", "face_proved", "unique")
+        if advice := result._ill_posed():
+            inputs.notes.append(f"Ill-posed: {advice}")
     report(result, fields, inputs.notes, as_json, digits)
 
 

@@ -19,13 +19,14 @@ from simcone.certificates.moreau import check_coefficients
 from simcone.certificates.precise import enclose_precisely
 from simcone.certificates.uniqueness import has_other_solutions, is_only_solution
 from simcone.core.errors import ConvergenceError, LimitError
-from simcone.core.exact.integer import independent_rows
+from simcone.core.exact.integer import IntegerProblem, independent_rows
 from simcone.core.exact.rational import RationalVector, round_up
 from simcone.core.floats.problem import Unit
 from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import Array, read_only
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
+from simcone.core.limits import LONG_EXACT_WORK
 from simcone.engine.exact import confirm_or_repair
 from simcone.engine.ladder import Ladder
 from simcone.solvers.budget import Budget
@@ -93,7 +94,7 @@ def _rungs(ladder: Ladder) -> Iterator[Enclosure]:
             ladder.budget = _budget(bits * (k**3 + n * k * k / 20 + ladder.A.numbers.values.size))
             yield enclose_precisely(ladder.scaled, ladder.problem, ladder.precise(bits), bits)
     with suppress(*_GIVING_UP):
-        ladder.budget = _budget(ladder.problem.work(ladder.face))
+        ladder.budget = _exact_budget(ladder.problem, ladder.face)
         yield ladder.exact()
 
 
@@ -102,6 +103,12 @@ def _budget(step: float) -> Budget:
     if step > _WORK:
         raise LimitError("a step would take too long")
     return Budget(int(_WORK / max(step, 1e6)) + 1)
+
+
+def _exact_budget(problem: IntegerProblem, face: Array) -> Budget:
+    if (step := problem.work(face)) > LONG_EXACT_WORK:
+        raise LimitError("an exact step would take too long")
+    return _budget(step)
 
 
 def _exactly(x: RationalVector, idle: Array) -> Enclosure:
@@ -177,7 +184,7 @@ def _solution_near(ladder: Ladder, x: RationalVector, idle: Array) -> Enclosure 
         basis[order[independent_rows(rows * rows.transpose())]] = True
         kept, rest = x.masked(used & ~basis), copy(problem)
         rest.z = problem.z - problem.A.times(kept)
-        near = kept + confirm_or_repair(rest, basis, _budget(problem.work(basis)))[0]
+        near = kept + confirm_or_repair(rest, basis, _exact_budget(problem, basis))[0]
         if check_coefficients(problem, near, problem.A.times(near)):
             return _exactly(near, idle)
     return None

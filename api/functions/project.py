@@ -8,7 +8,7 @@ import numpy as np
 
 from simcone.core.cone import description_of
 from simcone.core.display.progress import progress_bar
-from simcone.core.errors import InputError
+from simcone.core.errors import IllPosedWarning, InputError, warn_caller
 from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
@@ -16,9 +16,10 @@ from simcone.core.input.arrays import Numbers
 from simcone.core.input.options import check_choice, check_digits, check_limit
 from simcone.core.input.vectors import as_columns
 from simcone.engine.answer import PROJECTION_ARITHMETICS
+from simcone.engine.ill_posed import find_cancellation
 from simcone.engine.many_points import solve_many
 from simcone.engine.one_point import Options, solve_one
-from simcone.functions.projection import Projection
+from simcone.functions.projection import EXACT_PROBLEM, Projection
 from simcone.solvers.registry import METHODS
 
 
@@ -39,7 +40,8 @@ def project(
     A is a `Cone`, or a matrix of any shape and rank. z is a point, or a matrix with a point in
     each column. `start` holds coefficients, or an earlier result, whose face is tried first.
     `method` is one of `METHODS`; "auto" always ends. Raises ConvergenceError, with the best
-    iterate, if a named method fails or `max_iterations` steps are not enough.
+    iterate, if a named method fails or `max_iterations` steps are not enough. Gives an
+    IllPosedWarning if rounding of the data drives the answer; "stable" is then the arithmetic.
 
     >>> result = project([[1, -1, -1], [-2, 2, 1], [-1, 0, -1]], [0, -2, -1])
     >>> [str(v) for v in result.point], result.face
@@ -66,7 +68,7 @@ def project(
             solved = solve_one(generators, points, faces, options, advance)
     else:
         solved = solve_one(generators, points, faces, options)
-    return Projection(
+    result = Projection(
         arithmetic,
         solved.method,
         solved.iterations,
@@ -78,6 +80,11 @@ def project(
         points,
         solved.answer,
     )
+    if arithmetic in EXACT_PROBLEM and (
+        found := find_cancellation(generators, points, solved.answer.coefficients)
+    ):
+        warn_caller(found.describe(generators, result.names), IllPosedWarning)
+    return result
 
 
 def _start_faces(start: Any, A: Generators, z: Numbers) -> Array:

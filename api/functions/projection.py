@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -13,7 +14,7 @@ import numpy as np
 
 from simcone.certificates.certificate import Certificate, projection_certificate
 from simcone.core.display.displayable import Displayable
-from simcone.core.display.summary import Summary
+from simcone.core.display.summary import MAX_ITEMS, Summary, shortened, shortened_bounds
 from simcone.core.errors import InputError
 from simcone.core.exact.precision import digits_to_bits, to_mpf, to_mpf_array
 from simcone.core.exact.rational import RationalVector, nearest, sqrt_bounds
@@ -24,8 +25,15 @@ from simcone.core.input.arrays import Numbers
 from simcone.core.input.options import check_count
 from simcone.core.input.vectors import is_counting
 from simcone.engine.answer import Answer, verdict
+from simcone.engine.coefficients import CoefficientProof, prove_coefficients
+from simcone.engine.ill_posed import find_cancellation
+from simcone.engine.many_coefficients import CoefficientProofs, prove_doubles, prove_many
 from simcone.functions.audit import bound_certificate
 from simcone.functions.certify import certify
+
+EXACT_PROBLEM = ("exact", "verified", "rounded")  # the arithmetics that solve the data as given
+_UNPROVED = ("float", "mp")
+_WORDS = {True: "yes", False: "no", None: "not decided"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,8 +41,9 @@ class Projection(Frozen, Displayable):
     """z = point + polar, with point = A·coefficients in the cone and polar in the polar cone.
 
     `error_bound` is a proved bound on ‖point − P_K(z)‖₂, or None where nothing is proved, and
-    `proof` names what proved it; the coefficients have no such bound. `method` took the last of
-    the `iterations` steps. If a named method only proposed, "auto" took `finishing_steps` more.
+    `proof` names what proved it. `coefficient_bounds`, `face_proved`, `unique` and
+    `backward_error` are worked out on first use. `method` took the last of the `iterations`
+    steps. If a named method only proposed, "auto" took `finishing_steps` more.
     With several points, each field has a column or an entry for each.
     """
 
@@ -72,6 +81,38 @@ class Projection(Frozen, Displayable):
         return tuple(tuple(np.flatnonzero(column).tolist()) for column in support.T)
 
     @cached_property
+    def coefficient_bounds(self) -> Any:
+        """|coefficients[j] − x*[j]| ≤ bounds[j], for one exact solution x*.
+
+        inf where no bound could be proved, and None in `float` and `mp`.
+        """
+        if self.arithmetic in _UNPROVED:
+            return None
+        if self.arithmetic == "exact":
+            return read_only(np.zeros(self._answer.support.shape))
+        return self._proved.bounds
+
+    @cached_property
+    def face_proved(self) -> Any:
+        """Whether `face` is proved to be the face of an exact solution."""
+        if self.arithmetic in (*_UNPROVED, "exact"):
+            return self._for_each(self.arithmetic == "exact")
+        return self._proved.face_proved
+
+    @cached_property
+    def unique(self) -> Any:
+        """Whether only one x gives the projection: True or False if proved, and otherwise None."""
+        if self.arithmetic in _UNPROVED:
+            return None
+        if self.arithmetic != "exact":
+            return self._proved.unique
+        if self._count is None:
+            return self._A.is_independent or self._proved.unique
+        if self._A.is_independent:
+            return (True,) * self._count
+        return tuple(self.column(j).unique for j in range(self._count))
+
+    @cached_property
     def distance(self) -> Any:
         """‖polar‖₂ as a float; as an mpmath number in `mp`, and past the range of doubles."""
         polar = self._answer.polar
@@ -103,7 +144,7 @@ class Projection(Frozen, Displayable):
             raise InputError("this is the projection of one point, so it has no columns")
         j = check_count("the column", index, 0, self._z.shape[1] - 1)
         parts = [part[j] if isinstance(part, tuple) else part[:, j] for part in self._answer]
-        return replace(
+        result = replace(
             self,
             iterations=int(self.iterations[j]),
             finishing_steps=int(self.finishing_steps[j]),
@@ -112,6 +153,9 @@ class Projection(Frozen, Displayable):
             _z=self._z.with_values(self._z.values[:, j]),
             _answer=Answer(*parts),
         )
+        if proofs := vars(self).get("_proved"):
+            vars(result)["_proved"] = proofs.column(j)
+        return result
 
     def certificate(self) -> Certificate:
         """A `projection` certificate in exact arithmetic, and otherwise an `error-bound` one."""
@@ -151,13 +195,81 @@ class Projection(Frozen, Displayable):
             return to_mpf(*norm.as_integer_ratio(), 53)
         return nearest(*norm.as_integer_ratio())
 
+    @cached_property
+    def _proved(self) -> CoefficientProof | CoefficientProofs:
+        """Not for "float" and "mp"."""
+        x, support = self._answer.coefficients, self._answer.support
+        if isinstance(x, RationalVector):
+            return prove_coefficients(self._A, self._z, x)
+        return (prove_doubles if x.ndim == 1 else prove_many)(self._A, self._z, x, support)
+
+    @property
+    def _count(self) -> int | None:
+        """Of points, if z has columns."""
+        return self._z.shape[1] if self._z.values.ndim == 2 else None
+
+    def _for_each(self, value: Any) -> Any:
+        return value if self._count is None else read_only(np.full(self._count, value))
+
+    def _ill_posed(self) -> str | None:
+        if self.arithmetic not in EXACT_PROBLEM:
+            return None
+        found = find_cancellation(self._A, self._z, self._answer.coefficients)
+        return found.describe(self._A, self.names) if found else None
+
     def _summary(self) -> Summary:
-        facts = {name: getattr(self, name) for name in ("point", "polar", "coefficients", "face")}
+        """Of many points, only those that are shown get proofs."""
+        proved = self.arithmetic not in _UNPROVED
+        places = shortened(range(self._count or 0), MAX_ITEMS)
+        shown = {j: self.column(j) for j in places if j is not ...}
+        results = [self] if self._count is None else list(shown.values())
+
+        def each(read: Callable[[Projection], Any]) -> Any:
+            if self._count is None:
+                return read(self)
+            return tuple(... if j is ... else read(shown[j]) for j in places)
+
+        bounds: Any = 0 if proved else "not proved"
+        if proved and self.arithmetic != "exact":
+            bounds = np.zeros(self.coefficients.shape)
+            for j, result in (shown if self._count is not None else {...: self}).items():
+                bounds.T[j] = shortened_bounds(result.coefficient_bounds)
+        facts = {"point": self.point, "polar": self.polar}
+        rows: list[Any] = []
+        if self.names:
+            beside = bounds if isinstance(bounds, np.ndarray) else [bounds] * len(self.names)
+            rows = list(zip(self.names, self.coefficients, beside))
+        else:
+            facts |= {"coefficients": self.coefficients, "coefficient bounds": bounds}
+        facts["face"] = each(lambda result: result.face)
+        if self.arithmetic != "exact":
+            facts["face proved"] = each(lambda result: _WORDS[result.face_proved])
+        if proved:
+            facts["unique"] = each(lambda result: _WORDS[result.unique])
         facts |= {"distance": self.distance, "method": self.method, "iterations": self.iterations}
         if np.any(self.finishing_steps):
             facts["finishing steps"] = self.finishing_steps
         if self.arithmetic in ("verified", "rounded"):
             facts["proof"] = self.proof
-        rows = list(zip(self.names, facts.pop("coefficients"))) if self.names else []
         first = verdict("projection", self.arithmetic, self.error_bound)
-        return Summary(first, facts, ("name", "coefficient"), rows)
+        if proved:
+            first += _caveat(results)
+        if advice := self._ill_posed():
+            first += ". The problem is ill-posed"
+            facts["ill-posed"] = advice
+        return Summary(first, facts, ("name", "coefficient", "bound"), rows)
+
+
+def _caveat(results: list[Projection]) -> str:
+    """What the verdict must not be taken to cover."""
+    doubts = []
+    if not all(result.face_proved for result in results):
+        doubts.append("the face")
+    if any(result.arithmetic != "exact" and _is_loose(result) for result in results):
+        doubts.append("six digits of the coefficients")
+    return f". Not proved: {', or '.join(doubts)}" if doubts else ""
+
+
+def _is_loose(result: Projection) -> bool:
+    worst = result.coefficient_bounds.max(initial=0)
+    return bool(worst == math.inf or worst > 1e-6 * float(result.coefficients.max(initial=0)))

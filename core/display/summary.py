@@ -12,6 +12,7 @@ import mpmath
 import numpy as np
 
 from simcone.core.exact.precision import to_mpf
+from simcone.core.frozen import Array
 
 MAX_ITEMS = 8  # of a vector, or of each side of a matrix
 MAX_ROWS = 40  # of a table
@@ -79,6 +80,11 @@ def bound_text(value: Fraction | float, direction: int) -> str:
     if -3 <= power <= 2:
         return f"{digits / 10 ** (2 - power):.{2 - power}f}"
     return f"{digits / 100:.2f}e{power}"
+
+
+def shortened_bounds(bounds: Array) -> list[float]:
+    """Each bound rounded up to three digits."""
+    return [float(bound_text(bound, 1)) for bound in bounds.tolist()]
 
 
 def summary_text(summary: Summary) -> str:

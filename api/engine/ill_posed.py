@@ -1,0 +1,75 @@
+"""Noticing an exact answer that rounding of the data drives. This advises, and proves nothing."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from simcone.core.display.summary import MAX_ITEMS, shortened, text
+from simcone.core.exact.rational import RationalVector
+from simcone.core.floats.problem import ScaledProblem, Unit
+from simcone.core.frozen import Array
+from simcone.core.generators import Generators
+from simcone.core.input.arrays import Names, Numbers
+
+_CANCELLATION = 1e3  # a term of Ax over ‖z‖, below which the columns are not even looked at
+_DEPENDENT = 1e-12  # a singular value of unit columns that "stable" may put down to rounding
+
+
+class Cancellation(NamedTuple):
+    """The columns whose terms cancel, at the first point where some do; None is the only point."""
+
+    columns: list[int]
+    point: int | None
+
+    def describe(self, A: Generators, names: Names) -> str:
+        labels = [names[j] if names else j for j in self.columns]
+        listed = ", ".join(map(text, shortened(labels, MAX_ITEMS)))
+        which = f"rows {listed} of C" if A.polar else f"columns {listed} of A"
+        where = "" if self.point is None else f" (first for column {self.point} of z)"
+        return (
+            f"{which} are dependent but for rounding, which drives the exact answer{where}: its "
+            'large coefficients cancel. Use arithmetic="stable"'
+        )
+
+
+def find_cancellation(A: Generators, z: Numbers, x: Any) -> Cancellation | None:
+    """For the coefficients of an `Answer`, if most of them lie along a near-null direction."""
+    if not (A.numbers.has_floats or z.has_floats):
+        return None
+    terms = _terms(A, z, x)
+    if not terms.max(initial=0) > _CANCELLATION:
+        return None
+    table = np.nan_to_num(terms.reshape(len(terms), -1), posinf=0)
+    suspects = np.flatnonzero(table.max(axis=0) > _CANCELLATION)
+    if len(suspects) > 1 and not len(_null_space(A, table[:, suspects].any(axis=1))):
+        return None
+    spaces: dict[bytes, Array] = {}
+    for point in suspects.tolist():
+        face = table[:, point] > 0
+        if (null := spaces.get(face.tobytes())) is None:
+            null = spaces[face.tobytes()] = _null_space(A, face)
+        weights = table[face, point] / table[:, point].max()
+        along = np.abs(null.T @ (null @ weights))
+        if along.max() > 0.5:
+            columns = np.flatnonzero(face)[along > 1e-3].tolist()
+            return Cancellation(columns, point if terms.ndim == 2 else None)
+    return None
+
+
+def _terms(A: Generators, z: Numbers, x: Any) -> Array:
+    """‖aⱼ‖xⱼ/‖z‖, within a factor of about 2."""
+    if isinstance(x, tuple):
+        columns = [_terms(A, z.with_values(z.values[:, j]), part) for j, part in enumerate(x)]
+        return np.array(columns).reshape(len(x), A.shape[1]).T
+    scaled: Array | RationalVector = ScaledProblem(A.scaled, z).as_scaled(x, Unit.COEFFICIENT)
+    return scaled.floats() if isinstance(scaled, RationalVector) else scaled
+
+
+def _null_space(A: Generators, face: Array) -> Array:
+    """Orthonormal rows that span the combinations of these columns that nearly vanish."""
+    triangle = np.linalg.qr(A.scaled.columns(np.flatnonzero(face)), mode="r")
+    _, values, directions = np.linalg.svd(triangle)
+    null: Array = directions[np.count_nonzero(values > _DEPENDENT) :]
+    return null
