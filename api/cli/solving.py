@@ -92,7 +92,7 @@ def project(
     names = ("point", "polar", "coefficients", "names", "face", "distance", "iterations", "method")
     fields = fields_of(result, *names, "finishing_steps", "arithmetic", "error_bound", "proof")
     if as_json:  # the text proves only what it shows
-        fields |= fields_of(result, "coefficient_bounds", "face_proved", "unique")
+        fields |= fields_of(result, "coefficient_bounds", "face_proved", "unique", "backward_error")
         if advice := result._ill_posed():
             inputs.notes.append(f"Ill-posed: {advice}")
     report(result, fields, inputs.notes, as_json, digits)

@@ -43,7 +43,7 @@ def find_cancellation(A: Generators, z: Numbers, x: Any) -> Cancellation | None:
         return None
     table = np.nan_to_num(terms.reshape(len(terms), -1), posinf=0)
     suspects = np.flatnonzero(table.max(axis=0) > _CANCELLATION)
-    if len(suspects) > 1 and not len(_null_space(A, table[:, suspects].any(axis=1))):
+    if len(suspects) > 1 and not len(_null_space(A, table[:, suspects].max(axis=1) > 0)):
         return None
     spaces: dict[bytes, Array] = {}
     for point in suspects.tolist():

@@ -79,6 +79,7 @@ def project(
         generators.bare(),
         points,
         solved.answer,
+        solved.backward_error,
     )
     if arithmetic in EXACT_PROBLEM and (
         found := find_cancellation(generators, points, solved.answer.coefficients)

@@ -24,6 +24,7 @@ from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 from simcone.core.input.options import check_count
 from simcone.core.input.vectors import is_counting
+from simcone.engine import stable
 from simcone.engine.answer import Answer, verdict
 from simcone.engine.coefficients import CoefficientProof, prove_coefficients
 from simcone.engine.ill_posed import find_cancellation
@@ -40,8 +41,8 @@ _WORDS = {True: "yes", False: "no", None: "not decided"}
 class Projection(Frozen, Displayable):
     """z = point + polar, with point = A·coefficients in the cone and polar in the polar cone.
 
-    `error_bound` is a proved bound on ‖point − P_K(z)‖₂, or None where nothing is proved, and
-    `proof` names what proved it. `coefficient_bounds`, `face_proved`, `unique` and
+    `error_bound` is a proved bound on ‖point − P_K(z)‖₂, or None where there is none, and
+    `proof` names what proved the result. `coefficient_bounds`, `face_proved`, `unique` and
     `backward_error` are worked out on first use. `method` took the last of the `iterations`
     steps. If a named method only proposed, "auto" took `finishing_steps` more.
     With several points, each field has a column or an entry for each.
@@ -59,6 +60,7 @@ class Projection(Frozen, Displayable):
     _A: Generators
     _z: Numbers
     _answer: Answer
+    _backward_error: Any = None  # "stable" proves it as it solves
 
     @cached_property
     def point(self) -> Array:
@@ -113,6 +115,19 @@ class Projection(Frozen, Displayable):
         return tuple(self.column(j).unique for j in range(self._count))
 
     @cached_property
+    def backward_error(self) -> Any:
+        """A proved bound on the relative change to z, and to each generator, that makes
+        `coefficients` an exact solution. None in `float` and `mp`.
+        """
+        if self.arithmetic in (*_UNPROVED, "stable"):
+            return self._backward_error
+        if self.arithmetic == "exact":
+            return self._for_each(0.0)
+        if self._count is None:
+            return stable.backward_error(self._A, self._z, Numbers(self.coefficients))
+        return read_only(np.array([self.column(j).backward_error for j in range(self._count)]))
+
+    @cached_property
     def distance(self) -> Any:
         """‖polar‖₂ as a float; as an mpmath number in `mp`, and past the range of doubles."""
         polar = self._answer.polar
@@ -152,17 +167,23 @@ class Projection(Frozen, Displayable):
             proof=None if self.proof is None else self.proof[j],
             _z=self._z.with_values(self._z.values[:, j]),
             _answer=Answer(*parts),
+            _backward_error=None
+            if self._backward_error is None
+            else float(self._backward_error[j]),
         )
         if proofs := vars(self).get("_proved"):
             vars(result)["_proved"] = proofs.column(j)
         return result
 
     def certificate(self) -> Certificate:
-        """A `projection` certificate in exact arithmetic, and otherwise an `error-bound` one."""
+        """Of a `projection` in "exact", a `backward-error` in "stable", or an `error-bound`."""
         if self._z.values.ndim == 2:
             raise InputError("a certificate is for one point: use .column(j).certificate()")
         if self.arithmetic == "exact":
             return projection_certificate(self._A, self._z, self._answer.coefficients)
+        if self.arithmetic == "stable":
+            x = Numbers(self.coefficients)
+            return stable.backward_certificate(self._A, self._z, x, self._backward_error)
         if self.error_bound is None or self.error_bound == math.inf:
             return certify(self._A, self._z, point=self.point).certificate()
         candidate = "point", Numbers(self.point)
@@ -234,7 +255,7 @@ class Projection(Frozen, Displayable):
             bounds = np.zeros(self.coefficients.shape)
             for j, result in (shown if self._count is not None else {...: self}).items():
                 bounds.T[j] = shortened_bounds(result.coefficient_bounds)
-        facts = {"point": self.point, "polar": self.polar}
+        facts: dict[str, Any] = {"point": self.point, "polar": self.polar}
         rows: list[Any] = []
         if self.names:
             beside = bounds if isinstance(bounds, np.ndarray) else [bounds] * len(self.names)
@@ -249,9 +270,10 @@ class Projection(Frozen, Displayable):
         facts |= {"distance": self.distance, "method": self.method, "iterations": self.iterations}
         if np.any(self.finishing_steps):
             facts["finishing steps"] = self.finishing_steps
-        if self.arithmetic in ("verified", "rounded"):
+        if self.arithmetic in ("verified", "rounded", "stable"):
             facts["proof"] = self.proof
-        first = verdict("projection", self.arithmetic, self.error_bound)
+        bound = self._backward_error if self.arithmetic == "stable" else self.error_bound
+        first = verdict("projection", self.arithmetic, bound)
         if proved:
             first += _caveat(results)
         if advice := self._ill_posed():

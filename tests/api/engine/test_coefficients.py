@@ -1,4 +1,5 @@
 import pickle
+from contextlib import suppress
 from fractions import Fraction
 from itertools import combinations
 
@@ -97,6 +98,8 @@ def test_hard_problems(kind, count):
         truth = Truth(A, z)
         for arithmetic in ("verified", "rounded", "exact"):
             truth.check_result(simcone.project(A, z, arithmetic=arithmetic))
+        with suppress(simcone.InputError):  # doubles cannot hold the answer
+            truth.check_result(simcone.project(A, z, arithmetic="stable"))
         x = rng.standard_normal(A.shape[1])
         truth.check(x, np.flatnonzero(x > 0), *prove(A, z, x))
 
@@ -191,3 +194,19 @@ def test_the_command_line(cli):
     fields = cli(*arguments, "--json").json
     assert fields["face_proved"] is fields["unique"] is True
     assert 0 < max(fields["coefficient_bounds"]) < 1e-14
+
+
+@pytest.mark.parametrize("arithmetic", ["stable", "verified", "rounded", "exact", "float", "mp"])
+def test_backward_error(arithmetic):
+    rng = np.random.default_rng(0)
+    A, Z = rng.standard_normal((5, 3)), rng.standard_normal((5, 9))
+    result = pickle.loads(pickle.dumps(simcone.project(A, Z, arithmetic=arithmetic)))
+    if arithmetic in ("float", "mp"):
+        assert result.backward_error is result.column(1).backward_error is None
+        return
+    assert result.backward_error.max() <= (0 if arithmetic == "exact" else 1e-12)
+    assert result.backward_error.tolist() == [result.column(j).backward_error for j in range(9)]
+    verdict = simcone.verify(result.column(1).certificate())
+    assert verdict
+    assert (verdict.claim == "backward-error") == (arithmetic == "stable")
+    assert repr(result).startswith("Proved")
