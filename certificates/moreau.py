@@ -121,7 +121,11 @@ def check_coefficients(
     problem: IntegerProblem, x: RationalVector, Ax: RationalVector
 ) -> MoreauCheck:
     """The conditions for x. `Ax` must be `problem.A.times(x)`."""
-    slack = problem.A.transposed_times(problem.z - Ax)
+    return check_slack(x, problem.A.transposed_times(problem.z - Ax))
+
+
+def check_slack(x: RationalVector, slack: RationalVector) -> MoreauCheck:
+    """The conditions for x. `slack` must be Aᵀ(z − Ax)."""
     found = (_negative_coefficient(x), _positive_slack(slack), _not_complementary(x, slack))
     return MoreauCheck(tuple(filter(None, found)))
 
@@ -129,9 +133,14 @@ def check_coefficients(
 def require_projection(problem: IntegerProblem, x: RationalVector) -> RationalVector:
     """Ax, once it has passed the conditions."""
     point = problem.A.times(x)
-    if not (check := check_coefficients(problem, x, point)):
-        raise SimconeError(f"a defect in simcone: its exact answer fails, as {check.violations[0]}")
+    require_conditions(check_coefficients(problem, x, point))
     return point
+
+
+def require_conditions(check: MoreauCheck) -> None:
+    """For an answer of simcone's own."""
+    if not check:
+        raise SimconeError(f"a defect in simcone: its exact answer fails, as {check.violations[0]}")
 
 
 def check_point(problem: IntegerProblem, point: RationalVector) -> MoreauCheck:

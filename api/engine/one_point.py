@@ -17,7 +17,7 @@ from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 from simcone.engine.answer import Answer, Solved, answer_as_given, exported
-from simcone.engine.exact import confirm_or_repair
+from simcone.engine.exact import in_exact
 from simcone.engine.stable import in_stable
 from simcone.engine.verified import in_rounded, in_verified
 from simcone.solvers.arithmetic import GUARD_BITS, Exact, Float, Multiprecision
@@ -67,9 +67,9 @@ def _safeguarded(
     x = solve_float(scaled, face, budget)
     if options.arithmetic == "float":
         return Solved(float_answer(A, scaled, x))
-    problem, support = IntegerProblem(A.integers, z), x > 0
     if options.arithmetic == "exact":
-        return _from_rationals(A, problem, *confirm_or_repair(problem, support, budget), True)
+        return in_exact(A, z, x > 0, budget)
+    problem, support = IntegerProblem(A.integers, z), x > 0
     # A slack of ε can hide a step of √ε, so the slacks get twice the digits.
     bits = 2 * digits_to_bits(options.digits) + 64
     precise = solve_precise(problem, support, bits, budget)

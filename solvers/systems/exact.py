@@ -9,7 +9,13 @@ import numpy as np
 from flint import fmpq, fmpz, fmpz_mat
 
 from simcone.core.exact.dyadic import solve_normal
-from simcone.core.exact.integer import IntegerProblem, flint_matrix, independent_rows
+from simcone.core.exact.integer import (
+    IntegerProblem,
+    check_exact_solve,
+    flint_matrix,
+    independent_rows,
+)
+from simcone.core.exact.normal import NormalEquations
 from simcone.core.exact.rational import RationalVector, to_integers
 from simcone.core.frozen import Array, object_array
 from simcone.solvers.systems.base import Iterate, SingularFace
@@ -107,3 +113,46 @@ class DyadicSystem(ExactSystem):
         return object_array(
             (denominator << (shift + int(b))) >> self._bits for b in self.problem.A.bits
         )
+
+
+class GramSystem:
+    """Exact steps on the normal equations alone, whose cost does not grow with the height of A."""
+
+    def __init__(self, equations: NormalEquations) -> None:
+        self._equations, self.size = equations, len(equations.c)
+        self._bits = np.array([v.bit_length() for v in equations.B.diagonal()], dtype=np.int64)
+        self._c_bits = max((v.bit_length() for v in equations.c), default=0)
+        self.weights = object_array(
+            1 << int(b) // 2 for b in self._bits.max(initial=0) - self._bits
+        )
+
+    def step(self, face: Array) -> Iterate:
+        x = self._on_face(face)
+        values = np.where(face, x.numerators, self._equations.slack(x).numerators)
+        return Iterate(face, values, fmpq(1, x.denominator))
+
+    def independent(self, face: Array) -> Array:
+        """Rows of AᵀA have the same dependences as the generators."""
+        columns, result = np.flatnonzero(face), np.zeros_like(face)
+        result[columns[independent_rows(flint_matrix(self._equations.B[face]))]] = True
+        return result
+
+    def coefficients(self, iterate: Iterate) -> RationalVector:
+        """x⁺."""
+        return self.vector(iterate).masked(iterate.support())
+
+    def vector(self, iterate: Iterate) -> RationalVector:
+        """The whole iterate."""
+        return RationalVector(object_array(map(int, iterate.values)), int(iterate.scale.q))
+
+    def _on_face(self, face: Array) -> RationalVector:
+        if not face.any():
+            return RationalVector(np.zeros(self.size, dtype=object))
+        check_exact_solve(int(np.count_nonzero(face)), int(self._bits[face].sum()) + self._c_bits)
+        B, c = self._equations
+        try:
+            solution = flint_matrix(B[np.ix_(face, face)]).solve(flint_matrix(c[face]))
+        except ZeroDivisionError:
+            raise SingularFace from None
+        x, denominator = solution.numer_denom()
+        return RationalVector(to_integers(x), int(denominator)).spread(face)
