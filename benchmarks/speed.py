@@ -12,6 +12,7 @@ from exact_work import atlases, exact, precise
 from float_work import batches, floats, growth
 from measure import environment, race
 from plan import Plan, require
+from regression_work import regressions
 from tables import publish, table
 
 from simcone import load, random_problem
@@ -42,23 +43,32 @@ def main() -> None:
         "--quick", action="store_true", help="a tenth of the sizes, and no verdicts"
     )
     parser.add_argument("--write", action="store_true", help="put the tables into the manual")
+    parser.add_argument("--only", metavar="GROUP", help="run one group of rows, as `regressions`")
     options = parser.parse_args()
     plan, page = Plan(options.quick), "performance.md" if options.write else None
     details: list[tuple[str, ...]] = []
     lines: list[tuple[str, ...]] = []
+    groups = {
+        "floats": floats(plan, details),
+        "batches": batches(plan),
+        "regressions": regressions(plan),
+        "exact": exact(plan),
+        "precise": precise(plan),
+        "atlases": atlases(plan),
+        "growth": growth(plan, lines),
+    }
+    if options.only and options.only not in groups:
+        parser.error(f"--only takes one of {', '.join(groups)}")
+    if options.only and options.write:
+        parser.error("--write needs every group, so it cannot go with --only")
     rows = []
-    for part in (
-        floats(plan, details),
-        batches(plan),
-        exact(plan),
-        precise(plan),
-        atlases(plan),
-        growth(plan, lines),
-    ):
+    for part in [groups[options.only]] if options.only else groups.values():
         for row in part:
             print(f"{row[0]}: {row[2]}", flush=True)
             rows.append(row)
     publish("targets", table(("Work", "Target", "Measured", "Met"), rows), page)
+    if options.only:
+        return
     header = (
         "Milliseconds",
         "SciPy",
