@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simcone.certificates.enclosure import Enclosure
+from simcone.certificates.spans import in_span
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.problem import ScaledProblem, Unit
 from simcone.core.floats.residual import Residual, on_all_columns, on_columns
@@ -81,7 +82,7 @@ def enclose(
     chosen, spanned, radius = face.copy(), np.zeros_like(face), 0.0
     for attempt in range(4 if best.radius > enough else 0):
         undecided = ~(chosen | spanned | _idle(residual, radius))
-        spanned |= _in_span(A, face, undecided)
+        spanned |= in_span(A, face, undecided)
         if attempt and not (undecided > spanned).any():
             break
         chosen |= undecided > spanned
@@ -113,20 +114,3 @@ def _idle(residual: Residual, radius: float) -> Array:
     """A slack moves no further than the point does, since ‖aⱼ‖ ≤ 1."""
     idle: Array = -residual.slack > up(residual.slack_error + radius)
     return idle
-
-
-def _in_span(A: Generators, face: Array, candidates: Array) -> Array:
-    """The candidates that plainly lie in the span of the face, if that is independent."""
-    if not candidates.any() or np.count_nonzero(face) == A.shape[0]:
-        return candidates
-    values, norms = A.numbers.values, A.scaled.norms
-    found = candidates & A.scaled.is_zero
-    members = np.flatnonzero(face)
-    for j in np.flatnonzero(candidates > found):
-        alike = members[np.abs(norms[members] - norms[j]) <= 1e-12 * norms[j]]
-        row = np.argmax(values[:, j] != 0)
-        alike = alike[abs(values[row, alike]) == abs(values[row, j])]
-        found[j] = any(
-            np.array_equal(values[:, i], sign * values[:, j]) for i in alike for sign in (1, -1)
-        )
-    return found

@@ -22,7 +22,13 @@ from simcone.core.input.arrays import Numbers
 from simcone.engine.exact import confirm_or_repair
 from simcone.solvers.budget import Budget
 from simcone.solvers.methods.lawson_hanson import lawson_hanson
-from simcone.solvers.safeguarded import newton_until_stall, solve_float, solve_precise
+from simcone.solvers.safeguarded import (
+    newton_until_stall,
+    on_normal_equations,
+    solve_float,
+    solve_precise,
+)
+from simcone.solvers.systems.floating import QRSystem
 from simcone.solvers.systems.refined import DEPTH, RefinedIterate, RefinedSystem
 
 
@@ -42,7 +48,21 @@ class Ladder:
 
     def propose(self) -> Pair:
         """Solve in floats. Returns the scaled coefficients of the face."""
-        x = solve_float(self.scaled, self.face, self.budget)
+        return self._adopt(solve_float(self.scaled, self.face, self.budget))
+
+    def proposals(self) -> Iterator[Pair]:
+        """As `propose`, but first the answer of the normal equations, even if it is in doubt.
+
+        Exactly dependent generators always leave such a doubt, which a proof can settle.
+        """
+        found = on_normal_equations(self.scaled, self.face, self.budget)
+        if found.solved:
+            yield self._adopt(found.x)
+        if found.doubtful or not found.solved:
+            careful = lawson_hanson(QRSystem(self.scaled), found.x > 0, self.budget)
+            yield self._adopt(careful.positive_part())
+
+    def _adopt(self, x: Array) -> Pair:
         self.face = x > 0
         x = x[self.face]
         return Pair(x, np.zeros_like(x))

@@ -49,9 +49,9 @@ def in_verified(
 
 
 def _float_attempts(ladder: Ladder, polish: bool) -> Iterator[FloatEnclosure | None]:
-    x = ladder.propose()
-    if not polish:
-        yield enclose(ladder.A, ladder.scaled, ladder.face, x, 1, TARGET / 2)
+    for x in ladder.proposals():
+        if not polish:
+            yield enclose(ladder.A, ladder.scaled, ladder.face, x, 1, TARGET / 2)
     yield ladder.refined(TARGET / 2)
 
 

@@ -19,7 +19,7 @@ class ScaledMatrix:
     """The generators, each scaled to a norm between 0.499 and 1; see `ScaledColumns`.
 
     Products are in plain floating point, and leave out the low parts of rational entries.
-    Only a `ScaledProblem` reads `exponents`.
+    Only a `ScaledProblem` converts results by `exponents`.
     """
 
     def __init__(self, numbers: Numbers) -> None:
@@ -74,6 +74,13 @@ class ScaledMatrix:
             strip = rows.take(indices[start : start + 64], axis=0)
             strip.take(indices, axis=1, out=block[start : start + 64], mode="clip")
         return block.T
+
+    def inner_products(self, left: Array, right: Array) -> Array:
+        """A[:, left]ᵀ·A[:, right], for two sets of indices with none in common."""
+        if not self.has_gram:
+            return product(self.columns(left).T, self.columns(right))
+        result: Array = self.gram[np.ix_(left, right)] + self.gram[np.ix_(right, left)].T
+        return result
 
     def block(self, face: Array) -> Block:
         """The columns in a mask. The latest block is kept, for solver and proof to share."""
