@@ -289,7 +289,10 @@ def _caveat(results: list[Projection]) -> str:
         doubts.append("the face")
     if any(result.arithmetic != "exact" and _is_loose(result) for result in results):
         doubts.append("six digits of the coefficients")
-    return f". Not proved: {', or '.join(doubts)}" if doubts else ""
+    if not doubts:
+        return ""
+    scope = " for the data as given" if results[0].arithmetic == "stable" else ""
+    return f". Not proved{scope}: {', or '.join(doubts)}"
 
 
 def _is_loose(result: Projection) -> bool:

@@ -57,3 +57,10 @@ def test_cancellation_alone_does_not_warn():
 def test_real_problems_do_not_warn(name):
     case = real_case(name)
     quietly(case["A"], case.get("z", case.get("b")))
+
+
+def test_stable_is_quiet_and_says_what_it_leaves_unproved():
+    quietly(*shares(), arithmetic="stable")
+    result = simcone.project(*shares(), arithmetic="stable")
+    assert result.coefficients.max() < 10 < 1e12 < result.coefficient_bounds.max()
+    assert "Not proved for the data as given" in repr(result)
