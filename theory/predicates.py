@@ -82,10 +82,21 @@ def _of_result(result: Any) -> Outcome:
         failed = ", ".join(violation.condition for violation in result.violations)
         return Outcome(_STATUS[bool(result)], failed and f"violated: {failed}")
     if (name := type(result).__name__) == "Audit":
-        field = "is_exact" if result.within_tolerance is None else "within_tolerance"
-        verdict = getattr(result, field)
-        return Outcome(_STATUS[verdict], f"the audit's {field} is {verdict}")
+        return _of_audit(result)
     raise InputError(
         f"the predicate must return true or false, and a result of type {name} has no single "
         f"verdict; return {_INSTEAD.get(name, 'a test of one of its fields')}"
     )
+
+
+def _of_audit(audit: Any) -> Outcome:
+    """An audit of many candidates holds if it does for each."""
+    field = "is_exact" if audit.within_tolerance is None else "within_tolerance"
+    verdict = getattr(audit, field)
+    if np.ndim(verdict) == 0:
+        return Outcome(_STATUS[verdict], f"the audit's {field} is {verdict}")
+    if len(verdict) == 0:
+        return Outcome(NOT_DECIDED, "the audit has no candidates")
+    if verdict.all():
+        return Outcome(HOLDS, f"the audit's {field} is True for each candidate")
+    return Outcome(FAILS, f"the audit's {field} is False for candidate {verdict.argmin()}")

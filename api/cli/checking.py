@@ -4,11 +4,20 @@ from __future__ import annotations
 
 from typing import Annotated
 
+import numpy as np
 import typer
 
 import simcone
 from simcone.cli.inputs import Inputs, Json, Matrix, Point, SavedCertificate, with_inputs
 from simcone.cli.report import DONE, REFUTED, fields_of, report
+from simcone.core.errors import InputError
+from simcone.files.table import Table
+
+_FIELDS = (
+    *("error_lower", "error_upper", "is_exact", "face_correct", "wrong_indices", "extra"),
+    *("missing", "within_tolerance", "proof", "backward_error", "coefficient_bounds", "unique"),
+    *("diagnosis", "zero", "zeroed", "names", "point_names"),
+)
 
 
 @with_inputs
@@ -16,33 +25,51 @@ def certify(
     inputs: Inputs,
     a: Matrix,
     z: Point = None,
-    x: Annotated[str | None, typer.Argument(metavar="X", help="The coefficients to audit.")] = None,
+    x: Annotated[
+        str | None, typer.Argument(metavar="X", help="The coefficients; a column for each answer.")
+    ] = None,
     point: Annotated[bool, typer.Option("--point", help="X is a point, not coefficients.")] = False,
     tolerance: Annotated[
-        str | None, typer.Option(help="Exit 0 if the error is at most this, and 1 if it is larger.")
+        str | None,
+        typer.Option(help="Exit 0 if the error of each point AX is at most this, and 1 if not."),
     ] = None,
+    zero: Annotated[str, typer.Option(help="Read entries of X up to this size as 0.")] = "0",
     certificate: SavedCertificate = None,
+    progress: Annotated[bool, typer.Option("--progress", help="Show a progress bar.")] = False,
     as_json: Json = False,
 ) -> None:
-    """Bound the error of an answer from any solver.
+    """Bound the error of an answer from any solver, or of many.
 
     If A's file also holds z, then X may come second, or be in that file too.
     """
     role = "point" if point else "x"
-    problem = inputs.problem(a, z if x else None)
-    candidate = inputs.read(given, role) if (given := x or z) else inputs.beside(a, role)
+    matrix, points, given = _read(inputs, a, z, x, role)
     inputs.check_outputs(certificate)
-    audit = simcone.certify(*problem, **{role: candidate}, tolerance=tolerance)
+    if certificate and len(given.shape) == 2 and min(given.shape) > 1:
+        raise InputError(f"a certificate is for one answer, but {role} has several columns")
+    audit = simcone.certify(
+        matrix, points, **{role: given}, tolerance=tolerance, zero=zero, progress=progress
+    )
     if certificate:
         audit.certificate().save(certificate)
-    names = ("error_lower", "error_upper", "is_exact", "face_correct", "wrong_indices", "extra")
-    report(
-        audit,
-        fields_of(audit, *names, "missing", "within_tolerance", "proof"),
-        inputs.notes,
-        as_json,
-    )
-    raise typer.Exit(REFUTED if audit.within_tolerance is False else DONE)
+    report(audit, fields_of(audit, *_FIELDS) if as_json else {}, inputs.notes, as_json)
+    is_refuted = tolerance is not None and not np.all(audit.within_tolerance)
+    raise typer.Exit(REFUTED if is_refuted else DONE)
+
+
+def _read(
+    inputs: Inputs, a: str, second: str | None, third: str | None, role: str
+) -> tuple[Table, Table, Table]:
+    """Of two arguments, the second is the candidate if A's file holds z, and otherwise z."""
+    matrix = inputs.read(a, "A")
+    if not third and inputs.holds(a, "z"):
+        second, third = None, second
+    points = inputs.read(second, "z") if second else inputs.beside(a, "z")
+    if third:
+        return matrix, points, inputs.read(third, role)
+    if not inputs.holds(a, role):
+        raise InputError(f"{role} is missing: give it after A and z, or in A's file")
+    return matrix, points, inputs.beside(a, role)
 
 
 def verify(

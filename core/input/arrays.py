@@ -51,13 +51,17 @@ class Numbers(Frozen):
     def is_double(self) -> bool:
         return self.values.dtype.kind == "f"
 
-    def require_rational(self) -> None:
-        """Comes before every exact reading of the entries, which flushing would falsify."""
+    def require_rational(self, *, offer_arithmetic: bool = True) -> None:
+        """Comes before every exact reading of the entries, which flushing would falsify.
+
+        A function without `arithmetic=` must not offer it as the way out.
+        """
         require_standard_arithmetic()
         if self.irrational:
+            other_way = 'use arithmetic="float" or "mp", or ' if offer_arithmetic else ""
             raise InputError(
                 f"{self.irrational} is not a rational number, and a proof needs rational input; "
-                'use arithmetic="float" or "mp", or replace it by a fraction'
+                f"{other_way}replace it by a fraction or a float"
             )
 
     def fractions(self) -> Array:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simcone.core.floats.problem import ScaledProblem
 from simcone.core.floats.matrix import Block
+from simcone.core.floats.problem import ScaledProblem
 from simcone.core.floats.residual import Residual, on_all_columns, on_columns
 from simcone.core.floats.rounding import HUGE, Pair, norm_up, two_sum
 from simcone.core.frozen import Array

@@ -1,0 +1,1 @@
+"""Judging the answers of other solvers: one candidate, many, and what the numbers mean."""

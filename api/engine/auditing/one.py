@@ -1,0 +1,130 @@
+"""Proved bounds on the error of one candidate, and a judgement of its face."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from simcone.certificates import floating
+from simcone.certificates.candidate import Candidate
+from simcone.certificates.enclosure import Enclosure
+from simcone.certificates.moreau import check_coefficients
+from simcone.core.exact.integer import has_full_row_rank
+from simcone.core.exact.rational import RationalVector
+from simcone.core.frozen import Array
+from simcone.core.generators import Generators
+from simcone.core.input.arrays import Numbers
+from simcone.engine.ladder import Ladder
+from simcone.solvers.budget import Budget
+
+TIGHT = Fraction(101, 100)  # the ladder climbs until upper ≤ TIGHT·lower
+CHEAP = 3e10  # the work, some seconds, that an exact solve may take just to settle a detail
+
+
+class Face(NamedTuple):
+    correct: bool | None = None
+    extra: tuple[int, ...] = ()
+    missing: tuple[int, ...] = ()
+
+
+class Judgement(NamedTuple):
+    """lower ≤ error ≤ upper; `extra`, `missing` and the ladder's last `face` are masks.
+
+    For many candidates each field has an entry or a column for each, and the bounds are doubles.
+    """
+
+    lower: Any
+    upper: Any
+    within: Any
+    face_correct: Any
+    extra: Array
+    missing: Array
+    proof: Any
+    face: Array
+
+
+def judge(A: Generators, z: Numbers, candidate: Candidate, limit: Fraction | None) -> Judgement:
+    """Climb the ladder until the bounds are tight, and the `limit` on the error is decided."""
+    start = np.zeros(A.shape[1], dtype=bool) if candidate.face is None else candidate.face
+    ladder = Ladder(A, z, start, Budget())
+    rungs = _enclosures(ladder, candidate)
+    while True:
+        enclosure = next(rungs)
+        quick = enclosure.proof == floating.RUNG
+        centre, radius = candidate.ball() if quick else (candidate.point, Fraction(0))
+        offset, radius = centre - enclosure.centre, radius + enclosure.radius
+        lower, upper = offset.norm_bounds()
+        lower, upper = max(lower - radius, Fraction(0)), upper + radius
+        within = None
+        if limit is not None and (radius == 0 or not lower <= limit < upper):
+            within = offset.dot(offset) <= limit**2 if radius == 0 else upper <= limit
+        face = _judge_face(ladder, candidate, enclosure, upper == 0)
+        if enclosure.proof == "exact":
+            break
+        if (limit is None or within is not None) and upper <= TIGHT * lower:
+            open_face = face.correct is None and candidate.face is not None
+            if not open_face or not _is_cheap(ladder):
+                break
+    extra, missing = (mask_of(indices, A.shape[1]) for indices in (face.extra, face.missing))
+    return Judgement(
+        lower, upper, within, face.correct, extra, missing, enclosure.proof, ladder.face
+    )
+
+
+def _is_cheap(ladder: Ladder) -> bool:
+    return ladder.problem.work(ladder.face) <= CHEAP
+
+
+def _enclosures(ladder: Ladder, candidate: Candidate) -> Iterator[Enclosure]:
+    yield from ladder.first_rung()
+    x = candidate.given
+    if candidate.face is not None and check_coefficients(ladder.problem, x, candidate.point):
+        idle, radii = np.zeros_like(candidate.face), RationalVector(0 * x.numerators)
+        yield Enclosure("exact", candidate.point, Fraction(0), x, idle, radii)
+    yield from ladder.slow_rungs()
+    yield ladder.exact()
+
+
+def _judge_face(ladder: Ladder, candidate: Candidate, enclosure: Enclosure, exact: bool) -> Face:
+    face = candidate.face
+    if face is None:
+        return Face(exact or None)
+    positive, zero = enclosure.signs()
+    if (
+        np.array_equal(face, positive)
+        and np.array_equal(face, ~zero)
+        and enclosure.x_radii is not None
+    ):
+        return Face(True)
+    extra = face & (zero if enclosure.unique else enclosure.idle)
+    missing = (positive > face) & enclosure.unique
+    if extra.any() or missing.any():
+        return Face(False, indices_of(extra), indices_of(missing))
+    return _among_many(ladder, face, positive) if enclosure.proof == "exact" else Face()
+
+
+def _among_many(ladder: Ladder, face: Array, solution: Array) -> Face:
+    """Where the coefficients may not be unique: project onto the face's own generators."""
+    A, problem = ladder.A.numbers, ladder.problem
+    part = Generators(A.with_values(A.values[:, face]))
+    own = Ladder(part, ladder.z, np.ones(part.shape[1], dtype=bool), Budget()).exact()
+    if (gains := problem.A.transposed_times(problem.z - own.centre).support()).any():
+        return Face(False, (), indices_of(gains & solution))
+    if (used := own.x.support()).all():
+        return Face(True)
+    if has_full_row_rank(part.integers.flint):
+        return Face(False, tuple(np.flatnonzero(face)[~used].tolist()))
+    return Face()
+
+
+def indices_of(mask: Array) -> tuple[int, ...]:
+    return tuple(np.flatnonzero(mask).tolist())
+
+
+def mask_of(indices: tuple[int, ...], length: int) -> Array:
+    mask = np.zeros(length, dtype=bool)
+    mask[list(indices)] = True
+    return mask

@@ -1,0 +1,105 @@
+"""What an `Audit` shows of itself."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from simcone.core.display.summary import Summary, bound_text, text
+from simcone.core.exact.rational import nearest
+from simcone.engine.auditing.diagnosis import RIGHT, kind_of
+
+if TYPE_CHECKING:
+    from simcone.functions.audit import Audit
+
+_WORDS = {True: "yes", False: "no", None: "not decided"}
+_WORST = 5  # candidates in the table
+_DIAGNOSED = 200  # at some milliseconds each, a display can wait for this many
+
+
+def summary_of_one(audit: Audit, lower: Fraction, upper: Fraction) -> Summary:
+    verdict = f"the error is between {bound_text(lower, -1)} and {bound_text(upper, 1)}"
+    if audit.is_exact:
+        verdict = "the candidate is the projection"
+    elif audit.diagnosis:
+        verdict += " in the point"
+    facts: dict[str, Any] = {"diagnosis": audit.diagnosis} if audit.diagnosis else {}
+    facts |= {"exact": _WORDS[audit.is_exact], "face correct": _WORDS[audit.face_correct]}
+    for label, indices in (("extra", audit.extra), ("missing", audit.missing)):
+        if indices:
+            facts[label] = _named(audit, indices)
+    if audit.within_tolerance is not None:
+        facts["within tolerance"] = _WORDS[audit.within_tolerance]
+        if audit.within_tolerance and audit.diagnosis:
+            is_right = kind_of(audit.diagnosis) == RIGHT
+            facts["within tolerance"] += ", for the point" + (
+                "" if is_right else " only: see the error in x"
+            )
+    if audit.diagnosis:
+        facts |= _about_x(audit) | {"unique": _WORDS[audit.unique]}
+    facts["proof"] = audit.proof
+    return Summary(f"Proved: {verdict}{_zeros(audit)}", facts)
+
+
+def summary_of_many(audit: Audit) -> Summary:
+    errors, count = audit.error_upper, len(audit.error_upper)
+    verdict = f"the error is at most {bound_text(errors.max(initial=0.0), 1)} in the point"
+    verdict = f"Proved: {verdict}, for each of {count:,} candidates{_zeros(audit)}"
+    worst = np.argsort(-errors, kind="stable")[:_WORST].tolist()
+    shown = [audit.column(j) for j in worst]
+    has_x = any(one.diagnosis for one in shown)
+    facts: dict[str, Any] = {}
+    if has_x and count <= _DIAGNOSED:
+        facts["diagnosis"] = _tally(map(kind_of, audit.diagnosis))
+    elif has_x:
+        facts["diagnosis"] = "for the worst points only; .diagnosis or --json works out all"
+    facts["exact"] = _tally(_WORDS[value] for value in audit.is_exact.tolist())
+    facts["face correct"] = _tally(_WORDS[value] for value in audit.face_correct)
+    if audit.within_tolerance is not None:
+        tally = _tally(_WORDS[value] for value in audit.within_tolerance.tolist())
+        facts["within tolerance"] = tally + ("; this is about the points, not x" if has_x else "")
+    if has_x and count <= _DIAGNOSED:
+        facts |= _about_x(audit) | {"unique": _tally(_WORDS[value] for value in audit.unique)}
+    facts["proof"] = _tally(audit.proof)
+    header = ["worst", "error at most", "face correct"]
+    header += ["extra", "missing", "x off by at most", "diagnosis"] if has_x else []
+    names = audit.point_names or range(count)
+    return Summary(verdict, facts, header, [[names[j], *_row(one)] for j, one in zip(worst, shown)])
+
+
+def _row(one: Audit) -> list[Any]:
+    row: list[Any] = [bound_text(one.error_upper, 1), _WORDS[one.face_correct]]
+    if one.diagnosis:
+        row += [_named(one, indices) or None for indices in (one.extra, one.missing)]
+        row += [_largest(one.coefficient_bounds), kind_of(one.diagnosis)]
+    return row
+
+
+def _about_x(audit: Audit) -> dict[str, str]:
+    bounds = {"error in x": audit.coefficient_bounds, "backward error": audit.backward_error}
+    largest = {label: _largest(values) for label, values in bounds.items()}
+    return {label: "no bound" if v == "inf" else f"at most {v}" for label, v in largest.items()}
+
+
+def _largest(bounds: Any) -> str:
+    return bound_text(float(np.max(bounds, initial=0.0)) or 0, 1)
+
+
+def _named(audit: Audit, indices: tuple[int, ...]) -> tuple[int | str, ...]:
+    names = audit.names
+    return tuple(names[j] for j in indices) if names else indices
+
+
+def _tally(words: Iterable[str]) -> str:
+    return ", ".join(f"{count:,} {word}" for word, count in Counter(words).most_common()) or "-"
+
+
+def _zeros(audit: Audit) -> str:
+    if not audit.zero:
+        return ""
+    count, size = int(np.sum(audit.zeroed)), text(nearest(*audit.zero.as_integer_ratio()))
+    return f", with {count:,} {'entry' if count == 1 else 'entries'} of size up to {size} read as 0"

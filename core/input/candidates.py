@@ -1,0 +1,73 @@
+"""Answers that are to be judged: paired with their points, and with small entries read as 0."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from simcone.core.errors import InputError, excerpt
+from simcone.core.exact.rational import round_down
+from simcone.core.frozen import Array, read_only
+from simcone.core.input.arrays import Names, Numbers
+from simcone.core.input.vectors import is_counting
+
+
+def paired(z: Numbers, candidates: Numbers, name: str) -> tuple[Numbers, Numbers]:
+    """Two vectors; one point and a matrix of candidates; or two matrices, column for column."""
+    z, candidates = _without_single_column(z), _without_single_column(candidates)
+    if z.values.ndim == 1:
+        return z, candidates
+    count = candidates.shape[1] if candidates.values.ndim == 2 else 1
+    if count != z.shape[1]:
+        raise InputError(
+            f"z has {z.shape[1]} columns, but {name} has {count}: each point needs its candidate"
+        )
+    return z, _in_order(candidates, z.labels.columns, name)
+
+
+def column_of(numbers: Numbers, j: int) -> Numbers:
+    """Column j of a matrix. A vector stands for each of its columns."""
+    if numbers.values.ndim == 1:
+        return numbers
+    return numbers.with_values(read_only(numbers.values[:, j].copy()))
+
+
+def with_zeros(x: Numbers, zero: Fraction) -> tuple[Numbers, Array]:
+    """x with each entry of size at most `zero` set to 0, and how many changed in each column."""
+    if zero == 0:
+        return x, np.zeros(x.shape[1:], dtype=int)
+    limit, nought = (round_down(zero), 0.0) if x.is_double else (zero, Fraction(0))
+    small = (np.abs(x.values) <= limit) & (x.values != 0)
+    values = x.values.copy()
+    values[small] = nought
+    return replace(x, values=read_only(values), squares=None), small.sum(axis=0)
+
+
+def column_names(numbers: Numbers) -> Names:
+    names = numbers.labels.columns if numbers.values.ndim == 2 else None
+    return None if names is None or is_counting(names) else names
+
+
+def _without_single_column(numbers: Numbers) -> Numbers:
+    if numbers.shape[1:] != (1,):
+        return numbers
+    return replace(numbers, values=numbers.values[:, 0], squares=None)
+
+
+def _in_order(candidates: Numbers, wanted: Names, name: str) -> Numbers:
+    """Columns pair by name if they share names, and otherwise by position."""
+    found = candidates.labels.columns
+    if not found or not wanted or found == wanted or set(found).isdisjoint(wanted):
+        return candidates
+    position = {label: j for j, label in enumerate(found)}
+    if absent := [label for label in wanted if label not in position]:
+        if is_counting(found) or is_counting(wanted):
+            return candidates
+        raise InputError(f"{name} is matched to z by name, but has no column {excerpt(absent[0])}")
+    if len(set(wanted)) < len(wanted):
+        raise InputError(f"{name} cannot be matched to z by name, because a name is repeated")
+    values = read_only(candidates.values[:, [position[label] for label in wanted]])
+    labels = candidates.labels._replace(columns=wanted)
+    return replace(candidates, values=values, labels=labels, squares=None)
