@@ -83,7 +83,9 @@ def _judged(problem: ScaledProblem, proposal: Array) -> Judged | None:
             refined, residual, step = _refined(problem, proposal, depth)
         except SingularFace:
             return None
-        x = np.maximum(refined.high + (refined.low + step), 0)
+        x = refined.high + (refined.low + step)
+        if (x < 0).any():  # a tie, which refinement has decided the other way
+            return _judged(problem, np.maximum(x, 0))
         x = problem.as_scaled(problem.as_given(x, Unit.COEFFICIENT), Unit.COEFFICIENT)
         if not x.max(initial=0) < HUGE:
             return None
@@ -95,7 +97,8 @@ def _judged(problem: ScaledProblem, proposal: Array) -> Judged | None:
 def _refined(problem: ScaledProblem, x: Array, depth: int) -> tuple[Pair, Residual, Array]:
     """x refined on its face, the residual of that, and one more step. Raises SingularFace."""
     block = problem.A.block(x > 0)
-    found = refine(problem, block, depth, x[block.columns], 1e-14)
+    enough = 1e-13 / (1 + x.sum()) if depth == 1 else 0.0  # slacks move z by x times as much
+    found = refine(problem, block, depth, x[block.columns], enough)
     high, low, step = parts = np.zeros((3, len(x)))
     parts[:, block.columns] = *found.x, found.step
     return Pair(high, low), on_all_columns(problem.A, block, depth, found.residual), step
