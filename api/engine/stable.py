@@ -178,8 +178,8 @@ def _exact_witness(problem: IntegerProblem, x: RationalVector, bits: int) -> bac
 def backward_certificate(A: Generators, z: Numbers, x: Numbers, bound: float) -> Certificate:
     """A `backward-error` certificate for `bound`, or for the least bound above it that is found."""
     problem = IntegerProblem(A.integers, z)
-    for bits in (128, 2048):
-        witness = _exact_witness(problem, RationalVector.given(x), bits)
-        if witness.bound <= bound:
-            break
+    witness = _exact_witness(problem, RationalVector.given(x), 256)
+    if witness.bound > max(bound, PROMISED):
+        closer = _exact_witness(problem, RationalVector.given(x), 2048)
+        witness = closer if closer.bound < witness.bound else witness
     return backward.witness_certificate(A, z, x, witness._replace(bound=max(bound, witness.bound)))

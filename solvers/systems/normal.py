@@ -24,7 +24,7 @@ class NormalSystem(FloatSystem):
         super().__init__(problem)
         self.c = self.A.transposed_times(self.z)
         self.spent = 0  # squared face sizes so far
-        self._noise = 4 * EPSILON * self.A.norms
+        self._noise = max(4, len(self.z) ** 0.5 / 4) * EPSILON * self.A.norms  # long sums err more
         self._latest: tuple[Array, Array] | None = None
 
     def step(self, face: Array) -> Iterate:
