@@ -19,7 +19,6 @@ from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.blas import column_squares, product
 from simcone.core.floats.rounding import EPSILON
 from simcone.core.floats.scaling import shifted
-from simcone.core.floats.splitting import STRIP
 from simcone.core.frozen import Array, object_array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
@@ -27,6 +26,7 @@ from simcone.core.input.arrays import Numbers
 _PATIENCE = 3  # generators that only seem to lie in the span, after which the search ends
 _DENOMINATOR = 1000  # the largest that is read off a float
 _SOLVED = 64  # generators, up to which other coefficients are sought by an exact solve
+_STRIP = 8192  # rows that are tested at once, in the cache
 _SHORT = 2**40  # the total size of weights that `_cancels_in_floats` takes
 
 
@@ -102,8 +102,8 @@ def annihilates(A: Numbers, columns: Array, weights: Array) -> bool:
     twos = np.array([(w & -w).bit_length() - 1 for w in weights], dtype=np.int64)
     odd = weights >> twos.astype(object)
     short = A.is_double and sum(map(abs, odd)) < _SHORT
-    for start in range(0, A.shape[0], STRIP):
-        strip = A.values[start : start + STRIP, columns]
+    for start in range(0, A.shape[0], _STRIP):
+        strip = A.values[start : start + _STRIP, columns]
         if short and (unit := _below_one(strip, twos)) is not None:
             if not _cancels_in_floats(unit, odd.astype(float)):
                 return False

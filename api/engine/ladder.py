@@ -31,6 +31,8 @@ from simcone.solvers.safeguarded import (
 from simcone.solvers.systems.floating import QRSystem
 from simcone.solvers.systems.refined import DEPTH, RefinedIterate, RefinedSystem
 
+_TALL = 100  # rows for each generator, past which a proof that may fail is worth trying before a QR
+
 
 class Ladder:
     """Each rung starts from the face on which the one before it ended."""
@@ -53,10 +55,12 @@ class Ladder:
     def proposals(self) -> Iterator[Pair]:
         """As `propose`, but first the answer of the normal equations, even if it is in doubt.
 
-        Exactly dependent generators always leave such a doubt, which a proof can settle.
+        Exactly dependent generators always leave such a doubt, which a proof can settle. On a tall
+        matrix, the rounding of their slacks can even pass for a wrong sign.
         """
         found = on_normal_equations(self.scaled, self.face, self.budget)
-        if found.solved:
+        n, m = self.A.shape
+        if found.solved or n > _TALL * m:
             yield self._adopt(found.x)
         if found.doubtful or not found.solved:
             careful = lawson_hanson(QRSystem(self.scaled), found.x > 0, self.budget)

@@ -7,7 +7,7 @@ whatever its order of summation. Only the products of small remainders are round
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,6 +26,13 @@ def _cut(values: Array, bits: int) -> Array:
     result = values + pivot
     result -= pivot
     return result
+
+
+class _Pieces(NamedTuple):
+    """The slices of a vector; `rests[j]` is what the first j of them leave, rounded."""
+
+    slices: list[Array]
+    rests: list[Array]
 
 
 class SplitMatrix:
@@ -51,32 +58,32 @@ class SplitMatrix:
         depth, length = self.depth, len(v.high)
         largest = np.abs(v.high).max(axis=0, initial=1 / HUGE)
         unit = np.ldexp(1.0, np.frexp(largest)[1])
-        factors = self._factors(v.high / unit, v.low / unit)
         if transposed:
-            by_strip = [
-                [product(slices[i].T, piece[rows]) for i, piece in factors]
+            terms = [
+                self._terms([s.T for s in slices], self._pieces(v.high[rows], v.low[rows], unit))
                 for rows, slices in self._strips()
             ]
-            total, errors = _sum_of_strips(*_sum(map(np.array, zip(*by_strip))))
-            levels, longest = (len(by_strip) - 1).bit_length(), min(length, STRIP)
+            total, errors = _sum_of_strips(*_sum([np.array(term) for term in zip(*terms)]))
+            levels, longest = (len(terms) - 1).bit_length(), min(length, STRIP)
         else:
-            sums = [
-                _sum(product(slices[i], piece) for i, piece in factors)
-                for _, slices in self._strips()
-            ]
-            total, errors = sums[0] if len(sums) == 1 else map(np.concatenate, zip(*sums))
+            pieces = self._pieces(v.high, v.low, unit)
+            total, errors = np.empty((2, len(self._high), *v.high.shape[1:]))
+            for rows, slices in self._strips():
+                total[rows], errors[rows] = _sum(self._terms(slices, pieces))
             levels, longest = 0, length
-        total, errors = two_sum(total, errors)
+        total *= unit
+        errors *= unit
 
         # depth + 1 products are inexact. Each of their terms is at most `small`, and had at most
-        # two roundings before BLAS. One more such share covers δ and underflow.
+        # two roundings before BLAS and `depth` after it.
+        # One more such share covers δ and underflow.
         small = 2.0 ** (-depth * self.bits) + 2 * EPSILON
-        inexact = (depth + 2) * length * small * gamma(longest + 3)
+        inexact = (depth + 2) * length * small * gamma(longest + 3 + depth)
         # There are at most 9 + levels rounds of error-free sums. The sums of a round are below
         # 2·length in total size, so their errors are below length·EPSILON. Each error then passes
         # through at most 9 + 2·levels rounded additions.
         summation = ((9 + levels) * (9 + 2 * levels) + 1) * length * EPSILON**2
-        return Pair(total * unit, errors * unit), up((inexact + summation) * unit)
+        return Pair(total, errors), up((inexact + summation) * unit)
 
     def _strips(self) -> Iterator[tuple[slice, list[Array]]]:
         if self._whole is not None:
@@ -98,30 +105,35 @@ class SplitMatrix:
             rest += self._low[rows]
         return [*slices, rest]
 
-    def _factors(self, high: Array, low: Array) -> list[tuple[int, Array]]:
-        """For each product, the index of a slice of M and the part of v that it multiplies."""
+    def _pieces(self, high: Array, low: Array, unit: Any) -> _Pieces:
+        rest, low = high / unit, low / unit
+        pieces = _Pieces([], [rest])
+        for j in range(1, self.depth + 1):
+            pieces.slices.append(_cut(rest, j * self.bits))
+            rest = rest - pieces.slices[-1]
+            pieces.rests.append(rest + low)
+        return pieces
+
+    def _terms(self, slices: list[Array], v: _Pieces) -> list[Array]:
+        """The rounded sum of the small, inexact products, and then each exact product."""
         depth = self.depth
-        pieces, remainders, rest = [], [], high
-        for j in range(1, depth + 1):
-            pieces.append(_cut(rest, j * self.bits))
-            rest = rest - pieces[-1]
-            remainders.append(rest + low)
-        factors = [(depth, high)]
+        inexact = product(slices[depth], v.rests[0])
         for i in range(depth):
-            factors += [(i, piece) for piece in (remainders[depth - i - 1], *pieces[: depth - i])]
-        return factors
+            inexact += product(slices[i], v.rests[depth - i])
+        exact = [product(slices[i], piece) for i in range(depth) for piece in v.slices[: depth - i]]
+        return [inexact, *exact]
 
 
-def _sum(terms: Iterator[Array]) -> tuple[Array, Array]:
-    """The rounded sum of two or more terms, and the rounded sum of the errors made on the way."""
-    total, errors = two_sum(next(terms), next(terms))
-    for term in terms:
+def _sum(terms: list[Array]) -> Pair:
+    """The sum of two or more terms. Only the errors of error-free sums are added with rounding."""
+    total, errors = two_sum(terms[0], terms[1])
+    for term in terms[2:]:
         total, error = two_sum(total, term)
         errors += error
-    return total, errors
+    return two_sum(total, errors) if terms[2:] else Pair(total, errors)
 
 
-def _sum_of_strips(totals: Array, errors: Array) -> tuple[Array, Array]:
+def _sum_of_strips(totals: Array, errors: Array) -> Pair:
     """Continue `_sum` along the first axis, in place. Each level halves its length."""
     count = len(totals)
     while count > 1:
@@ -130,4 +142,4 @@ def _sum_of_strips(totals: Array, errors: Array) -> tuple[Array, Array]:
         totals[first], error = two_sum(totals[first], totals[last])
         errors[first] += errors[last] + error
         count -= pairs
-    return totals[0], errors[0]
+    return two_sum(totals[0], errors[0])

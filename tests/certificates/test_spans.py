@@ -57,6 +57,15 @@ def test_a_dependence_is_found_unless_one_entry_is_off_by_a_rounding(kind, n):
         assert not last_is_spanned(near)
 
 
+@pytest.mark.parametrize("row", [0, 8191, 8192, 19_999])
+@pytest.mark.parametrize("weight", [3, 3**30])
+def test_every_row_is_read(row, weight):
+    A, weights = np.tile([1.0, weight], (20_000, 1)), object_array([weight, -1])
+    assert annihilates(as_numbers(A, "A"), np.arange(2), weights)
+    A[row, 1] = np.nextafter(A[row, 1], 0)
+    assert not annihilates(as_numbers(A, "A"), np.arange(2), weights)
+
+
 def test_rounded_totals_are_spanned_only_where_the_oracle_agrees():
     verdicts = set()
     for seed in range(60):
