@@ -79,12 +79,6 @@ def solve_float(problem: ScaledProblem, face: Array, budget: Budget) -> Array:
     return lawson_hanson(QRSystem(problem), found.x > 0, budget).positive_part()
 
 
-def solve_quickly(problem: ScaledProblem, face: Array, budget: Budget) -> Array | None:
-    """As `solve_float`, or None. It may miss a gain along nearly dependent generators."""
-    found = on_normal_equations(problem, face, budget)
-    return found.x if found.solved else None
-
-
 def on_normal_equations(problem: ScaledProblem, face: Array, budget: Budget) -> Proposal:
     n, m = problem.A.shape
     free = budget.limit is None  # the shortcuts do not count their steps one by one

@@ -23,6 +23,7 @@ from simcone.solvers.systems.refined import RefinedSystem
 
 # A slack below this share of ‖aⱼ‖·‖r‖ is not chased. It is a tenth of the promised backward error.
 NEGLIGIBLE = 2.0**-43
+SHORT = 0.01  # a sum of scaled coefficients, below which doubles leave too few of their digits
 _GROWTH = 100  # of the coefficients, past which a gain from negligible slacks is not worth having
 
 
@@ -39,8 +40,9 @@ def float_proposals(problem: ScaledProblem, face: Array, budget: Budget) -> Iter
 
 def closer_fit(problem: ScaledProblem, x: Array, budget: Budget) -> Array | None:
     """Coefficients that chase the negligible slacks of x too, unless that blows them up."""
-    closer = lawson_hanson(QRSystem(problem), x > 0, budget).positive_part()
-    return closer if closer.sum() <= _GROWTH * (1 + x.sum()) else None
+    system = QRSystem(problem) if x.sum() > SHORT else RefinedSystem(problem)
+    closer = lawson_hanson(system, x > 0, budget).positive_part()
+    return closer if closer.sum() <= _GROWTH * (SHORT + x.sum()) else None
 
 
 def precise_proposal(

@@ -16,7 +16,7 @@ from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 from simcone.engine.answer import Answer, Solved, exported
 from simcone.engine.one_point import Options, float_answer, solve_one
-from simcone.engine.verified import TARGET, from_floats
+from simcone.engine.verified import from_floats, is_sharp
 from simcone.solvers import batch
 
 # Numbers at a time: enough for points to share faces, and few enough for the cache.
@@ -122,11 +122,13 @@ def _at_once(
         return Solved(float_answer(A, problem, x), iterations=steps), good
     pair = Pair(x, np.zeros_like(x))
     residual, radius = enclose_many(problem, pair, 1)
-    if np.count_nonzero(good & ~(radius <= TARGET)) > len(good) / 500:  # cheaper than one by one
+    if (
+        np.count_nonzero(good & ~is_sharp(residual, radius)) > len(good) / 500
+    ):  # cheaper than one by one
         change = system.solve(x.T > 0, residual.slack.T * (x.T > 0)).T * (x > 0)
         pair = two_sum(x, change)
         residual, radius = enclose_many(problem, pair, 2)
-    good &= (radius <= TARGET) & ~problem.is_zero
+    good &= is_sharp(residual, radius) & ~problem.is_zero
     return from_floats(A, problem, pair.high, residual, radius)._replace(iterations=steps), good
 
 

@@ -41,9 +41,10 @@ class Judged(NamedTuple):
     residual: Residual
 
     def could_gain(self) -> bool:
-        """Whether a slack is positive beyond what a solver in doubles could see."""
+        """Whether a slack is positive by enough to show in the fit or in x."""
         r, slack = norm_up(self.residual.r.high), self.residual.slack - self.residual.slack_error
-        return bool(r > 4 * EPSILON and (slack[self.x == 0] > EPSILON * r).any())
+        share = 1.0 if self.x.sum() > stable.SHORT else self.x.sum()
+        return bool(r > 4 * EPSILON and (slack[self.x == 0] > EPSILON * r * share).any())
 
 
 def in_stable(A: Generators, z: Numbers, face: Array, budget: Budget) -> Solved:
@@ -78,7 +79,7 @@ def _precise_proposals(ladder: Ladder) -> Iterator[RationalVector]:
 
 def _judged(problem: ScaledProblem, proposal: Array) -> Judged | None:
     """The proposal, refined and rounded to the caller's doubles, if that keeps the promise."""
-    for depth in (1, DEPTH):
+    for depth in (1, DEPTH) if proposal.sum() > stable.SHORT else (DEPTH,):
         try:
             refined, residual, step = _refined(problem, proposal, depth)
         except SingularFace:

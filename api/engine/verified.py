@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from fractions import Fraction
 from itertools import chain
 from typing import Any
@@ -14,6 +13,7 @@ from simcone.certificates.floating import RUNG, FloatEnclosure, enclose
 from simcone.core.exact.rational import RationalVector, round_up
 from simcone.core.floats.problem import ScaledProblem, Unit
 from simcone.core.floats.residual import Residual
+from simcone.core.floats.rounding import HUGE, norm_up
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
@@ -26,19 +26,15 @@ from simcone.solvers.budget import Budget
 TARGET = 4e-13
 
 
-def in_verified(
-    A: Generators, z: Numbers, face: Array, budget: Budget, polish: bool = False
-) -> Solved:
-    """With `polish`, the coefficients are refined even if the bound does not need it."""
+def in_verified(A: Generators, z: Numbers, face: Array, budget: Budget) -> Solved:
     ladder = Ladder(A, z, face, budget)
     if ladder.scaled.is_zero:
         n, m = A.shape
         return Solved(Answer(np.zeros(m), np.zeros(n), np.zeros(n), np.zeros(m, bool)), 0.0, RUNG)
-    for found in _float_attempts(ladder, polish):
-        if found and found.radius <= TARGET:
-            x = np.zeros(len(found.face))
-            x[found.face] = found.x.high
-            return from_floats(A, ladder.scaled, x, found.residual, found.radius)
+    if found := _on_float_rung(ladder):
+        x = np.zeros(len(found.face))
+        x[found.face] = found.x.high
+        return from_floats(A, ladder.scaled, x, found.residual, found.radius)
     enough = ladder.scaled.as_given(Fraction(TARGET) / 2**14, Unit.LENGTH)
     best = next((e for e in ladder.slow_rungs() if e.radius <= enough), None) or ladder.exact()
     centre = ladder.problem.z - best.centre if A.polar else best.centre
@@ -48,11 +44,23 @@ def in_verified(
     return Solved(answer, round_up(bound), best.proof)
 
 
-def _float_attempts(ladder: Ladder, polish: bool) -> Iterator[FloatEnclosure | None]:
+def is_sharp(residual: Residual, radius: Any) -> Any:
+    """Whether the radius is small beside Ax itself, as accurate coefficients need it to be."""
+    length = norm_up(residual.point.high)
+    return (radius <= TARGET) & ((radius <= 8 * TARGET * length) | (length < 1 / HUGE))
+
+
+def _on_float_rung(ladder: Ladder) -> FloatEnclosure | None:
+    rough = None
     for x in ladder.proposals():
-        if not polish:
-            yield enclose(ladder.A, ladder.scaled, ladder.face, x, 1, TARGET / 2)
-    yield ladder.refined(TARGET / 2)
+        found = enclose(ladder.A, ladder.scaled, ladder.face, x, 1, TARGET / 2)
+        if found and is_sharp(found.residual, found.radius):
+            return found
+        if found and found.radius <= TARGET:
+            rough = found
+            break
+    found = ladder.refined(TARGET / 2)
+    return found if found and found.radius <= TARGET else rough
 
 
 def from_floats(

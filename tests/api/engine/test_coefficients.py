@@ -210,3 +210,15 @@ def test_backward_error(arithmetic):
     assert verdict
     assert (verdict.claim == "backward-error") == (arithmetic == "stable")
     assert repr(result).startswith("Proved")
+
+
+@pytest.mark.parametrize("arithmetic", ["verified", "stable"])
+@pytest.mark.parametrize("count", [1, 12])
+def test_coefficients_are_accurate_when_z_is_nearly_in_the_polar_cone(arithmetic, count):
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        A = conditioned(rng, 9, 5, 9e3)
+        away = np.linalg.svd(A)[0][:, -1:]
+        Z = away + A @ rng.uniform(-0.3, 1, (5, count)) * 10 ** rng.uniform(-9, -2)
+        result = simcone.project(A, Z, arithmetic=arithmetic)
+        assert (result.coefficient_bounds <= 1e-9 * result.coefficients.max(axis=0)).all()
