@@ -276,6 +276,8 @@ class Projection(Frozen, Displayable):
         first = verdict("projection", self.arithmetic, bound)
         if proved:
             first += _caveat(results)
+        if proved and ... in places and self.arithmetic != "exact":
+            first += ". Faces and coefficients are checked only for the points shown"
         if advice := self._ill_posed():
             first += ". The problem is ill-posed"
             facts["ill-posed"] = advice

@@ -125,3 +125,8 @@ def test_a_shortened_bound_is_still_a_bound(value, power):
     value *= Fraction(10) ** power
     lower, upper = (Fraction(bound_text(value, direction)) for direction in (-1, 1))
     assert value * Fraction(98, 100) <= lower <= value <= upper <= value * Fraction(102, 100)
+
+
+def test_the_verdict_on_many_points_does_not_speak_for_faces_that_it_has_not_checked():
+    assert "only for the points shown" in repr(simcone.project(np.eye(2), np.ones((2, 40))))
+    assert "only for the points shown" not in repr(simcone.project(np.eye(2), np.ones((2, 3))))
