@@ -27,29 +27,29 @@ class PositiveDefinite:
     positive. Raises InputError if M is not symmetric positive definite.
     """
 
-    def __init__(self, M: Numbers) -> None:
+    def __init__(self, M: Numbers, name: str = "M") -> None:
         M.require_rational()
         self.numbers, values = M, M.values
         if M.shape[0] != M.shape[1]:
-            raise InputError(f"M must be square, but its shape is {M.shape}")
+            raise InputError(f"{name} must be square, but its shape is {M.shape}")
         for i, j in np.argwhere(values != values.T)[:1]:
             raise InputError(
-                f"M is not symmetric: M[{i}, {j}] differs from M[{j}, {i}]; "
-                "if that is rounding, use (M + M.T) / 2"
+                f"{name} is not symmetric: {name}[{i}, {j}] differs from {name}[{j}, {i}]; "
+                f"if that is rounding, use ({name} + {name}.T) / 2"
             )
         for i in np.flatnonzero(values.diagonal() <= 0)[:1]:
-            raise InputError(f"M is not positive definite: M[{i}, {i}] is not positive")
+            raise InputError(f"{name} is not positive definite: {name}[{i}, {i}] is not positive")
         ratios = [v.as_integer_ratio() for v in values.diagonal().tolist()]
         lengths = [p.bit_length() - q.bit_length() + 2 for p, q in ratios]
         self.exponents: Array = np.array(lengths, dtype=np.int64) // 2
         self.scaled = _scaled(M, -np.add.outer(self.exponents, self.exponents))
         for i, j in np.argwhere(np.abs(self.scaled) > 1)[:1]:
             raise InputError(
-                f"M is not positive definite: M[{i}, {j}] is too large for the diagonal"
+                f"{name} is not positive definite: {name}[{i}, {j}] is too large for the diagonal"
             )
         self.least = self._least_eigenvalue()
         if not self.least:
-            self._decide_exactly()
+            self._decide_exactly(name)
 
     @cached_property
     def integers(self) -> IntegerMatrix:
@@ -73,13 +73,13 @@ class PositiveDefinite:
                 return Fraction(shift) / 2
         return Fraction(0)
 
-    def _decide_exactly(self) -> None:
+    def _decide_exactly(self, name: str) -> None:
         lowest = scipy.linalg.eigh(self.scaled, subset_by_index=(0, 0))[1][:, 0]
         v = RationalVector.of(lowest).shifted(-self.exponents)
         if v.dot(self.times(v)) <= 0:
             i = np.argmax(np.abs(lowest))
             raise InputError(
-                f"M is not positive definite: v'Mv <= 0 for a v that is largest at {i}"
+                f"{name} is not positive definite: v'{name}v <= 0 for a v that is largest at {i}"
             )
         rows, divisor = self.integers.generators, fmpz(1)
         # Elimination costs about as much as one solve for each row.
@@ -88,7 +88,8 @@ class PositiveDefinite:
         for size in range(1, len(rows) + 1):  # Bareiss: the pivots are the leading minors
             if (pivot := rest[0, 0]) <= 0:
                 raise InputError(
-                    f"M is not positive definite: its leading minor of size {size} is not positive"
+                    f"{name} is not positive definite: "
+                    f"its leading minor of size {size} is not positive"
                 )
             rest = (rest[1:, 1:] * pivot - np.outer(rest[1:, 0], rest[0, 1:])) // divisor
             divisor = pivot

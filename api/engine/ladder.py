@@ -38,8 +38,8 @@ class Ladder:
     """Each rung starts from the face on which the one before it ended."""
 
     def __init__(self, A: Generators, z: Numbers, face: Array, budget: Budget) -> None:
-        A.numbers.require_rational()
-        z.require_rational()
+        A.numbers.require_rational(offer_arithmetic=True)
+        z.require_rational(offer_arithmetic=True)
         require_standard_arithmetic()
         self.A, self.z, self.face, self.budget = A, z, face, budget
         self.scaled = ScaledProblem(A.scaled, z)

@@ -57,7 +57,7 @@ def certify(
         kind, name, given = "coefficients", "x", as_columns(x, "x", m, columns, labels.columns)
     points, given = paired(points, given, name)
     for numbers in (generators.numbers, points, given):
-        numbers.require_rational(offer_arithmetic=False)
+        numbers.require_rational()
     given, changed = with_zeros(given, cutoff)
     is_one = given.values.ndim == 1
     with progress_bar(progress, "candidates", 1 if is_one else given.shape[1]) as advance:

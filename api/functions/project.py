@@ -56,8 +56,8 @@ def project(
     if arithmetic == "auto":
         arithmetic = "verified" if matrix.has_floats or points.has_floats else "exact"
     if arithmetic not in ("float", "mp"):
-        matrix.require_rational()
-        points.require_rational()
+        matrix.require_rational(offer_arithmetic=True)
+        points.require_rational(offer_arithmetic=True)
     faces = None if start is None else _start_faces(start, generators, points)
     options = Options(arithmetic, method, digits, limit)
     if points.values.ndim == 2:

@@ -72,6 +72,8 @@ def solve_lcp(
         arithmetic = "verified" if matrix.has_floats or vector.has_floats else "exact"
     if arithmetic in ("float", "mp"):
         matrix, vector = matrix.rationalized(2 * digits + 20), vector.rationalized(2 * digits + 20)
+    for numbers in (matrix, vector):
+        numbers.require_rational(offer_arithmetic=True)
     definite, offset = PositiveDefinite(matrix), RationalVector.given(vector)
     face = np.zeros(len(offset), dtype=bool)
     if start is not None:

@@ -51,10 +51,10 @@ class Numbers(Frozen):
     def is_double(self) -> bool:
         return self.values.dtype.kind == "f"
 
-    def require_rational(self, *, offer_arithmetic: bool = True) -> None:
+    def require_rational(self, *, offer_arithmetic: bool = False) -> None:
         """Comes before every exact reading of the entries, which flushing would falsify.
 
-        A function without `arithmetic=` must not offer it as the way out.
+        Only a function that takes `arithmetic=` may offer it as the way out.
         """
         require_standard_arithmetic()
         if self.irrational:
@@ -112,6 +112,8 @@ def as_numbers(data: Any, name: str) -> Numbers:
         return _from_array(_from_nested(data, name), name)
     if hasattr(data, "__array__"):
         return _from_array(np.asarray(data), name)
+    if reason := getattr(type(data), "_not_an_array", None):
+        raise InputError(f"{name} is {reason}")
     raise InputError(f"{name} must be an array or a list of numbers, not {excerpt(data)}")
 
 
