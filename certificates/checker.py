@@ -58,6 +58,7 @@ class Refuted(Exception):
 
 
 Ratio = tuple[int, int]
+Rows = list[list[int]]
 S = TypeVar("S")
 T = TypeVar("T")
 
@@ -137,6 +138,23 @@ def slack_signs(A: Matrix, y: Vector) -> list[int]:
     return [(product > 0) - (product < 0) for product in products]
 
 
+def transposed(M: Rows) -> Rows:
+    return [list(column) for column in zip(*M)]
+
+
+def is_positive_definite(M: Rows) -> bool:
+    """For a symmetric M. Bareiss's pivots are its leading minors."""
+    check_size(len(M) ** 3 * max((v.bit_length() for row in M for v in row), default=0) // 4)
+    divisor = 1
+    while M:
+        (pivot, *top), *rows = M
+        if pivot <= 0:
+            return False
+        M = [[(pivot * v - row[0] * t) // divisor for v, t in zip(row[1:], top)] for row in rows]
+        divisor = pivot
+    return True
+
+
 # 2. Judging. A judge takes a record of numbers, and raises Refuted or returns what it has proved.
 
 
@@ -161,9 +179,14 @@ class BackwardError(NamedTuple):
     bound: Ratio
 
 
+class Cone(NamedTuple):
+    matrix: Matrix  # square
+    is_gram: bool  # then the matrix is B = A^T A, and not A
+
+
 class Cycle(NamedTuple):
-    A: Matrix
-    z: Vector
+    cone: Cone
+    z: Vector  # with B, it is c = A^T z
     iterates: list[Vector]
     spectrum: Vector
 
@@ -277,43 +300,49 @@ def judge_cycle(claim: Cycle) -> str:
     With G the 0/1 diagonal of the earlier one, ((A^T A - I) G + I) x = A^T z says that
     A^T (z - AGx) = x - Gx. The bounds on A^T A show that A is nonsingular, so x is the only step.
     """
-    A, z, iterates, spectrum = claim
-    (lower, upper), scale = spectrum.numerators, spectrum.denominator
-    if lower <= 0 or not all(gram_is_beyond(A, t, scale, s) for t, s in ((lower, 1), (upper, -1))):
-        raise Refuted("the eigenvalues of A^T A are not strictly between the positive bounds")
+    cone, z, iterates, spectrum = claim
+    require_spectrum(*integer_gram(cone), spectrum)
     patterns = [tuple(v > 0 for v in x.numerators) for x in iterates]
     if len(patterns) < 2 or len(set(patterns)) < len(patterns):
         raise Refuted("a cycle needs two or more iterates with different sign patterns")
     for k, x in enumerate(iterates):
         used = Vector([v * g for v, g in zip(x.numerators, patterns[k - 1])], x.denominator)
-        residual = subtract(z, multiply(A, used))
-        for column, (v, w) in in_step(A.columns, list(in_step(x.numerators, used.numerators))):
-            p, q = inner(column, residual)
-            if p * x.denominator != (v - w) * q:
-                raise Refuted(f"iterate {k} is not the Newton step from the one before it")
+        rest = subtract(z, multiply(cone.matrix, used))
+        if not cone.is_gram:
+            rest = over_one_denominator([inner(column, rest) for column in cone.matrix.columns])
+        if any(subtract(rest, subtract(x, used)).numerators):
+            raise Refuted(f"iterate {k} is not the Newton step from the one before it")
+    return f"Newton's method has a cycle of length {len(iterates)}{condition_bound(spectrum)}"
+
+
+def condition_bound(spectrum: Vector) -> str:
+    lower, upper = spectrum.numerators
     root = math.isqrt(upper * 10**8 // lower) + 1
-    condition = f", and cond(A) < {root // 10**4}.{root % 10**4:04}" if root < 10**20 else ""
-    return f"Newton's method has a cycle of length {len(iterates)}{condition}"
+    return f", and cond(A) < {root // 10**4}.{root % 10**4:04}" if root < 10**20 else ""
 
 
-def gram_is_beyond(A: Matrix, p: int, q: int, sign: int) -> bool:
-    """Whether sign * (A^T A - (p/q) I) is positive definite: Bareiss's pivots are its minors."""
-    M = [
-        [
-            sign * (q * dot_numerator(u, v) - p * u.denominator**2 * (i == j))
-            for j, v in enumerate(A.columns)
+def integer_gram(cone: Cone) -> tuple[Rows, list[int]]:
+    """The integer matrix E B E, and the positive diagonal of E."""
+    columns = cone.matrix.columns
+    if cone.is_gram:
+        N = [[u.denominator * v.numerators[i] for v in columns] for i, u in enumerate(columns)]
+    else:
+        N = [[dot_numerator(u, v) for v in columns] for u in columns]
+    if transposed(N) != N:
+        raise Refuted("B is not symmetric")
+    return N, [column.denominator for column in columns]
+
+
+def require_spectrum(N: Rows, E: list[int], spectrum: Vector) -> None:
+    """0 < lower I < E^-1 N E^-1 < upper I; that is, 0 < lower E^2 < N < upper E^2."""
+    (lower, upper), q = spectrum
+    for p, sign in ((lower, 1), (upper, -1)):
+        M = [
+            [sign * (q * v - p * E[i] ** 2 * (i == j)) for j, v in enumerate(row)]
+            for i, row in enumerate(N)
         ]
-        for i, u in enumerate(A.columns)
-    ]
-    check_size(len(M) ** 3 * max((v.bit_length() for row in M for v in row), default=0) // 4)
-    divisor = 1
-    while M:
-        (pivot, *top), *rows = M
-        if pivot <= 0:
-            return False
-        M = [[(pivot * v - row[0] * t) // divisor for v, t in zip(row[1:], top)] for row in rows]
-        divisor = pivot
-    return True
+        if p <= 0 or not is_positive_definite(M):
+            raise Refuted("the eigenvalues of A^T A are not strictly between the positive bounds")
 
 
 # 3. Reading. A reader turns fields into a record, or raises Malformed. It judges nothing.
@@ -448,12 +477,12 @@ def read_witness_around(projection: Projection, fields: Fields) -> BackwardError
     return BackwardError(projection, y, x, read_ratio(fields.take("bound"), "bound"))
 
 
-def read_cycle(fields: Fields) -> Cycle:
-    z = fields.vector("z", None)
+def read_cycle(fields: Fields, matrix: str = "A", point: str = "z") -> Cycle:
+    z = fields.vector(point, None)
     m = len(z.numerators)
     iterates = fields.vectors("iterates", None, m)
     spectrum = fields.numbers("eigenvalue_lower", "eigenvalue_upper")
-    return Cycle(fields.matrix("A", m, m), z, iterates, spectrum)
+    return Cycle(Cone(fields.matrix(matrix, m, m), matrix == "B"), z, iterates, spectrum)
 
 
 # 4. The claims, each with its reader and its judge; and the way from a file to a verdict.
@@ -466,6 +495,7 @@ CLAIMS: dict[str, tuple[Callable[[Fields], Any], Callable[[Any], str]]] = {
     "inequality-error-bound": (read_inequality_error_bound, judge_inequality_error_bound),
     "backward-error": (read_backward_error, judge_backward_error),
     "inequality-backward-error": (read_inequality_backward_error, judge_inequality_backward_error),
+    "gram-cycle": (lambda fields: read_cycle(fields, "B", "c"), judge_cycle),
 }
 
 

@@ -1,4 +1,4 @@
-"""The `cycle` certificate."""
+"""The `cycle` and `gram-cycle` certificates."""
 
 from __future__ import annotations
 
@@ -30,4 +30,17 @@ def cycle_certificate(A: Numbers, z: Numbers, iterates: Sequence[Array]) -> Cert
         iterates=[written(Numbers(x)) for x in iterates],
         eigenvalue_lower=lower,
         eigenvalue_upper=upper,
+    )
+
+
+def gram_cycle_certificate(B: Numbers, c: Numbers, iterates: Sequence[Array]) -> Certificate:
+    """The same for a positive definite B = AᵀA and c = Aᵀz."""
+    lower, upper = eigenvalue_bounds(to_flint(B.fractions()), 24)
+    return build(
+        "gram-cycle",
+        B=written(B),
+        c=written(c),
+        iterates=[written(Numbers(x)) for x in iterates],
+        eigenvalue_lower=format_rational(fraction(lower.p, lower.q)),
+        eigenvalue_upper=format_rational(fraction(upper.p, upper.q)),
     )
