@@ -6,11 +6,13 @@ from simcone.theory.finding import Finding, LemmaReport
 from simcone.theory.newton_map import Atlas, atlas
 from simcone.theory.pieces import Piece, linear_pieces
 from simcone.theory.search.cycles import search_cycles
+from simcone.theory.search.sharp import sharp_cycle
 from simcone.theory.search.state import SearchResult
 from simcone.theory.statements.identities import prove_identities
 from simcone.theory.statements.lemmas import check_lemmas
 from simcone.theory.statements.parametric import hypothesis_range
 from simcone.theory.termination.decision import Termination, decide_termination
+from simcone.theory.termination.thresholds import threshold
 
 __all__ = [
     "Atlas",
@@ -31,4 +33,6 @@ __all__ = [
     "linear_pieces",
     "prove_identities",
     "search_cycles",
+    "sharp_cycle",
+    "threshold",
 ]

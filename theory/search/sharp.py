@@ -1,0 +1,132 @@
+"""Cycles with cond(A) as near to the threshold as is asked for.
+
+Floats build the extremal cycle and round it to integers. Only exact arithmetic accepts it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+import scipy.linalg
+from flint import fmpq
+
+from simcone.core.errors import InputError, LimitError
+from simcone.core.exact.linear import to_flint
+from simcone.core.exact.spectrum import eigenvalue_bounds
+from simcone.core.floats.rounding import allows_underflow
+from simcone.core.frozen import Array
+from simcone.core.input.options import check_tolerance
+from simcone.theory.cycle import Cycle, confirm
+from simcone.theory.termination import thresholds
+
+MAX_PERIOD = 64  # in dimension 128; the exact work grows like the fifth power of the period
+_GROWTH = 1.02  # of the largest entry, from one rounding to the next
+_ROOM = 1 - 1e-5  # so that `Cycle.condition`, a bound with six digits, is below the request too
+
+
+@allows_underflow
+def sharp_cycle(condition: float | Fraction | str) -> Cycle:
+    """A confirmed cycle with integer A and z, and cond(A) < `condition`.
+
+    There is one exactly when `condition` is above `threshold()` = 2.88436.... Its period is the
+    least that is possible, unless `condition` is within 0.002% of that period's threshold.
+
+    >>> cycle = sharp_cycle(3.3)
+    >>> cycle.A.shape, len(cycle.iterates), cycle.condition < 3.3
+    ((4, 4), 4, True)
+    """
+    limit = check_tolerance(condition, "condition")
+    square = fmpq(limit.numerator, limit.denominator) ** 2
+    if thresholds.is_below(square, thresholds.general):
+        raise InputError(
+            "there is no such cycle: the method ends on every cone with cond(A) <= "
+            "sqrt((4 + pi)/(4 - pi)) = 2.88436..., so condition must be above that"
+        )
+    target = float(min(limit, Fraction(100))) * _ROOM
+    for period in range(3, MAX_PERIOD + 1):
+        if _threshold(period) < target * _ROOM:
+            for A, z, start in _proposals(period, target):
+                if (cycle := confirm(A, z, start)) and _is_below(cycle.A, square):
+                    return cycle
+    raise LimitError(
+        f"such a cycle exists, but the limit is period {MAX_PERIOD} in dimension {2 * MAX_PERIOD}, "
+        f"which serves a condition of {_threshold(MAX_PERIOD) + 2e-4:.4f} or more"
+    )
+
+
+def _threshold(period: int) -> float:
+    return float(thresholds.enclosure(thresholds.of_period(period), 64)[1]) ** 0.5
+
+
+def _is_below(A: Array, square: fmpq) -> bool:
+    matrix = to_flint(A)
+    least, most = eigenvalue_bounds(matrix.transpose() * matrix, 24)
+    return bool(most < square * least)
+
+
+def _extremal(k: int, margin: float, small: bool) -> tuple[Array, Array, Array]:
+    """S, d and a first iterate of a k-cycle of xⱼ + S·σⱼ₋₁xⱼ = d, with ‖S‖ → sₖ as margin → 0.
+
+    The profile ξ has equality in the key lemma, with its one zero moved to −margin. The circulant T
+    takes η to −ξ, up to a constant. The dimension is 2k; `small` gives 4, for k = 4.
+    """
+    r = _threshold(k)
+    s = (r - 1) / (r + 1)
+    phi = 1 / np.tan((2 * np.arange(k) + 1) * np.pi / (2 * k)) / k
+    xi = 2 * s / (1 - s * s) * (phi + phi[0])
+    xi[0], xi[-1] = 1, -margin
+    eta = np.sign(np.roll(xi, 1)) * xi
+    values = np.r_[0, -np.fft.fft(xi)[1:] / np.fft.fft(eta)[1:]]
+    values[0] = values[2] if small else 0  # which makes JT symmetric
+    T = scipy.linalg.circulant(np.fft.ifft(values).real)
+    constant = xi + T @ eta
+    if small:
+        J = np.array([1, -1, 1, -1])
+        return J[:, None] * T, J * constant, J * xi
+    H, K = (T + T.T) / 2, (T - T.T) / 2
+    return np.block([[H, K], [-K, -H]]), np.r_[constant, -constant], np.r_[xi, -xi]
+
+
+def _problem(k: int, margin: float, small: bool) -> tuple[Array, Array, Array]:
+    """A, z and a start, from B = (I + S)(I − S)⁻¹ and c = (I − S)⁻¹d."""
+    if k == 3 and small:
+        a = 0.5 + margin / 4
+        S, d = a * np.array([[0, 0, 1], [0, 0, -1], [1, -1, 0]]), np.array([1, 1, -1])
+        x = np.ones(3)
+    else:
+        S, d, x = _extremal(k, margin, small)
+    values, vectors = np.linalg.eigh(S)
+    A = vectors * np.sqrt((1 + values) / (1 - values)) @ vectors.T
+    z = np.linalg.solve(A, np.linalg.solve(np.eye(len(S)) - S, d))
+    return A / abs(A).max(), z / abs(z).max(), x > 0
+
+
+def _proposals(k: int, target: float) -> Iterator[tuple[Array, Array, Array]]:
+    """Roundings that cycle in floats with cond(A) < target, those with small entries first."""
+    small = k == 4 or (k == 3 and target * _ROOM > 3 + 8**0.5)
+    widest = 0.2  # with which ‖S‖ < 1 for every period
+    while np.linalg.cond(_problem(k, widest, small)[0]) >= target:
+        widest *= 0.9
+    # What the margin leaves of the room is for the rounding.
+    problems = [_problem(k, widest * share, small) for share in (0.9, 0.7, 0.5)]
+    size = 1.0
+    while size < 2.0**40:
+        for A, z, start in problems:
+            whole = np.rint(A * size)
+            if np.linalg.cond(whole) < target:
+                point = np.rint(np.linalg.solve(whole.T, A.T @ z) * size**2)
+                if _returns(whole, point, start, k):
+                    yield whole.astype(np.int64), point.astype(np.int64), start
+        size = max(size + 0.25, size * _GROWTH)
+
+
+def _returns(A: Array, z: Array, start: Array, k: int) -> bool:
+    """Whether the iteration in floats first comes back to `start` after k steps."""
+    B, c, pattern = A.T @ A, A.T @ z, start
+    for step in range(1, k + 1):
+        pattern = np.linalg.solve(np.where(pattern, B, np.eye(len(B))), c) > 0
+        if (pattern == start).all():
+            return step == k
+    return False
