@@ -9,7 +9,7 @@ import typer
 
 import simcone
 from simcone.cli.inputs import Inputs, Json, Matrix, Point, SavedCertificate, with_inputs
-from simcone.cli.report import DONE, REFUTED, fields_of, report
+from simcone.cli.report import DONE, REFUTED, Latex, fields_of, report
 from simcone.core.errors import InputError
 from simcone.files.table import Table
 
@@ -37,6 +37,7 @@ def certify(
     certificate: SavedCertificate = None,
     progress: Annotated[bool, typer.Option("--progress", help="Show a progress bar.")] = False,
     as_json: Json = False,
+    as_latex: Latex = False,
 ) -> None:
     """Bound the error of an answer from any solver, or of many.
 
@@ -52,7 +53,9 @@ def certify(
     )
     if certificate:
         audit.certificate().save(certificate)
-    report(audit, fields_of(audit, *_FIELDS) if as_json else {}, inputs.notes, as_json)
+    report(
+        audit, fields_of(audit, *_FIELDS) if as_json else {}, inputs.notes, as_json, latex=as_latex
+    )
     is_refuted = tolerance is not None and not np.all(audit.within_tolerance)
     raise typer.Exit(REFUTED if is_refuted else DONE)
 
@@ -73,9 +76,11 @@ def _read(
 
 
 def verify(
-    certificate: Annotated[str, typer.Argument(help="A certificate file.")], as_json: Json = False
+    certificate: Annotated[str, typer.Argument(help="A certificate file.")],
+    as_json: Json = False,
+    as_latex: Latex = False,
 ) -> None:
     """Check a certificate in integer arithmetic."""
     verdict = simcone.verify(certificate)
-    report(verdict, fields_of(verdict, "proved", "claim", "reason"), [], as_json)
+    report(verdict, fields_of(verdict, "proved", "claim", "reason"), [], as_json, latex=as_latex)
     raise typer.Exit(DONE if verdict else REFUTED)

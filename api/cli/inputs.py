@@ -28,7 +28,7 @@ Point = Annotated[
 ]
 Digits = Annotated[int, typer.Option(help="Decimal digits in mp arithmetic.")]
 Limit = Annotated[int | None, typer.Option(help="Stop after this many steps.")]
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.", is_eager=True)]
 SavedCertificate = Annotated[
     str | None, typer.Option(metavar="FILE", help="Save a certificate here.")
 ]

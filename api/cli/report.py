@@ -4,12 +4,28 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Annotated, Any
 
+import typer
+
+from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import printable
+from simcone.core.errors import InputError
 from simcone.files.writer import plain
 
 DONE, REFUTED, BAD_INPUT, NOT_DECIDED = range(4)
+
+
+def _alone(context: typer.Context, as_latex: bool) -> bool:
+    """Refuse two formats before any work is done. --json is eager, so it has been read."""
+    if as_latex and context.params.get("as_json"):
+        raise InputError("give --json or --latex, not both")
+    return as_latex
+
+
+Latex = Annotated[
+    bool, typer.Option("--latex", help="Print LaTeX, for a document with amsmath.", callback=_alone)
+]
 
 
 def fields_of(result: object, *names: str) -> dict[str, Any]:
@@ -17,10 +33,18 @@ def fields_of(result: object, *names: str) -> dict[str, Any]:
 
 
 def report(
-    result: object, fields: Mapping[str, Any], notes: Sequence[str], as_json: bool, digits: int = 17
+    result: Displayable,
+    fields: Mapping[str, Any],
+    notes: Sequence[str],
+    as_json: bool,
+    digits: int = 17,
+    *,
+    latex: bool = False,
 ) -> None:
-    """Print the result and notes on the input, or the same as one JSON object."""
+    """Print the result and notes on the input: as text, as one JSON object, or as LaTeX."""
     if as_json:
         print(json.dumps(plain({**fields, "notes": list(notes)}, digits)))
+    elif latex:
+        print("\n".join([result.to_latex(), *(f"% {printable(note)}" for note in notes)]))
     else:
         print("\n".join([repr(result), *map(printable, notes)]))

@@ -10,7 +10,7 @@ import typer
 
 import simcone
 from simcone.cli.inputs import Digits, Inputs, Json, Limit, Matrix, with_inputs
-from simcone.cli.report import DONE, NOT_DECIDED, REFUTED, fields_of, report
+from simcone.cli.report import DONE, NOT_DECIDED, REFUTED, Latex, fields_of, report
 from simcone.core.input.options import check_count
 
 Seed = Annotated[int, typer.Option(help="Seeds all that is random.")]
@@ -26,6 +26,7 @@ def check(
     samples: Annotated[int | None, typer.Option(help="Check this many sign patterns.")] = None,
     seed: Seed = 0,
     as_json: Json = False,
+    as_latex: Latex = False,
 ) -> None:
     """Check each statement of the paper on a cone, exactly."""
     matrix, point = inputs.read(a, "A"), inputs.read(z, "z") if z else None
@@ -35,7 +36,7 @@ def check(
         matrix, point, samples=samples, rng=seed, progress=sys.stderr.isatty()
     )
     rows = [fields_of(row, "name", "status", "scope", "detail", "witness") for row in lemmas]
-    report(lemmas, {"holds": lemmas.holds, "rows": rows}, inputs.notes, as_json)
+    report(lemmas, {"holds": lemmas.holds, "rows": rows}, inputs.notes, as_json, latex=as_latex)
     raise typer.Exit(DONE if lemmas else REFUTED)
 
 
@@ -57,6 +58,7 @@ def compare(
     max_iterations: Limit = None,
     output: Annotated[str | None, typer.Option(help="Save every run here, as CSV.")] = None,
     as_json: Json = False,
+    as_latex: Latex = False,
 ) -> None:
     """Compare the methods: status, steps, time and proved error."""
     matrix, point = inputs.problem(a, z) if a else (None, None)
@@ -78,7 +80,7 @@ def compare(
     if output:
         table.to_csv(output)
     fields = {"title": table.title, "rows": [row._asdict() for row in table]}
-    report(table, fields, inputs.notes, as_json)
+    report(table, fields, inputs.notes, as_json, latex=as_latex)
 
 
 def search(
@@ -95,6 +97,7 @@ def search(
     ] = None,
     certificate: Annotated[str | None, typer.Option(help="Certify the best cycle here.")] = None,
     as_json: Json = False,
+    as_latex: Latex = False,
 ) -> None:
     """Search for problems on which the plain method cycles."""
     from simcone.theory.search.executors import LocalProcesses, dask_executor
@@ -123,5 +126,5 @@ def search(
         notes.append(f"No cycle was found, so {certificate} was not written.")
     cycles = [fields_of(cycle, "A", "z", "x0", "patterns", "condition") for cycle in result.cycles]
     fields = fields_of(result, "found", "trials", "seed", "complete") | {"cycles": cycles}
-    report(result, fields, notes, as_json)
+    report(result, fields, notes, as_json, latex=as_latex)
     raise typer.Exit(DONE if result.complete else NOT_DECIDED)

@@ -18,7 +18,7 @@ from simcone.cli.inputs import (
     SavedCertificate,
     with_inputs,
 )
-from simcone.cli.report import NOT_DECIDED, fields_of, report
+from simcone.cli.report import NOT_DECIDED, Latex, fields_of, report
 from simcone.core.cone import description_of
 from simcone.core.errors import InputError, LimitError
 from simcone.core.exact.integer import IntegerProblem
@@ -66,6 +66,7 @@ def project(
     ] = None,
     progress: Annotated[bool, typer.Option("--progress", help="Show a progress bar.")] = False,
     as_json: Json = False,
+    as_latex: Latex = False,
 ) -> None:
     """Project Z onto the cone."""
     matrix, point = inputs.problem(a, z)
@@ -95,7 +96,7 @@ def project(
         fields |= fields_of(result, "coefficient_bounds", "face_proved", "unique", "backward_error")
         if advice := result._ill_posed():
             inputs.notes.append(f"Ill-posed: {advice}")
-    report(result, fields, inputs.notes, as_json, digits)
+    report(result, fields, inputs.notes, as_json, digits, latex=as_latex)
 
 
 @with_inputs
@@ -114,6 +115,7 @@ def newton(
     ] = False,
     certificate: SavedCertificate = None,
     as_json: Json = False,
+    as_latex: Latex = False,
 ) -> None:
     """Run the paper's iteration, unaltered, and show its trace."""
     problem = *inputs.problem(a, z), inputs.read(start, "x0") if start else None
@@ -125,7 +127,14 @@ def newton(
         fields: dict[str, Any] = {
             run.arithmetic: fields_of(run, *names) for run in (runs.exact, runs.mp, runs.float)
         }
-        report(runs, fields | fields_of(runs, "first_difference"), inputs.notes, as_json, digits)
+        report(
+            runs,
+            fields | fields_of(runs, "first_difference"),
+            inputs.notes,
+            as_json,
+            digits,
+            latex=as_latex,
+        )
         trace = runs.exact
     else:
         if certificate and arithmetic not in ("auto", "exact"):
@@ -133,7 +142,7 @@ def newton(
         trace = simcone.newton(
             *problem, arithmetic="exact" if certificate else arithmetic, **options
         )
-        report(trace, fields_of(trace, *names), inputs.notes, as_json, digits)
+        report(trace, fields_of(trace, *names), inputs.notes, as_json, digits, latex=as_latex)
     if trace.status == "iteration_limit":
         raise typer.Exit(NOT_DECIDED)
     if certificate:

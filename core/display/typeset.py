@@ -4,19 +4,18 @@ from __future__ import annotations
 
 import html
 import re
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
 import mpmath
 import numpy as np
 
+from simcone.core.display.formulas import escaped, prose_latex
 from simcone.core.display.summary import MAX_ITEMS, Summary, is_long, shortened, table_rows, text
 
-_LATEX = {
-    **{c: "\\" + c for c in "#$%&_{}"},
-    **{"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"},
-    **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"},
-}
+_PROSE = {"detail", "over", "reason", "diagnosis", "proof"}  # other texts may be a user's names
+_LINE = 80  # characters of small type in the text width of an article
 
 
 def _is_number(value: Any) -> bool:
@@ -87,23 +86,45 @@ def summary_html(summary: Summary) -> str:
     return f"<p><strong>{_html(summary.verdict)}</strong></p>{''.join(tables)}"
 
 
-def _latex(value: Any) -> str:
+def _latex(value: Any, is_prose: bool) -> str:
     if formula := mathematics(value):
         return f"${formula}$"
-    return "".join(_LATEX.get(c, c) for c in text(value))
+    if value is ... or value is None:
+        return "--" if value is None else r"\dots"
+    if isinstance(value, tuple | list) and value and all(map(_is_number, value)):
+        return "$(" + ", ".join(map(_number, shortened(value, MAX_ITEMS))) + ")$"
+    return prose_latex(text(value)) if is_prose else escaped(text(value))
+
+
+def _widest_text(rows: Sequence[Sequence[Any]]) -> int:
+    """The most characters that a cell may have in a line, for the table to fit the page."""
+    widths = [max(len(text(cell)) for cell in column) for column in zip(*rows)]
+    fitting = (n for n in range(_LINE, 12, -1) if sum(min(w, n) + 3 for w in widths) <= _LINE)
+    return next(fitting, 12)
+
+
+def _tabular(rows: Sequence[Sequence[Any]], has_header: bool) -> str:
+    """Facts have their labels on the left, and a table has them on top."""
+    widest, lines = _widest_text(rows), []
+    for i, row in enumerate(rows):
+        cells = []
+        for j, value in enumerate(row):
+            label = rows[0][j] if has_header else row[0]
+            cell = _latex(value, (i if has_header else j) == 0 or label in _PROSE)
+            if isinstance(value, str) and len(value) > widest:
+                cell = rf"\parbox[t]{{{widest / _LINE:.2f}\linewidth}}{{\raggedright {cell}\strut}}"
+            cells.append(cell)
+        lines.append(" & ".join(cells) + r" \\" + r" \hline" * (has_header and i == 0))
+    begin = r"\noindent{\small\renewcommand{\arraystretch}{1.3}\begin{tabular}"  # fractions fit
+    return "\n".join([f"{begin}{{{'l' * len(rows[0])}}}", *lines, r"\end{tabular}}"])
 
 
 def summary_latex(summary: Summary) -> str:
-    parts = [rf"\textbf{{{_latex(summary.verdict)}}}"]
-    for rows, ruled in (
-        (list(summary.facts.items()), 0),
-        (table_rows(summary, with_header=True), 1),
-    ):
-        if len(rows) > ruled:
-            lines = [" & ".join(map(_latex, cells)) + r" \\" for cells in rows]
-            lines[0] += r" \hline" * ruled
-            begin = r"{\renewcommand{\arraystretch}{1.3}\begin{tabular}"  # room for fractions
-            parts.append("\n".join([f"{begin}{{{'l' * len(rows[0])}}}", *lines, r"\end{tabular}}"]))
+    parts = [rf"\textbf{{{prose_latex(text(summary.verdict))}}}"]
+    if summary.facts:
+        parts.append(_tabular(list(summary.facts.items()), has_header=False))
+    if summary.rows:
+        parts.append(_tabular(table_rows(summary, with_header=True), has_header=True))
     return "\n\n".join(parts)
 
 
