@@ -1,8 +1,9 @@
 """The checker for simcone certificates: python checker.py certificate.json
 
 It needs Python 3.9 or later and its standard library, uses integer arithmetic alone, and never
-searches. To trust a certificate, this file is all there is to read. Its parts are exact vectors,
-judging, reading, and the table CLAIMS, which gives each claim one reader and one judge.
+searches for a witness. To trust a certificate, this file is all there is to read; only the claims
+that end in "eigenvalue-termination" rest on a theorem, and their verdict says so. Its parts are
+exact vectors, judging, reading, and the table CLAIMS, which gives each claim a reader and a judge.
 
 Exit status: 0 proved, 1 refuted, 2 malformed or past a limit, 3 not decided.
 
@@ -44,6 +45,13 @@ MAX_FILE_BYTES = 2**30
 MAX_NESTING = 32
 MAX_DIGITS = 1_000_000  # of one written integer
 MAX_BITS = 8 * 2**30  # of one vector or matrix, once over common denominators
+MAX_FARKAS_DIMENSION = 7
+MAX_FARKAS_BITS = 2**15  # of an entry of A^T A, once in integers
+MAX_THRESHOLD_DIMENSION = 5
+MAX_THRESHOLD_BITS = 2**10  # of any integer in a threshold claim
+MAX_LOOKUPS = 2 * 10**9  # in one walk through the runs
+
+PI_BELOW = Fraction(314159265358979323846264338327950288419716939937510, 10**50)
 
 
 class Malformed(ValueError):
@@ -189,6 +197,37 @@ class Cycle(NamedTuple):
     z: Vector  # with B, it is c = A^T z
     iterates: list[Vector]
     spectrum: Vector
+
+
+class EigenvalueTermination(NamedTuple):
+    cone: Cone
+    scaling: Vector
+    spectrum: Vector
+
+
+Step = tuple[int, int]  # from a pattern to the next; bit i of a pattern says that x_i > 0
+Run = tuple[Step, ...]
+Term = tuple[int, int, int]  # a pattern P, a coordinate i, and a weight for row i of R_P
+Histories = tuple[tuple[int, ...], ...]  # for each coordinate, its signs +-1 along a cycle
+
+
+class FarkasTermination(NamedTuple):
+    cone: Cone
+    vectors: list[list[Term]]
+
+
+class Exclusion(NamedTuple):
+    histories: Histories
+    G: Rows
+    K: Rows
+    Z: list[Rows]  # one for each history; an empty one stands for the default
+
+
+class Threshold(NamedTuple):
+    dimension: int
+    condition: Ratio
+    least_period: int
+    exclusions: list[Exclusion]
 
 
 def shown(value: Ratio, direction: int) -> str:
@@ -345,6 +384,240 @@ def require_spectrum(N: Rows, E: list[int], spectrum: Vector) -> None:
             raise Refuted("the eigenvalues of A^T A are not strictly between the positive bounds")
 
 
+ENDS = "Newton's method ends for every point and every start"
+
+
+def within_threshold(m: int, ratio: Fraction) -> bool:
+    """Whether cond(A)^2 = ratio is at most the threshold that docs/threshold.md proves."""
+    if m <= 2:
+        return True
+    if m <= 5:
+        a, b = (17, 12) if m == 3 else (5, 4)  # the threshold is a + b sqrt(2)
+        return ratio <= a or (ratio - a) ** 2 <= 2 * b**2
+    return ratio <= (4 + PI_BELOW) / (4 - PI_BELOW)
+
+
+def judge_eigenvalue_termination(claim: EigenvalueTermination) -> str:
+    """A and AD have the same runs of patterns, for a positive diagonal D."""
+    cone, (D, denominator), spectrum = claim
+    if min(D) <= 0:
+        raise Refuted("the scaling is not positive")
+    N, E = integer_gram(cone)
+    scaled = [[d * v * e for v, e in zip(row, D)] for d, row in zip(D, N)]
+    require_spectrum(scaled, [e * denominator for e in E], spectrum)
+    lower, upper = spectrum.numerators
+    if not within_threshold(len(N), Fraction(upper, lower)):
+        raise Refuted(f"the bounds are further apart than the threshold in dimension {len(N)}")
+    return (
+        f"{ENDS}. This relies on simcone's threshold theorem, which is not checked here. "
+        f"Its hypothesis is: m = {len(N)}{condition_bound(spectrum)} once the columns are scaled"
+    )
+
+
+def next_patterns(run: Run, m: int) -> list[int]:
+    """The patterns that can follow in a cycle: a new one or the first, if it passes the pair test.
+
+    With S = (B + I)^-1 (B - I), y = x times the signs before, and a fixed d, a step is x + Sy = d.
+    Two steps P -> Q and p -> q of a cycle have a coordinate on which P != p and Q = q. If not,
+    |y - y'| <= |x - x'| in each coordinate, and |S| < 1 gives x = x'; but Q != q.
+    """
+    P, used = run[-1][1], {q for _, q in run}
+    patterns = [Q for Q in range(2**m) if Q not in used]
+    for p, q in run:
+        patterns = [Q for Q in patterns if (P ^ p) & ~(Q ^ q)]
+    return patterns
+
+
+def step_matrices(N: Rows) -> list[Rows]:
+    """For each pattern P the matrix R_P, such that the step from P is R_P c / det(N_PP)."""
+    m = len(N)
+    if max(v.bit_length() for row in N for v in row) > MAX_FARKAS_BITS:
+        raise Malformed(f"A^T A is past the limit of {MAX_FARKAS_BITS:,} bits for this claim")
+    tableaux = [([row + [int(i == j) for j in range(m)] for i, row in enumerate(N)], 1)]
+    for k in range(m):
+        for T, divisor in tableaux[:]:  # Bareiss's pivot on k takes P to P + 2^k
+            top, pivot = T[k], T[k][k]
+            if pivot <= 0:
+                raise Refuted("A^T A is not positive definite")
+            rows = [[(pivot * v - row[k] * t) // divisor for v, t in zip(row, top)] for row in T]
+            tableaux.append(([*rows[:k], top, *rows[k + 1 :]], pivot))
+    return [[row[m:] for row in T] for T, _ in tableaux]
+
+
+class Obstacles:
+    """Sets of signs that no run has, filed under the patterns of which they speak."""
+
+    def __init__(self, m: int) -> None:
+        self.m, self.lookups = m, 0
+        self.filed: dict[int, list[tuple[int, int]]] = {}
+
+    def add(self, vector: list[Term]) -> None:
+        positive = sum({1 << (P * self.m + i) for P, i, w in vector if w > 0})
+        others = sum({1 << (P * self.m + i) for P, i, w in vector if w <= 0})
+        self.filed.setdefault(sum({1 << P for P, _, _ in vector}), []).append((positive, others))
+
+    def stop(self, run: Run) -> bool:
+        """Whether one applies to the last step, with or without earlier ones."""
+        signs, subsets = sum(Q << (P * self.m) for P, Q in run), [1 << run[-1][0]]
+        self.lookups += 2 ** len(run)
+        if self.lookups > MAX_LOOKUPS or len(run) > 24:
+            raise Malformed(f"the walk is past the limit of {MAX_LOOKUPS:,} look-ups or 24 steps")
+        for P, _ in run[:-1]:
+            subsets += [subset | 1 << P for subset in subsets]
+        for filed in filter(None, map(self.filed.get, subsets)):
+            self.lookups += len(filed)
+            if any(signs & positive == positive and not signs & rest for positive, rest in filed):
+                return True
+        return False
+
+
+def closed_runs(m: int, stop: Callable[[Run], bool]) -> Iterator[Run]:
+    """Each possible cycle, from its least step, unless `stop` holds for one of its beginnings."""
+    steps = sorted(
+        itertools.permutations(range(2**m), 2), key=lambda s: (bin(s[0] ^ s[1]).count("1"), s)
+    )
+    rank = {step: k for k, step in enumerate(steps)}
+    stack: list[Run] = [(step,) for step in reversed(steps)]
+    while stack:
+        run = stack.pop()
+        if stop(run):
+            continue
+        P, least = run[-1][1], rank[run[0]]
+        if run[0][0] == P:
+            yield run
+        else:
+            stack += [(*run, (P, Q)) for Q in next_patterns(run, m) if rank[P, Q] > least]
+
+
+def judge_farkas_termination(claim: FarkasTermination) -> str:
+    """Let the rows of a vector add up to 0. Then no c makes those of positive weight > 0 and the
+    others <= 0, as long as there is one of positive weight. Every possible cycle needs such a c.
+
+    The matrix N = EBE stands for B: with Ec in place of c, it has the same runs of patterns.
+    """
+    R = step_matrices(integer_gram(claim.cone)[0])
+    m = len(R[0])
+    obstacles = Obstacles(m)
+    for k, vector in enumerate(claim.vectors):
+        if not any(w > 0 for _, _, w in vector):
+            raise Refuted(f"vector {k} has no positive weight")
+        if any(sum(w * R[P][i][j] for P, i, w in vector) for j in range(m)):
+            raise Refuted(f"the rows of vector {k} do not add up to zero")
+        obstacles.add(vector)
+    for run in closed_runs(m, obstacles.stop):
+        path = " -> ".join(f"{P:0{m}b}"[::-1] for P, _ in run)
+        raise Refuted(f"no vector excludes the cycle {path}")
+    return f"{ENDS}, by {len(claim.vectors):,} Farkas vectors"
+
+
+def possible_cycles(m: int) -> Iterator[Histories]:
+    """All that pass the pair test, up to the order and the signs of the coordinates.
+
+    Neither matters to the test. So a cycle starts at pattern 0, and its histories are sorted.
+    """
+    everywhere = 2 ** (m - 1) - 1  # bit i of `ties`: the histories i and i + 1 agree so far
+    firsts = [2**m - 2**i for i in range(m)]
+    stack: list[tuple[Run, int]] = [(((0, Q),), everywhere & ~(Q ^ Q >> 1)) for Q in firsts]
+    while stack:
+        run, ties = stack.pop()
+        P = run[-1][1]
+        if P == 0:
+            yield tuple(tuple(1 if p >> i & 1 else -1 for p, _ in run) for i in range(m))
+            continue
+        for Q in next_patterns(run, m):
+            if not ties & Q & ~(Q >> 1):
+                stack.append(((*run, (P, Q)), ties & ~(Q ^ Q >> 1)))
+
+
+def times_signs(histories: Histories, signs: Sequence[int]) -> Histories:
+    return tuple(sorted(tuple(sign * v for v in h) for sign, h in in_step(signs, histories)))
+
+
+class Coverage:
+    """The cycles that are excluded, whatever their start and the order of their coordinates."""
+
+    def __init__(self) -> None:
+        self.any_signs: set[Histories] = set()
+        self.these_signs: set[Histories] = set()
+
+    def add(self, exclusion: Exclusion) -> None:
+        """Negating one history leaves its form as it is if K = 0. Negating all turns K to -K."""
+        histories, _, K, _ = exclusion
+        for j in range(len(histories[0])):
+            shifted = tuple(h[j:] + h[:j] for h in histories)
+            if any(map(any, K)):
+                self.these_signs |= {times_signs(shifted, [s] * len(shifted)) for s in (1, -1)}
+            else:
+                self.any_signs.add(times_signs(shifted, [-h[0] for h in shifted]))
+
+    def gap(self, cycle: Histories) -> Histories | None:
+        """A choice of signs for one of the possible cycles that is not excluded yet."""
+        if cycle in self.any_signs:
+            return None
+        signed = (times_signs(cycle, s) for s in itertools.product((1, -1), repeat=len(cycle)))
+        return next((histories for histories in signed if histories not in self.these_signs), None)
+
+
+def history_form(signs: Sequence[int], G: Rows, K: Rows, condition: Ratio) -> Rows:
+    """The matrix in |x| of F = b dx^T G dx - a dy^T G dy + 2 dx^T K dy, with dv = (v_j - v_0)_j."""
+
+    def bordered(M: Rows) -> Rows:
+        rows = [[-sum(row), *row] for row in M]
+        return [[-sum(column) for column in zip(*rows)], *rows]
+
+    (p, q), G, K = condition, bordered(G), bordered(K)
+    a, b = (p - q) ** 2, (p + q) ** 2
+    xy = [(sign, sign * signs[j - 1]) for j, sign in enumerate(signs)]
+    return [
+        [(b * x * u - a * y * v) * g + (x * v - u * y) * k for (u, v), g, k in zip(xy, gs, ks)]
+        for (x, y), gs, ks in zip(xy, G, K)
+    ]
+
+
+def is_positive_below(Z: Rows, M: Rows) -> bool:
+    """Whether Z is positive definite and Z <= M entrywise. Then z^T M z > 0 for 0 != z >= 0."""
+    Z = Z or [[v if i == j else min(v, 0) for j, v in enumerate(row)] for i, row in enumerate(M)]
+    below = all(z <= v for rows in in_step(Z, M) for z, v in in_step(*rows))
+    return below and transposed(Z) == Z and is_positive_definite(Z)
+
+
+def require_exclusion(exclusion: Exclusion, condition: Ratio, name: str) -> None:
+    """Scale B so that |S|^2 <= a/b. Then dx = -S dy, so the F of the coordinates add up to <= 0.
+
+    But F >= 0 for a constant history, where y = +-x. Any other has some x_j > 0, and so F > 0.
+    """
+    histories, G, K, Zs = exclusion
+    if transposed(G) != G or not is_positive_definite(G):
+        raise Refuted(f"in {name}, G is not symmetric and positive definite")
+    if transposed(K) != [[-v for v in row] for row in K]:
+        raise Refuted(f"in {name}, K is not skew")
+    for i, (signs, Z) in enumerate(in_step(histories, Zs)):
+        if len(set(signs)) > 1 and not is_positive_below(Z, history_form(signs, G, K, condition)):
+            raise Refuted(f"in {name}, the form of history {i} is not shown to be positive")
+
+
+def written_history(signs: Sequence[int]) -> str:
+    return "".join("+" if sign > 0 else "-" for sign in signs)
+
+
+def judge_threshold(claim: Threshold) -> str:
+    """Each possible cycle of that dimension is excluded, for all cones up to that condition."""
+    m, condition, least_period, exclusions = claim
+    if condition[0] < condition[1]:
+        raise Refuted("a condition number is at least 1")
+    coverage = Coverage()
+    for k, exclusion in enumerate(exclusions):
+        require_exclusion(exclusion, condition, f"exclusion {k}")
+        coverage.add(exclusion)
+    for cycle in possible_cycles(m):
+        if len(cycle[0]) >= least_period and (gap := coverage.gap(cycle)):
+            raise Refuted(f"nothing excludes the histories {' '.join(map(written_history, gap))}")
+    cones = f"of dimension {m} with cond(A) <= {Fraction(*condition)}"
+    if least_period > 2:
+        return f"no cone {cones} has a cycle of length {least_period} or more"
+    return f"{ENDS}, on every cone {cones}"
+
+
 # 3. Reading. A reader turns fields into a record, or raises Malformed. It judges nothing.
 
 NUMBER = re.compile(r"(-?)([0-9]+)(?:/([0-9]+))?")
@@ -385,11 +658,33 @@ def read_vector(value: Any, where: str, length: int | None) -> Vector:
     return over_one_denominator([read_ratio(v, f"{where}[{i}]") for i, v in enumerate(entries)])
 
 
-class Fields:
-    """A document whose fields are taken one by one, so that none can go unchecked."""
+def read_integer(value: Any, where: str, allowed: range | None = None) -> int:
+    p, q = read_ratio(value, where)
+    if q != 1:
+        raise Malformed(f"{where} must be an integer")
+    if allowed is not None and p not in allowed:
+        raise Malformed(f"{where} must be from {allowed[0]} to {allowed[-1]}")
+    return p
 
-    def __init__(self, document: dict[str, Any]) -> None:
+
+def read_word(value: Any, where: str, letters: str, length: int) -> list[int]:
+    """A string of the two letters, as 0s and 1s."""
+    if not isinstance(value, str) or len(value) != length or value.strip(letters):
+        raise Malformed(f"{where} must be a string of {length} characters out of '{letters}'")
+    return [letters.index(letter) for letter in value]
+
+
+class Fields:
+    """An object whose fields are taken one by one, so that none can go unchecked."""
+
+    def __init__(self, document: Any, name: str = "a certificate") -> None:
+        if not isinstance(document, dict):
+            raise Malformed(f"{name} must be a JSON object")
         self.remaining = dict(document)
+
+    def finish(self) -> None:
+        for name in self.remaining:
+            raise Malformed(f"unknown field {str(name)[:40]!a}, which nothing would check")
 
     def take(self, name: str) -> Any:
         if name not in self.remaining:
@@ -485,6 +780,75 @@ def read_cycle(fields: Fields, matrix: str = "A", point: str = "z") -> Cycle:
     return Cycle(Cone(fields.matrix(matrix, m, m), matrix == "B"), z, iterates, spectrum)
 
 
+def read_cone(fields: Fields, name: str) -> Cone:
+    rows = fields.remaining.get(name)
+    m = max(len(rows), 1) if isinstance(rows, list) else 1
+    return Cone(fields.matrix(name, m, m), name == "B")
+
+
+def read_eigenvalues(fields: Fields, matrix: str = "A") -> EigenvalueTermination:
+    cone = read_cone(fields, matrix)
+    scaling = fields.vector("scaling", cone.matrix.height)
+    spectrum = fields.numbers("eigenvalue_lower", "eigenvalue_upper")
+    return EigenvalueTermination(cone, scaling, spectrum)
+
+
+def read_term(value: Any, where: str, m: int) -> Term:
+    pattern, i, weight = read_list(value, where, 3)
+    bits = read_word(pattern, f"the pattern in {where}", "01", m)
+    return (
+        sum(bit << j for j, bit in enumerate(bits)),
+        read_integer(i, f"the coordinate in {where}", range(m)),
+        read_integer(weight, f"the weight in {where}"),
+    )
+
+
+def read_farkas(fields: Fields, matrix: str = "A") -> FarkasTermination:
+    cone, vectors = read_cone(fields, matrix), []
+    if (m := cone.matrix.height) > MAX_FARKAS_DIMENSION:
+        raise Malformed(f"{matrix} is past the limit of dimension {MAX_FARKAS_DIMENSION}")
+    for k, terms in enumerate(read_list(fields.take("vectors"), "vectors")):
+        where = f"vectors[{k}]"
+        vectors.append([read_term(term, where, m) for term in read_list(terms, where)])
+    return FarkasTermination(cone, vectors)
+
+
+def check_short(integers: Sequence[int], where: str) -> None:
+    if any(v.bit_length() > MAX_THRESHOLD_BITS for v in integers):
+        raise Malformed(f"{where} is past the limit of {MAX_THRESHOLD_BITS:,} bits")
+
+
+def read_square(value: Any, where: str, order: int) -> Rows:
+    rows = [read_list(row, f"a row of {where}", order) for row in read_list(value, where, order)]
+    M = [[read_integer(v, f"an entry of {where}") for v in row] for row in rows]
+    check_short([v for row in M for v in row], where)
+    return M
+
+
+def read_exclusion(value: Any, where: str, m: int) -> Exclusion:
+    fields = Fields(value, where)
+    words = read_list(fields.take("histories"), f"{where}.histories", m)
+    k = len(words[0]) if isinstance(words[0], str) else 0
+    if not 2 <= k <= 2**m:
+        raise Malformed(f"a history in {where} must be a string of 2 to {2**m} signs")
+    bits = [read_word(word, f"a history in {where}", "-+", k) for word in words]
+    G, K = (read_square(fields.take(name), f"{where}.{name}", k - 1) for name in "GK")
+    given = read_list(fields.take("Z"), f"{where}.Z", m)
+    Zs = [[] if Z == [] else read_square(Z, f"{where}.Z", k) for Z in given]
+    fields.finish()
+    return Exclusion(tuple(tuple(2 * bit - 1 for bit in row) for row in bits), G, K, Zs)
+
+
+def read_threshold(fields: Fields) -> Threshold:
+    m = read_integer(fields.take("dimension"), "dimension", range(1, MAX_THRESHOLD_DIMENSION + 1))
+    condition = read_ratio(fields.take("condition"), "condition")
+    check_short(condition, "condition")
+    least_period = read_integer(fields.take("least_period"), "least_period", range(2, 2**m + 1))
+    entries = enumerate(read_list(fields.take("exclusions"), "exclusions"))
+    exclusions = [read_exclusion(entry, f"exclusions[{k}]", m) for k, entry in entries]
+    return Threshold(m, condition, least_period, exclusions)
+
+
 # 4. The claims, each with its reader and its judge; and the way from a file to a verdict.
 
 CLAIMS: dict[str, tuple[Callable[[Fields], Any], Callable[[Any], str]]] = {
@@ -496,13 +860,16 @@ CLAIMS: dict[str, tuple[Callable[[Fields], Any], Callable[[Any], str]]] = {
     "backward-error": (read_backward_error, judge_backward_error),
     "inequality-backward-error": (read_inequality_backward_error, judge_inequality_backward_error),
     "gram-cycle": (lambda fields: read_cycle(fields, "B", "c"), judge_cycle),
+    "eigenvalue-termination": (read_eigenvalues, judge_eigenvalue_termination),
+    "gram-eigenvalue-termination": (lambda fields: read_eigenvalues(fields, "B"), judge_eigenvalue_termination),
+    "farkas-termination": (read_farkas, judge_farkas_termination),
+    "gram-farkas-termination": (lambda fields: read_farkas(fields, "B"), judge_farkas_termination),
+    "threshold": (read_threshold, judge_threshold),
 }
 
 
 def read_claim(document: Any) -> Callable[[], str]:
     """The judgement that the document asks for, not yet made. Raises Malformed."""
-    if not isinstance(document, dict):
-        raise Malformed("a certificate must be a JSON object")
     fields = Fields(document)
     if fields.take("format") != FORMAT:
         raise Malformed(f"format must be '{FORMAT}'")
@@ -514,8 +881,7 @@ def read_claim(document: Any) -> Callable[[], str]:
         raise Malformed(f"unknown claim: this checker knows {', '.join(CLAIMS)}")
     read, judge = CLAIMS[claim]
     record = read(fields)
-    for name in fields.remaining:
-        raise Malformed(f"unknown field {str(name)[:40]!a}, which nothing would check")
+    fields.finish()
     return lambda: judge(record)
 
 

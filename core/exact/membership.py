@@ -27,12 +27,12 @@ def represent(A: IntegerMatrix, point: RationalVector) -> RationalVector:
         numerators, denominator = left.solve(right).numer_denom()
         x = RationalVector(to_integers(numerators), int(denominator))
     else:
-        x = _phase_one(A.generators.T, point.numerators)
+        x = phase_one(A.generators.T, point.numerators)
     x = x.times(A.inverse_scales)
     return RationalVector(x.numerators, x.denominator * point.denominator)
 
 
-def _phase_one(matrix: Array, target: Array) -> RationalVector:
+def phase_one(matrix: Array, target: Array) -> RationalVector:
     """The simplex method's first phase: fraction-free, and finite by Bland's rule."""
     n, m = matrix.shape
     signs = object_array(-1 if v < 0 else 1 for v in target)
