@@ -24,7 +24,7 @@ notebooks: $(VENV)/.with-notebooks
 bench: $(VENV)/.with-bench
 	$(BIN)/python benchmarks/speed.py $(FLAGS)
 
-findings: $(VENV)/.with-base
+findings: $(VENV)/.with-sdp
 	$(BIN)/python benchmarks/findings.py $(FLAGS)
 
 lint: $(VENV)/.with-lint

@@ -1,14 +1,18 @@
-"""The tables of docs/methods.md."""
+"""The tables of docs/methods.md, and the threshold proofs of docs/certificates.md."""
 
 from __future__ import annotations
 
 import argparse
+import sys
+import time
+from fractions import Fraction
 from statistics import mean, median
 
 from tables import publish, table
 
 import simcone
 from simcone import Trial
+from simcone.theory.termination.exclusions import threshold_certificate
 
 
 def winners(count: int, m: int) -> str:
@@ -81,17 +85,44 @@ def growth(count: int, sizes: list[int]) -> str:
     return table(("Steps for m =", *sizes), rows)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="small sizes, for a smoke test")
-    parser.add_argument("--write", action="store_true", help="put the tables into the manual")
-    options = parser.parse_args()
-    page, quick = "methods.md" if options.write else None, options.quick
+def thresholds(largest: int) -> str:
+    """49/15 is above the threshold of period 4, so its rows leave only periods 3 and 4 open."""
+    rows = []
+    claims = [(3, "5.828", 2), (4, "3.264", 2), (4, "49/15", 5), (5, "49/15", 5)]
+    for m, condition, period in (claim for claim in claims if claim[0] <= largest):
+        start = time.process_time()
+        certificate = threshold_certificate(
+            m, Fraction(condition), least_period=period, progress=sys.stderr.isatty()
+        )
+        made = time.process_time()
+        if not (verdict := simcone.verify(certificate)):
+            raise SystemExit(verdict.reason)
+        times = f"{made - start:.2f} s", f"{time.process_time() - made:.2f} s"
+        count, size = len(certificate.to_dict()["exclusions"]), len(certificate.to_json())
+        periods = "all" if period == 2 else f"{period} or more"
+        rows.append((m, condition, periods, f"{count:,}", f"{size / 1000:,.1f} kB", *times))
+    return table(("m", "cond(A) ≤", "Periods", "Exclusions", "Size", "Produce", "Check"), rows)
+
+
+def methods(quick: bool, page: str | None) -> None:
     publish("winners", winners(1, 5) if quick else winners(10, 50), page)
     publish("fathi", fathi([2, 4] if quick else [2, 4, 6, 8, 10, 12]), page)
     counts = {3: 10} if quick else {3: 5000, 5: 5000, 10: 5000, 30: 2000, 100: 500, 300: 100}
     publish("heuristic", heuristic(counts), page)
     publish("growth", growth(1, [5]) if quick else growth(20, [10, 30, 100, 300]), page)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="small sizes, for a smoke test")
+    parser.add_argument("--write", action="store_true", help="put the tables into the manual")
+    parser.add_argument("--only", choices=("methods", "thresholds"), help="run one part")
+    options = parser.parse_args()
+    if options.only != "thresholds":
+        methods(options.quick, "methods.md" if options.write else None)
+    if options.only != "methods":
+        page = "certificates.md" if options.write else None
+        publish("thresholds", thresholds(4 if options.quick else 5), page)
 
 
 if __name__ == "__main__":

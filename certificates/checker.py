@@ -51,7 +51,9 @@ MAX_THRESHOLD_DIMENSION = 5
 MAX_THRESHOLD_BITS = 2**10  # of any integer in a threshold claim
 MAX_LOOKUPS = 2 * 10**9  # in one walk through the runs
 
-PI_BELOW = Fraction(314159265358979323846264338327950288419716939937510, 10**50)
+PI_BELOW = Fraction(
+    "3.141592653589793238462643383279502884197169399375105820974944592307816406286208998628034825"
+)
 
 
 class Malformed(ValueError):
@@ -861,7 +863,10 @@ CLAIMS: dict[str, tuple[Callable[[Fields], Any], Callable[[Any], str]]] = {
     "inequality-backward-error": (read_inequality_backward_error, judge_inequality_backward_error),
     "gram-cycle": (lambda fields: read_cycle(fields, "B", "c"), judge_cycle),
     "eigenvalue-termination": (read_eigenvalues, judge_eigenvalue_termination),
-    "gram-eigenvalue-termination": (lambda fields: read_eigenvalues(fields, "B"), judge_eigenvalue_termination),
+    "gram-eigenvalue-termination": (
+        lambda fields: read_eigenvalues(fields, "B"),
+        judge_eigenvalue_termination,
+    ),
     "farkas-termination": (read_farkas, judge_farkas_termination),
     "gram-farkas-termination": (lambda fields: read_farkas(fields, "B"), judge_farkas_termination),
     "threshold": (read_threshold, judge_threshold),

@@ -11,7 +11,7 @@ from simcone.theory.search.state import SearchResult
 from simcone.theory.statements.identities import prove_identities
 from simcone.theory.statements.lemmas import check_lemmas
 from simcone.theory.statements.parametric import hypothesis_range
-from simcone.theory.termination.decision import Termination, decide_termination
+from simcone.theory.termination.decision import Termination, decide_termination, prove_threshold
 from simcone.theory.termination.thresholds import threshold
 
 __all__ = [
@@ -32,6 +32,7 @@ __all__ = [
     "integer_cones",
     "linear_pieces",
     "prove_identities",
+    "prove_threshold",
     "search_cycles",
     "sharp_cycle",
     "threshold",

@@ -28,6 +28,7 @@ for command in (
     checking.certify,
     checking.verify,
     research.check,
+    research.terminates,
     research.compare,
     research.search,
 ):

@@ -41,6 +41,29 @@ def check(
 
 
 @with_inputs
+def terminates(
+    inputs: Inputs,
+    a: Matrix,
+    gram: Annotated[bool, typer.Option("--gram", help="The file holds B = A'A.")] = False,
+    timeout: Annotated[float, typer.Option(help="Give up after about so many seconds.")] = 30,
+    certificate: Annotated[str | None, typer.Option(help="Save the proof or cycle here.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Decide whether the plain method ends on a cone, for every z and every start."""
+    matrix = simcone.Gram(inputs.read(a, "B")) if gram else inputs.read(a, "A")
+    inputs.check_outputs(certificate)
+    progress, notes = sys.stderr.isatty(), list(inputs.notes)
+    answer = simcone.theory.decide_termination(matrix, timeout=timeout, progress=progress)
+    if certificate and answer.terminates is None:
+        notes.append(f"Nothing was proved, so {certificate} was not written.")
+    elif certificate:
+        answer.certificate(progress=progress).save(certificate)
+    witness = answer.witness and fields_of(answer.witness, "z", "x0", "patterns")
+    report(answer, fields_of(answer, "terminates", "reason") | {"witness": witness}, notes, as_json)
+    raise typer.Exit({True: DONE, False: REFUTED, None: NOT_DECIDED}[answer.terminates])
+
+
+@with_inputs
 def compare(
     inputs: Inputs,
     a: Annotated[str | None, typer.Argument(metavar="A", help="Or use --family.")] = None,

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import time
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -10,38 +9,42 @@ from typing import Any
 
 import numpy as np
 
+from simcone.certificates import checker
 from simcone.certificates.certificate import Certificate
+from simcone.certificates.termination import WrittenCone
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary
 from simcone.core.errors import InputError, MissingExtraError, SimconeError
-from simcone.core.exact.linear import inverse, to_flint
-from simcone.core.exact.rational import RationalVector
+from simcone.core.exact.codec import format_rational
+from simcone.core.exact.linear import to_flint
 from simcone.core.floats.rounding import allows_underflow
-from simcone.core.frozen import Array, Frozen
-from simcone.core.generators import Generators
-from simcone.core.input.options import check_tolerance
-from simcone.theory.cycle import Cycle, confirm
-from simcone.theory.newton_map import atlas
-from simcone.theory.search.screening import still_running
-from simcone.theory.study import simplicial
-from simcone.theory.termination import regions, smt
-from simcone.theory.termination.conditions import helpful_scaling, meets_one_third, meets_wider
+from simcone.core.frozen import Array, Frozen, object_array
+from simcone.core.gram import gram_of
+from simcone.core.input.options import check_count, check_tolerance
+from simcone.theory.cycle import Cycle
+from simcone.theory.termination import farkas, smt, witnesses
+from simcone.theory.termination.conditions import sufficient_condition
+from simcone.theory.termination.exclusions import threshold_certificate
 
-MAX_DIMENSION = 7  # the formula for z3 has 4ᵐ terms
-_Z3_BITS = 12  # of an entry; on doubles z3 takes over 20 times as long as the enumeration
+MAX_DIMENSION = checker.MAX_FARKAS_DIMENSION
+_Z3_BITS = 26  # of an entry of AᵀA; on doubles z3 takes over 20 times as long as the walk
+_Z3_SECONDS = 6
+_CONDITION_BITS = 400  # its square, times a rounded matrix, must be within the checker's limit
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Termination(Frozen, Displayable):
     """`terminates` is True with a `reason`, False with a `witness`, or None if not decided.
 
-    True is called proved only if it comes from `decide_termination`.
+    True is called proved only if it comes from `decide_termination` or `prove_threshold`.
     """
 
     terminates: bool | None
     reason: str
     witness: Cycle | None = None
     _unchecked: bool = field(default=False, init=False)
+    _certificate: Certificate | None = field(default=None, init=False)
+    _cone: WrittenCone | None = field(default=None, init=False)  # of a proof by z3
 
     def __post_init__(self) -> None:
         if self.terminates is not None and not isinstance(self.terminates, bool):
@@ -53,11 +56,27 @@ class Termination(Frozen, Displayable):
     def __bool__(self) -> bool:
         return self.terminates is True
 
-    def certificate(self) -> Certificate:
-        """The `cycle` certificate of the witness."""
-        if self.witness is None:
-            raise InputError("there is no cycle to certify")
-        return self.witness.certificate()
+    @allows_underflow
+    def certificate(self, *, progress: bool = False) -> Certificate:
+        """The proof of True, or the witness's cycle, for the stand-alone checker.
+
+        After a proof by z3 the Farkas vectors are yet to be found, which `progress` shows.
+        """
+        if self.witness is not None:
+            return self.witness.certificate()
+        if self._certificate is not None:
+            return self._certificate
+        if self.terminates is None or self._unchecked:
+            raise InputError("there is no cycle to certify, and no proof of termination")
+        if self._cone is None:
+            raise InputError(
+                "this Termination was pickled by an earlier simcone and holds no matrix, so it "
+                "has no certificate; call decide_termination on the matrix again"
+            )
+        vectors, cycling = farkas.walk(self._cone.integer_gram()[0], progress=progress)
+        if cycling is not None:
+            raise SimconeError("a defect in simcone or z3: a cone proved to have no cycle has one")
+        return self._cone.farkas_certificate(vectors)
 
     def _summary(self) -> Summary:
         standing = "Stated, and not checked" if self._unchecked else "Proved"
@@ -71,77 +90,81 @@ class Termination(Frozen, Displayable):
 
 
 @allows_underflow
-def decide_termination(A: Any, *, timeout: float = 30) -> Termination:
-    """Try the sufficient conditions, sampled z, z3 (extra `smt`), and an exact enumeration.
+def decide_termination(A: Any, *, timeout: float = 30, progress: bool = False) -> Termination:
+    """Try the sufficient conditions, sampled z, z3 (extra `smt`), and a walk through all runs.
 
-    After about `timeout` seconds the answer is None.
+    A may be a `Gram`. After about `timeout` seconds the answer is None.
 
     >>> decide_termination([[1, 0], [0, 100]]).reason
     'cond(A) < 1 + sqrt 2 after scaling the columns'
     """
     deadline = time.monotonic() + float(min(check_tolerance(timeout, "timeout"), Fraction(10**6)))
-    generators = simplicial(A, "decide_termination")
-    if reason := _sufficient_condition(generators):
-        return _proved(reason)
-    complete = generators.shape[0] <= MAX_DIMENSION
-    if cycle := _sample(generators, deadline, 4 if complete else None):
+    cone = witnesses.exact_cone(A, "decide_termination")
+    B, written = gram_of(cone, "decide_termination").matrix, WrittenCone.of(cone)
+    if met := sufficient_condition(to_flint(B)):
+        certificate = written.eigenvalue_certificate(met.scaling, met.lower, met.upper)
+        return _proved(met.reason, certificate)
+    complete = len(B) <= MAX_DIMENSION
+    if cycle := witnesses.sample(cone, deadline, 4 if complete else None):
         return Termination(False, "a cycle found by sampling z, and confirmed exactly", cycle)
     if not complete:
         reason = f"no sampled z cycles, and all z are tried up to dimension {MAX_DIMENSION} only"
         return Termination(None, reason)
-    rows, hint = generators.integers.generators, ""
-    procedures = [("exact enumeration of regions", regions.cycling_right_side, 1.0)]
-    if generators.integers.bits.max() <= _Z3_BITS:
-        procedures.insert(0, ("z3", smt.cycling_right_side, 0.2))
-    for name, procedure, share in procedures:
+
+    N, scales = written.integer_gram()
+
+    def refuted(finder: str, c: Array) -> Termination:
+        cycle = witnesses.cycle_for(cone, object_array(map(Fraction, c, scales)))
+        return Termination(False, f"a cycle found by {finder}, and confirmed exactly", cycle)
+
+    hint = ""
+    if max(v.bit_length() for row in N for v in row) <= _Z3_BITS:
         try:
-            c = procedure(rows @ rows.T, share * (deadline - time.monotonic()))
+            seconds = min((deadline - time.monotonic()) / 5, _Z3_SECONDS)
+            if (c := smt.cycling_right_side(np.array(N, dtype=object), seconds)) is not None:
+                return refuted("z3", c)
+            return _proved("z3 shows that no z gives a cycle", cone=written)
         except MissingExtraError as error:
             hint = f"; {error}"
         except smt.Undecided:
             pass
-        else:
-            if c is None:
-                return _proved(f"{name} shows that no z gives a cycle")
-            reason = f"a cycle found by {name}, and confirmed exactly"
-            return Termination(False, reason, _cycle_for(generators, c))
-    return Termination(None, f"the time limit of {timeout} s was reached{hint}")
+    try:
+        vectors, c = farkas.walk(N, deadline - time.monotonic(), progress)
+    except smt.Undecided as limit:
+        late = time.monotonic() > deadline
+        reason = f"the time limit of {timeout} s was reached{hint}" if late else str(limit)
+        return Termination(None, reason)
+    if c is not None:
+        return refuted("a walk through all runs", c)
+    reason = "Farkas vectors show that no z gives a cycle"
+    return _proved(reason, written.farkas_certificate(vectors))
 
 
-def _proved(reason: str) -> Termination:
+@allows_underflow
+def prove_threshold(m: int, condition: Any, *, progress: bool = False) -> Termination:
+    """Prove that no cone of dimension m ≤ 5 with cond(A) ≤ `condition` has a cycle (extra `sdp`).
+
+    The answer is True or None, and does not rest on the threshold theorem. Up to m = 4 it takes
+    under a second, and for m = 5 minutes.
+    """
+    m = check_count("m", m, 1, checker.MAX_THRESHOLD_DIMENSION)
+    bound = check_tolerance(condition, "condition")
+    if bound < 1:
+        raise InputError("condition must be at least 1, as every condition number is")
+    if bound.numerator.bit_length() > _CONDITION_BITS:
+        raise InputError(f"condition must be a fraction of at most {_CONDITION_BITS} bits")
+    try:
+        certificate = threshold_certificate(m, bound, progress=progress)
+    except smt.Undecided as failure:
+        return Termination(None, str(failure))
+    shown = condition if type(condition) in (float, str) else format_rational(bound)
+    return _proved(f"no cone of dimension {m} with cond(A) <= {shown} has a cycle", certificate)
+
+
+def _proved(
+    reason: str, certificate: Certificate | None = None, cone: WrittenCone | None = None
+) -> Termination:
     result = Termination(True, reason)
-    object.__setattr__(result, "_unchecked", False)
+    for name, value in (("_unchecked", False), ("_certificate", certificate), ("_cone", cone)):
+        object.__setattr__(result, name, value)
     return result
-
-
-def _cycle_for(A: Generators, c: Array) -> Cycle | None:
-    z = RationalVector.of(inverse(A.integers.generators) @ c).numerators
-    z //= math.gcd(*z)
-    if not (found := atlas(A, z)).cycles:
-        raise SimconeError("a defect in simcone or z3: a reported cycle is none")
-    return confirm(A, z, found.pattern(found.cycles[0][0]))
-
-
-def _sufficient_condition(A: Generators) -> str | None:
-    matrix = to_flint(A.numbers.fractions())
-    B = matrix.transpose() * matrix
-    if meets_one_third(B):
-        return "|A'A - I| < 1/3, the paper's theorem"
-    if meets_wider(B):
-        return "cond(A) < 1 + sqrt 2"
-    D = helpful_scaling(B)
-    return "cond(A) < 1 + sqrt 2 after scaling the columns" if meets_wider(D * B * D) else None
-
-
-def _sample(A: Generators, deadline: float, rounds: int | None) -> Cycle | None:
-    """Small integer points first, for a readable witness; then larger ones."""
-    rng, m = np.random.default_rng(0), A.shape[0]
-    matrix, count, done = A.scaled.columns() / A.scaled.norms, max(20_000 // m**2, 1), 0
-    while done != rounds and time.monotonic() < deadline:
-        z = rng.integers(-(size := 4 ** (done % 4 + 1)), size + 1, (count, m))
-        starts = rng.random((count, m)) < 0.5
-        for k in np.flatnonzero(still_running(matrix[None], z, starts))[:10]:
-            if time.monotonic() < deadline and (cycle := confirm(A.numbers, z[k], starts[k])):
-                return cycle
-        done += 1
-    return None

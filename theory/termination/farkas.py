@@ -1,4 +1,4 @@
-"""The Farkas vectors that show that one matrix has no cycle.
+"""Whether some z makes the method cycle: Farkas vectors if none does, or else such a point.
 
 This walks the checker's own runs. Where no vector stops a run yet, floats propose the rows of a new
 one and a null space gives its weights. The exact simplex method takes over where floats fail.
@@ -7,7 +7,9 @@ one and a null space gives its weights. The exact simplex method takes over wher
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from flint import fmpz_mat
@@ -16,26 +18,35 @@ from scipy.optimize import nnls
 from simcone.certificates import checker
 from simcone.certificates.checker import Rows, Run, Term
 from simcone.core.display.progress import progress_bar
-from simcone.core.errors import SimconeError
 from simcone.core.exact.membership import phase_one
 from simcone.core.frozen import Array, object_array
+from simcone.theory.termination.smt import Undecided
 
 _CLEAR_RESIDUAL = 1e-6  # above this, the floats are believed that some c has the run
 
 
-def farkas_vectors(N: Rows, progress: bool = False) -> list[list[Term]]:
-    """For an integer Gram matrix that is known to have no cycle."""
+class Outcome(NamedTuple):
+    """The vectors are a proof of termination exactly when there is no cycling right side c."""
+
+    vectors: list[list[Term]]
+    cycling: Array | None
+
+
+def walk(N: Rows, seconds: float = math.inf, progress: bool = False) -> Outcome:
+    """For a positive definite integer matrix. Raises Undecided."""
     m = len(N)
-    with progress_bar(progress, "first steps", 2**m * (2**m - 1)) as advance:
-        walk = _Walk(N, advance)
-        for _ in checker.closed_runs(m, walk.stop):
-            raise SimconeError("a defect in simcone or z3: a cone proved to have no cycle has one")
-    return walk.vectors
+    try:
+        with progress_bar(progress, "first steps", 2**m * (2**m - 1)) as advance:
+            finder = _Finder(N, time.monotonic() + seconds, advance)
+            cycle = next(checker.closed_runs(m, finder.stop), None)
+    except checker.Malformed as limit:
+        raise Undecided(str(limit)) from None
+    return Outcome(finder.vectors, finder.right_side(cycle) if cycle else None)
 
 
-class _Walk:
-    def __init__(self, N: Rows, advance: Callable[[int], None]) -> None:
-        self.m, self.advance = len(N), advance
+class _Finder:
+    def __init__(self, N: Rows, deadline: float, advance: Callable[[int], None]) -> None:
+        self.m, self.deadline, self.advance = len(N), deadline, advance
         self.exact = checker.step_matrices(N)
         lengths = [math.isqrt(N[i][i]) for i in range(self.m)]
         self.rounded = np.array([[_unit(row, lengths) for row in R] for R in self.exact])
@@ -44,6 +55,8 @@ class _Walk:
         self.vectors: list[list[Term]] = []
 
     def stop(self, run: Run) -> bool:
+        if time.monotonic() > self.deadline:
+            raise Undecided("the time limit was reached")
         if len(run) == 1:  # R_P is nonsingular, so every single step occurs
             self.advance(1)
             return False
@@ -53,6 +66,17 @@ class _Walk:
             self.obstacles.add(vector)
             self.vectors.append(vector)
         return bool(vector)
+
+    def right_side(self, run: Run) -> Array:
+        """A c with a run that no vector stops: its signed rows are ≥ 1 if strict, or else ≥ 0."""
+        terms = self._terms(run)
+        rows = np.array(self._columns(terms), dtype=object).T
+        system = np.hstack([rows, -rows, -np.eye(len(terms), dtype=int).astype(object)])
+        x = phase_one(system, object_array(int(sign > 0) for _, _, sign in terms)).numerators
+        return x[: self.m] - x[self.m : 2 * self.m]
+
+    def _terms(self, run: Run) -> list[Term]:
+        return [(P, i, 1 if Q >> i & 1 else -1) for P, Q in run for i in range(self.m)]
 
     def _find(self, run: Run) -> list[Term] | None:
         """Weights ≥ 0 for the signed rows, that add them to 0 and the strict ones' weights to 1."""
@@ -65,7 +89,7 @@ class _Walk:
             weights, residual = np.zeros(len(signs)), 0.0
         if residual > _CLEAR_RESIDUAL and run[-1][1] != run[0][0]:
             return None  # at worst the run goes on needlessly, to a closed one
-        terms = [(patterns[k // m], k % m, sign) for k, sign in enumerate(signs.tolist())]
+        terms = self._terms(run)
         support = np.flatnonzero(weights > 1e-11 * weights.max())
         return self._weighted([terms[k] for k in support]) or self._by_simplex(terms)
 
