@@ -1,15 +1,20 @@
+import pickle
 import sys
+from fractions import Fraction
 
 import numpy as np
 import pytest
+import sympy
 from cones import NEARLY_ORTHOGONAL
 from hypothesis import given, settings
-from problems import CYCLE_A, CYCLE_Z, simplicial_cones
+from problems import CYCLE_A, CYCLE_Z, ROOT, simplicial_cones
 
 import simcone
+from simcone.certificates.termination import WrittenCone
 from simcone.core.cone import generators_of
+from simcone.core.gram import gram_of
 from simcone.theory import atlas, decide_termination
-from simcone.theory.termination import decision, regions, smt
+from simcone.theory.termination import farkas, smt, witnesses
 
 
 def assert_cycles(A, answer):
@@ -25,34 +30,77 @@ def assert_cycles(A, answer):
         (NEARLY_ORTHOGONAL, "the paper's theorem"),
         ([[2, 1], [0, 2]], "sqrt 2"),
         ([["2e400", 1], [0, 2]], "after scaling the columns"),
-        ([[1, 50], [0, 1]], "z3 shows that no z gives a cycle"),
-        ([[1, 50.1], [0, 1]], "regions shows that no z gives a cycle"),
+        ([[1, 50], [0, 1]], "dimension 1 or 2 has a cycle"),
+        ([[1, 0, 0], [9, 1, 0], [9, 9, 1]], "z3 shows that no z gives a cycle"),
+        ([[1, 0, 0], [9, 1, 0], [9, 9.1, 1]], "Farkas vectors show that no z gives a cycle"),
     ],
 )
-def test_each_ground_for_termination(A, ground):
-    answer = decide_termination(A)
+@pytest.mark.parametrize("field", ["A", "B"])
+def test_each_ground_for_termination_has_a_certificate(A, ground, field):
+    answer = decide_termination(A if field == "A" else gram_of(A, "the test"))
     assert (answer.terminates, answer.reason.endswith(ground)) == (True, True)
+    certificate = pickle.loads(pickle.dumps(answer)).certificate()
+    assert simcone.verify(certificate)
+    assert {"A", "B"} & set(certificate.to_dict()) == {field}
 
 
-@pytest.mark.parametrize("finder", ["sampling", "z3", "regions"])
-def test_each_way_to_find_a_cycle(finder, monkeypatch):
+def test_an_irrational_cone_is_certified_by_its_gram_matrix():
+    certificate = decide_termination([[1, "1/2"], [0, sympy.sqrt(3) / 2]]).certificate()
+    assert certificate.to_dict()["B"] == [["1", "1/2"], ["1/2", "1"]]
+
+
+def test_a_true_without_a_proof_has_no_certificate():
+    old = pickle.loads((ROOT / "tests/released/pickles-0/termination.pickle").read_bytes())
+    with pytest.raises(simcone.InputError, match="holds no matrix"):
+        old.certificate()
+    with pytest.raises(simcone.InputError, match="no proof of termination"):
+        simcone.theory.Termination(True, "stated").certificate()
+
+
+@pytest.mark.parametrize("finder", ["sampling", "z3", "walk"])
+@pytest.mark.parametrize("given_as", [np.array], ids=["A"])
+def test_each_way_to_find_a_cycle(finder, given_as, monkeypatch):
     if finder != "sampling":
-        monkeypatch.setattr(decision, "_sample", lambda *arguments: None)
-    if finder == "regions":
+        monkeypatch.setattr(witnesses, "sample", lambda *arguments: None)
+    if finder == "walk":
         monkeypatch.setitem(sys.modules, "z3", None)
-    answer = decide_termination(CYCLE_A)
+    cone = given_as(np.array(CYCLE_A) * [Fraction(1, 2), 1, Fraction(2, 3)])
+    answer = decide_termination(cone)
     assert finder in answer.reason
-    assert_cycles(CYCLE_A, answer)
+    assert_cycles(cone, answer)
 
 
 @settings(max_examples=40)
 @given(simplicial_cones())
 def test_the_two_complete_procedures_agree(A):
-    generators = generators_of(A)
-    rows = generators.integers.generators
-    answers = [module.cycling_right_side(rows @ rows.T, 60) for module in (regions, smt)]
-    assert (answers[0] is None) == (answers[1] is None)
-    assert all(c is None or decision._cycle_for(generators, c) for c in answers)
+    written = WrittenCone.of(generators_of(A))
+    N = written.integer_gram()[0]
+    vectors, c = farkas.walk(N)
+    assert (c is None) == (smt.cycling_right_side(np.array(N, dtype=object), 60) is None)
+    assert (c is None) == simcone.verify(written.farkas_certificate(vectors)).proved
+
+
+@pytest.mark.parametrize("residual", [0.0, 1.0])
+def test_the_walk_is_right_when_the_floats_are_wrong(residual, monkeypatch):
+    monkeypatch.setattr(farkas, "nnls", lambda M, b: (np.ones(M.shape[1]), residual))
+    written = WrittenCone.of(generators_of([[1, 0, 0], [9, 1, 0], [9, 9, 1]]))
+    assert simcone.verify(written.farkas_certificate(farkas.walk(written.integer_gram()[0])[0]))
+
+
+@pytest.mark.parametrize(
+    ("rows", "flags", "status", "claim"),
+    [
+        ("1,0,0\n9,1,0\n9,9,1", [], 0, "farkas-termination"),
+        ("2,1\n1,2", ["--gram"], 0, "gram-eigenvalue-termination"),
+        ("1,-1,-1\n-2,2,1\n-1,0,-1", ["--json"], 1, "cycle"),
+        ("1,0,0\n9,1,0\n9,9.000001,1", ["--timeout", "0"], 3, None),
+    ],
+)
+def test_the_command(cli, tmp_path, rows, flags, status, claim):
+    (tmp_path / "A.csv").write_text(rows)
+    path = tmp_path / "proof.json"
+    assert cli("terminates", tmp_path / "A.csv", "--certificate", path, *flags).status == status
+    assert (simcone.verify(path).claim if path.exists() else None) == claim
 
 
 def test_random_cones_of_dimension_four_are_decided():
@@ -60,6 +108,7 @@ def test_random_cones_of_dimension_four_are_decided():
     for A in rng.standard_normal((12, 4, 4)):
         verdicts.add((answer := decide_termination(A)).terminates)
         if answer.terminates:
+            assert simcone.verify(answer.certificate())
             assert not any(atlas(A, z).cycles for z in rng.standard_normal((50, 4)))
         else:
             assert_cycles(A, answer)
