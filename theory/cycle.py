@@ -47,9 +47,9 @@ class Cycle(Frozen, Displayable):
         iterates = (
             as_coefficients(x, generators, f"iterates[{k}]") for k, x in enumerate(self.iterates)
         )
-        object.__setattr__(self, "A", _own_fractions(generators.numbers))
-        object.__setattr__(self, "z", _own_fractions(as_point(self.z, generators)))
-        object.__setattr__(self, "iterates", tuple(map(_own_fractions, iterates)))
+        object.__setattr__(self, "A", own_fractions(generators.numbers))
+        object.__setattr__(self, "z", own_fractions(as_point(self.z, generators)))
+        object.__setattr__(self, "iterates", tuple(map(own_fractions, iterates)))
         self._check_steps()
 
     def _check_steps(self) -> None:
@@ -76,8 +76,7 @@ class Cycle(Frozen, Displayable):
     @cached_property
     def condition(self) -> float:
         """A proved upper bound on cond(A), good to about six digits."""
-        lower, upper = spectrum_bounds(self.A)
-        return round_up(sqrt_bounds(upper / lower)[1])
+        return condition_bound(self.A)
 
     def certificate(self) -> Certificate:
         return cycle_certificate(Numbers(self.A), Numbers(self.z), self.iterates)
@@ -88,7 +87,12 @@ class Cycle(Frozen, Displayable):
         return Summary(f"Proved: the cycle {path}", facts)
 
 
-def _own_fractions(numbers: Numbers) -> Array:
+def condition_bound(A: Array) -> float:
+    lower, upper = spectrum_bounds(A)
+    return round_up(sqrt_bounds(upper / lower)[1])
+
+
+def own_fractions(numbers: Numbers) -> Array:
     """A copy, so that the caller's array cannot change what was checked."""
     numbers.require_rational()
     return read_only(numbers.fractions().copy())

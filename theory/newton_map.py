@@ -1,4 +1,4 @@
-"""The atlas: the Newton map on all sign patterns of one problem."""
+"""The atlas: the map of Newton's rule, or of another, on all sign patterns of one problem."""
 
 from __future__ import annotations
 
@@ -14,21 +14,29 @@ from simcone.core.display.progress import progress_bar
 from simcone.core.display.summary import Summary, pattern_text
 from simcone.core.errors import InputError
 from simcone.core.exact.integer import IntegerProblem
+from simcone.core.exact.linear import to_flint
 from simcone.core.frozen import Array, Frozen, read_only
 from simcone.core.input.options import as_point, check_count
-from simcone.theory.pivoting import successors
+from simcone.theory.pivoting import least_index_successors, successors
+from simcone.theory.rules import NEWTON, Rule, RuleMap, rule_name, rule_title
 from simcone.theory.study import Pattern, refuse_enumeration, simplicial
 
 MAX_DIMENSION = 24  # 16 million patterns: minutes, and about 1 GiB
+MAX_FOR_FUNCTION = 20  # a solve and a call for each pattern
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Atlas(Frozen, Displayable):
-    """`successor[p]` is the pattern after p: an integer whose bit i is coordinate i."""
+    """`successor[p]` is the pattern after p: an integer whose bit i is coordinate i.
+
+    `rule` is the name of the rule that leads there.
+    """
 
     _main = "successor"
 
     successor: Array
+    rule: str = NEWTON
+    _stalls: frozenset[int] = frozenset()  # the fixed points that are no solution
 
     def __post_init__(self) -> None:
         codes = np.array(self.successor)
@@ -37,7 +45,8 @@ class Atlas(Frozen, Displayable):
             raise InputError("successor must be a vector of 2^m integers")
         if codes.min() < 0 or codes.max() >= size:
             raise InputError(f"successor must hold patterns from 0 to {size - 1}")
-        if (fixed := np.count_nonzero(codes == np.arange(size))) != 1:
+        fixed = np.count_nonzero(codes == np.arange(size))
+        if self.rule == NEWTON and fixed != 1:
             raise InputError(f"a Newton map has one fixed point, but successor has {fixed}")
         object.__setattr__(self, "successor", read_only(codes.astype(np.int64, copy=False)))
 
@@ -52,13 +61,19 @@ class Atlas(Frozen, Displayable):
 
     @property
     def fixed_points(self) -> tuple[int, ...]:
-        """There is always exactly one: the face of the projection."""
-        return tuple(loop[0] for loop in self._loops if len(loop) == 1)
+        """The patterns at which a run ends with the projection.
+
+        Newton's rule has exactly one, the face of the projection. Others have several at a tie.
+        """
+        return tuple(p for p, *rest in self._loops if not rest and p not in self._stalls)
 
     @property
     def cycles(self) -> tuple[tuple[int, ...], ...]:
-        """Each cycle in the order of the iteration, from its least pattern."""
-        return tuple(loop for loop in self._loops if len(loop) > 1)
+        """Each cycle in the order of the iteration, from its least pattern.
+
+        A pattern that a rule keeps although it is no solution, a stall, is a cycle of length 1.
+        """
+        return tuple(loop for loop in self._loops if len(loop) > 1 or loop[0] in self._stalls)
 
     @property
     def attractor(self) -> Array:
@@ -67,7 +82,7 @@ class Atlas(Frozen, Displayable):
 
     @property
     def steps(self) -> Array:
-        """For each start, the steps that `newton` takes until a pattern repeats."""
+        """For each start, the steps that the rule takes until a pattern repeats."""
         return self._fates[1]
 
     @property
@@ -77,7 +92,8 @@ class Atlas(Frozen, Displayable):
     @property
     def basins(self) -> dict[int, int]:
         """The number of starts that end in each attractor."""
-        return {loop[0]: int(np.count_nonzero(self.attractor == loop[0])) for loop in self._loops}
+        attractors, sizes = np.unique(self.attractor, return_counts=True)
+        return dict(zip(attractors.tolist(), sizes.tolist()))
 
     @cached_property
     def _loops(self) -> tuple[tuple[int, ...], ...]:
@@ -112,13 +128,15 @@ class Atlas(Frozen, Displayable):
         basins, total = self.basins, len(self.successor)
         cycling = total - sum(basins[p] for p in self.fixed_points)
         verdict = (
-            f"{cycling:,} of {total:,} starts cycle"
+            f"{cycling:,} of {total:,} starts cycle{' or stall' if self._stalls else ''}"
             if cycling
             else f"All {total:,} starts converge"
         )
+        if self.rule != NEWTON:
+            verdict += f" under {rule_title(self.rule)}"
         rows = [
             (
-                "cycle" if len(loop) > 1 else "fixed point",
+                "cycle" if len(loop) > 1 else "stall" if loop[0] in self._stalls else "fixed point",
                 " -> ".join(pattern_text(self.pattern(p)) for p in loop),
                 basins[loop[0]],
             )
@@ -128,20 +146,53 @@ class Atlas(Frozen, Displayable):
         return Summary(verdict, facts, ("attractor", "patterns", "basin"), rows)
 
 
-def atlas(A: Any, z: Any, *, progress: bool = False) -> Atlas:
-    """The exact Newton map on all 2ᵐ sign patterns.
+def atlas(A: Any, z: Any, *, rule: Rule = NEWTON, progress: bool = False) -> Atlas:
+    """The exact map from each of the 2ᵐ sign patterns to the next.
 
-    >>> found = atlas([[1, -1, -1], [-2, 2, 1], [-1, 0, -1]], [0, -2, -1])
+    >>> A, z = [[1, -1, -1], [-2, 2, 1], [-1, 0, -1]], [0, -2, -1]
+    >>> found = atlas(A, z)
     >>> found.fixed_points, found.cycles
     ((5,), ((1, 7, 4),))
+
+    `rule` is "newton", "murty" (change the least index of the wrong sign), or a function
+    `rule(pattern, iterate)` that returns the next pattern. It gets a tuple of 0s and 1s and the
+    exact Newton step from it, an array of Fractions, unless that step is the solution.
+
+    >>> def drop_first(pattern, x):  # add coordinates only when there is none to drop
+    ...     kept = tuple(p and v >= 0 for p, v in zip(pattern, x))
+    ...     return x > 0 if kept == pattern else kept
+    >>> atlas(A, z, rule=drop_first).cycles
+    ()
     """
+    name = rule_name(rule)
     generators = generators_of(A)
+    if callable(rule):
+        refuse_enumeration(generators, MAX_FOR_FUNCTION, "try the rule on a smaller cone")
+        A = to_flint(simplicial(generators, "the atlas").numbers.fractions())
+        point = as_point(z, generators)
+        point.require_rational()
+        c = A.transpose() * to_flint(point.fractions())
+        return _of_function(RuleMap(A.transpose() * A, c, rule), c.nrows(), name, progress)
     refuse_enumeration(generators, MAX_DIMENSION, "sample some starts with newton(A, z, x0)")
+    blocks = successors if name == NEWTON else least_index_successors
     problem = IntegerProblem(simplicial(generators, "the atlas").integers, as_point(z, generators))
     rows = problem.A.generators
     successor = np.empty(2 ** len(rows), dtype=np.int64)
     with progress_bar(progress, "patterns", len(successor)) as advance:
-        for codes, following in successors(rows @ rows.T, rows @ problem.z.numerators):
+        for codes, following in blocks(rows @ rows.T, rows @ problem.z.numerators):
             successor[codes] = following
             advance(len(codes))
-    return Atlas(successor)
+    return Atlas(successor, name)
+
+
+def _of_function(rule: RuleMap, m: int, name: str, progress: bool) -> Atlas:
+    successor, stalls = np.arange(2**m), set()
+    with progress_bar(progress, "patterns", 2**m) as advance:
+        for code in range(2**m):
+            pattern = tuple(code >> i & 1 for i in range(m))
+            if (following := rule.following(pattern)) == pattern:
+                stalls.add(code)
+            elif following is not None:
+                successor[code] = sum(bit << i for i, bit in enumerate(following))
+            advance(1)
+    return Atlas(successor, name, frozenset(stalls))

@@ -43,3 +43,11 @@ def successors(B: Array, c: Array) -> Iterator[tuple[Array, Array]]:
     """Blocks of (codes, the codes of the patterns that follow them)."""
     for codes, X in all_iterates(B, c[:, None]):
         yield codes, (X[:, :, 0] > 0) @ (1 << np.arange(len(c)))
+
+
+def least_index_successors(B: Array, c: Array) -> Iterator[tuple[Array, Array]]:
+    """The same for Murty's rule, which changes only the first coordinate of the wrong sign."""
+    bits = 1 << np.arange(len(c))
+    for codes, X in all_iterates(B, c[:, None]):
+        wrong: Array = ((X[:, :, 0] > 0) @ bits & ~codes) | ((X[:, :, 0] < 0) @ bits & codes)
+        yield codes, codes ^ (wrong & -wrong)

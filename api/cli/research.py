@@ -11,7 +11,8 @@ import typer
 import simcone
 from simcone.cli.inputs import Digits, Inputs, Json, Limit, Matrix, with_inputs
 from simcone.cli.report import DONE, NOT_DECIDED, REFUTED, Latex, fields_of, report
-from simcone.core.input.options import check_count
+from simcone.core.errors import InputError
+from simcone.core.input.options import check_choice, check_count
 
 Seed = Annotated[int, typer.Option(help="Seeds all that is random.")]
 
@@ -109,6 +110,7 @@ def compare(
 def search(
     dimension: Annotated[int, typer.Option(help="The size of the cones.")] = 3,
     trials: Annotated[int, typer.Option(help="How many random problems to try.")] = 100_000,
+    rule: Annotated[str, typer.Option(help="newton, or murty (least index).")] = "newton",
     max_entry: Annotated[int, typer.Option(help="The size of their integer entries.")] = 5,
     minimize: Annotated[str | None, typer.Option(help="entries or condition.")] = None,
     keep: Annotated[int, typer.Option(help="How many cycles to keep.")] = 10,
@@ -122,10 +124,15 @@ def search(
     as_json: Json = False,
     as_latex: Latex = False,
 ) -> None:
-    """Search for problems on which the plain method cycles."""
+    """Search for problems on which the plain method, or another rule, cycles."""
+    from simcone.theory.rules import BUILT_IN, NEWTON
     from simcone.theory.search.executors import LocalProcesses, dask_executor
 
-    output = output or f"search-{dimension}-{max_entry}-{minimize or 'any'}-{keep}-{seed}.json"
+    check_choice("--rule", rule, BUILT_IN)
+    if certificate and rule != NEWTON:
+        raise InputError("--certificate is for --rule newton, the only rule that the checker knows")
+    stem = "search" if rule == NEWTON else f"search-{rule}"
+    output = output or f"{stem}-{dimension}-{max_entry}-{minimize or 'any'}-{keep}-{seed}.json"
     Inputs().check_outputs(output, certificate)
     if workers is not None:
         check_count("workers", workers, 1, 1024)
@@ -134,6 +141,7 @@ def search(
         result = simcone.theory.search_cycles(
             dimension,
             trials,
+            rule=rule,
             max_entry=max_entry,
             minimize=minimize,
             keep=keep,
@@ -148,6 +156,6 @@ def search(
     elif certificate:
         notes.append(f"No cycle was found, so {certificate} was not written.")
     cycles = [fields_of(cycle, "A", "z", "x0", "patterns", "condition") for cycle in result.cycles]
-    fields = fields_of(result, "found", "trials", "seed", "complete") | {"cycles": cycles}
+    fields = fields_of(result, "rule", "found", "trials", "seed", "complete") | {"cycles": cycles}
     report(result, fields, notes, as_json, latex=as_latex)
     raise typer.Exit(DONE if result.complete else NOT_DECIDED)

@@ -12,24 +12,25 @@ from simcone.core.display.summary import pattern_text
 from simcone.core.errors import LimitError
 from simcone.plot._style import ORANGE, PURPLE, SKY, YELLOW, axes, legend_beside
 from simcone.theory import Atlas, atlas
+from simcone.theory.rules import NEWTON, Rule, rule_title
 
 MAX_DIMENSION = 6  # 64 labels are as many as fit
 
 
-def pattern_graph(A: Any, z: Any, *, ax: Any = None) -> Any:
-    """Each pattern with an arrow to the next, grouped by basin."""
+def pattern_graph(A: Any, z: Any, *, rule: Rule = NEWTON, ax: Any = None) -> Any:
+    """Each pattern with an arrow to the next, grouped by basin. `rule` is as in `theory.atlas`."""
     generators = generators_of(A)
     if generators.shape[1] > MAX_DIMENSION:
         raise LimitError(f"the graph is drawn up to dimension {MAX_DIMENSION}; see theory.atlas")
-    found = atlas(generators, z)
+    found = atlas(generators, z, rule=rule)
     places = _layout(found)
     height = max(row for _, row in places.values()) + 1
     ax, boxes = axes(ax, (8, 1.6 + max(0.24 * height, 1.8))), {}
     colours = cycle((ORANGE, PURPLE, YELLOW))
     for loop in (found.fixed_points, *found.cycles):
-        fixed = len(loop) == 1
+        fixed = loop == found.fixed_points
         colour, shape = (SKY, "round") if fixed else (next(colours), "square")
-        basin = np.flatnonzero(found.attractor == loop[0]).tolist()
+        basin = np.flatnonzero(np.isin(found.attractor, loop)).tolist()
         for code in basin:
             box = {"boxstyle": shape, "facecolor": colour, "linewidth": 2 if code in loop else 0.4}
             name = pattern_text(found.pattern(code))
@@ -42,9 +43,8 @@ def pattern_graph(A: Any, z: Any, *, ax: Any = None) -> Any:
                 size=10 if height < 12 else 8,
                 bbox=box,
             )
-        label = (
-            f"{'ends at the projection' if fixed else f'cycle of length {len(loop)}'}: {len(basin)}"
-        )
+        failure = f"cycle of length {len(loop)}" if len(loop) > 1 else "stalls at no solution"
+        label = f"{'ends at the projection' if fixed else failure}: {len(basin)}"
         ax.plot([], [], "o" if fixed else "s", color=colour, markeredgecolor="black", label=label)
     for code, following in enumerate(found.successor.tolist()):
         if code != following:
@@ -70,7 +70,7 @@ def pattern_graph(A: Any, z: Any, *, ax: Any = None) -> Any:
     ax.set(
         xlabel="steps to the fixed point or cycle",
         ylabel="sign patterns, by basin",
-        title="The Newton map",
+        title="The Newton map" if found.rule == NEWTON else f"Under {rule_title(found.rule)}",
     )
     legend_beside(ax, title="Starts")
     return ax

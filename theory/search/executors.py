@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import multiprocessing
 import os
+import pickle
 import signal
 import threading
 import uuid
@@ -115,6 +116,16 @@ def dask_executor(address: str) -> Iterator[Executor]:
                 client.close()
 
 
+def portable(function: Any) -> Any | None:
+    """A lambda or a notebook's function in a form that any process can take, if it has one."""
+    wrapped = loky.wrap_non_picklable_objects(function, keep_wrapper=False)
+    try:
+        pickle.loads(pickle.dumps(wrapped))
+    except Exception:  # whatever the function refers to has its own
+        return None
+    return wrapped
+
+
 def _scheduler_is_gone(executor: Executor) -> bool:
     """Dask's executor does not say so itself, and the tasks that it then accepts never end."""
     if not type(executor).__module__.startswith("distributed."):
@@ -164,6 +175,8 @@ def results(
                 if error is None:
                     yield number, future.result()
                     continue
+                if isinstance(error, InputError):  # another attempt would end the same way
+                    raise error
                 failures[number] += 1
                 if failures[number] == ATTEMPTS:
                     raise SimconeError(

@@ -8,16 +8,18 @@ import numpy as np
 import scipy.optimize
 
 from simcone.core.frozen import Array
-from simcone.theory.cycle import Cycle, confirm
+from simcone.theory.cycle import Cycle
+from simcone.theory.rules import Rule
+from simcone.theory.search.rule_cycle import AnyCycle, confirm_under
 from simcone.theory.search.screening import float_steps
 
 
-def entry_size(cycle: Cycle) -> tuple[Any, ...]:
+def entry_size(cycle: AnyCycle) -> tuple[Any, ...]:
     sizes = np.abs(np.append(cycle.A, cycle.z))
     return sizes.max(), sizes.sum()
 
 
-def with_smaller_entries(cycle: Cycle) -> Cycle:
+def with_smaller_entries(cycle: AnyCycle, rule: Rule) -> AnyCycle:
     """Move one integer entry at a time towards 0, largest first, while a cycle remains."""
     while True:
         table = np.column_stack([cycle.A, cycle.z]).astype(np.int64)
@@ -25,17 +27,20 @@ def with_smaller_entries(cycle: Cycle) -> Cycle:
             trial = table.copy()
             value = table.flat[position]
             trial.flat[position] -= np.sign(value) * max(abs(value) // 8, 1)
-            if value and (smaller := confirm(trial[:, :-1], trial[:, -1], cycle.patterns[0])):
+            if value and (
+                smaller := confirm_under(rule, trial[:, :-1], trial[:, -1], cycle.patterns[0])
+            ):
                 cycle = smaller
                 break
         else:
             return cycle
 
 
-def with_smaller_condition(cycle: Cycle) -> Cycle:
-    """Minimise cond(A) in floats while the same patterns follow one another, then round."""
+def with_smaller_condition(cycle: AnyCycle, rule: Rule) -> AnyCycle:
+    """Minimise cond(A) in floats while the iterates keep their signs, then round."""
     patterns, m = np.array(cycle.patterns, dtype=bool), len(cycle.z)
-    signs, upper = 2.0 * np.roll(patterns, -1, axis=0) - 1, np.triu_indices(m)
+    steps = np.roll(cycle.iterates, -1 if isinstance(cycle, Cycle) else 0, axis=0)
+    signs, upper = 2.0 * (steps > 0) - 1, np.triu_indices(m)
 
     def unpack(v: Array) -> tuple[Array, Array]:
         A = np.zeros((m, m))
@@ -65,7 +70,7 @@ def with_smaller_condition(cycle: Cycle) -> Cycle:
         return cycle
     for scale in np.geomspace(20, 50_000, 100).round():
         matrix, point = (np.rint(scale * v).astype(np.int64) for v in (A, z))
-        better = confirm(matrix, point, cycle.patterns[0])
+        better = confirm_under(rule, matrix, point, cycle.patterns[0])
         if better and better.condition < min(1.002 * np.exp(found.fun), cycle.condition):
             return better
     return cycle
