@@ -162,6 +162,8 @@ def atlas(A: Any, z: Any, *, rule: Rule = NEWTON, progress: bool = False) -> Atl
     ...     kept = tuple(p and v >= 0 for p, v in zip(pattern, x))
     ...     return x > 0 if kept == pattern else kept
     >>> atlas(A, z, rule=drop_first).cycles
+    ((0, 1, 7, 4),)
+    >>> atlas(A, z, rule="murty").cycles
     ()
     """
     name = rule_name(rule)

@@ -21,7 +21,7 @@ NEWTON, MURTY = BUILT_IN = "newton", "murty"
 def rule_name(rule: Rule) -> str:
     """What a result records of its rule. No function gets the name of a built-in rule."""
     if callable(rule):
-        return f"function {getattr(rule, '__name__', type(rule).__name__)}"
+        return f"function {getattr(rule, '__name__', '<unnamed>')}"
     if not isinstance(rule, str) or rule not in BUILT_IN:
         raise InputError(
             "rule must be 'newton', 'murty' or a function rule(pattern, iterate), "
