@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 
+from flint import fmpq_mat
+
 from simcone.certificates.certificate import Certificate, build, written
 from simcone.core.exact.codec import format_rational, fraction
 from simcone.core.exact.linear import to_flint
@@ -13,16 +15,16 @@ from simcone.core.frozen import Array
 from simcone.core.input.arrays import Numbers
 
 
-def spectrum_bounds(A: Array) -> tuple[Fraction, Fraction]:
-    """Short rationals strictly around the eigenvalues of AᵀA, for a nonsingular rational A."""
-    matrix = to_flint(A)
-    lower, upper = eigenvalue_bounds(matrix.transpose() * matrix, 24)
+def spectrum_bounds(B: fmpq_mat) -> tuple[Fraction, Fraction]:
+    """Short rationals strictly around the eigenvalues of a positive definite B."""
+    lower, upper = eigenvalue_bounds(B, 24)
     return fraction(lower.p, lower.q), fraction(upper.p, upper.q)
 
 
 def cycle_certificate(A: Numbers, z: Numbers, iterates: Sequence[Array]) -> Certificate:
     """`iterates` are exact, and each is the Newton step from the one before it, all round."""
-    lower, upper = map(format_rational, spectrum_bounds(A.fractions()))
+    matrix = to_flint(A.fractions())
+    lower, upper = map(format_rational, spectrum_bounds(matrix.transpose() * matrix))
     return build(
         "cycle",
         A=written(A),
@@ -35,12 +37,12 @@ def cycle_certificate(A: Numbers, z: Numbers, iterates: Sequence[Array]) -> Cert
 
 def gram_cycle_certificate(B: Numbers, c: Numbers, iterates: Sequence[Array]) -> Certificate:
     """The same for a positive definite B = AᵀA and c = Aᵀz."""
-    lower, upper = eigenvalue_bounds(to_flint(B.fractions()), 24)
+    lower, upper = map(format_rational, spectrum_bounds(to_flint(B.fractions())))
     return build(
         "gram-cycle",
         B=written(B),
         c=written(c),
         iterates=[written(Numbers(x)) for x in iterates],
-        eigenvalue_lower=format_rational(fraction(lower.p, lower.q)),
-        eigenvalue_upper=format_rational(fraction(upper.p, upper.q)),
+        eigenvalue_lower=lower,
+        eigenvalue_upper=upper,
     )

@@ -19,7 +19,7 @@ from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import Array, Frozen, read_only
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Labels, Numbers, as_matrix, narrowest, place
-from simcone.core.input.options import as_point
+from simcone.core.input.options import as_coefficients, as_point
 from simcone.core.input.vectors import as_vector
 
 
@@ -36,7 +36,7 @@ class Gram(Frozen, Displayable):
     _main = "matrix"
     _not_an_array = (
         "a Gram, and this needs the entries of a matrix. B and c determine the coefficients, but "
-        "no point: solve_lcp(gram.matrix, -c) finds them, and newton and theory take a Gram"
+        "no point: solve_lcp(gram.matrix, -c) finds them, and so does newton(gram, c) if it ends"
     )
 
     _entries: Numbers
@@ -66,8 +66,52 @@ class Gram(Frozen, Displayable):
         labels = self._entries.labels
         return as_vector(data, name, self.dimension, "B has {} rows", labels.rows or labels.columns)
 
+    def _sympy_(self) -> Any:
+        """For `to_sympy` of a result that holds a Gram."""
+        return self.to_sympy()
+
     def _summary(self) -> Summary:
         return Summary(f"Gram matrix in dimension {self.dimension}", {"B": self.matrix})
+
+
+def as_cone(A: Any) -> Generators | Gram:
+    """A `Gram` as it is, and the generators of anything else."""
+    return A if isinstance(A, Gram) else generators_of(A)
+
+
+def exact_cone(A: Any, user: str) -> Generators | Gram:
+    """A simplicial cone in rationals: its generators if they are, and otherwise its `Gram`."""
+    cone = as_cone(A)
+    if isinstance(cone, Gram) or cone.numbers.irrational:
+        return gram_of(cone, user)
+    cone.numbers.require_rational()
+    require_simplicial(cone, user)
+    return cone
+
+
+def exact_problem(A: Any, z: Any, user: str) -> tuple[Generators | Gram, Numbers]:
+    """As `exact_cone`, with the point that goes with it: z for generators, and c for a `Gram`."""
+    given = as_cone(A)
+    if isinstance(cone := exact_cone(given, user), Gram):
+        return cone, right_side(given, z, user)
+    point = as_point(z, cone)
+    point.require_rational()
+    return cone, point
+
+
+def as_iterate(data: Any, cone: Generators | Gram, name: str) -> Numbers:
+    """A vector with an entry for each generator."""
+    return cone._vector(data, name) if isinstance(cone, Gram) else as_coefficients(data, cone, name)
+
+
+def generator_count(cone: Generators | Gram) -> int:
+    return cone.dimension if isinstance(cone, Gram) else cone.shape[1]
+
+
+def require_simplicial(generators: Generators, user: str) -> None:
+    generators.require_nonsingular(user)
+    if generators.shape[0] == 0:
+        raise InputError(f"{user} needs a cone of dimension 1 or more")
 
 
 def gram_of(A: Any, user: str) -> Gram:
@@ -78,9 +122,7 @@ def gram_of(A: Any, user: str) -> Gram:
     if isinstance(A, Gram):
         return A
     generators = generators_of(A)
-    generators.require_nonsingular(user)
-    if generators.shape[0] == 0:
-        raise InputError(f"{user} needs a cone of dimension 1 or more")
+    require_simplicial(generators, user)
     names = generators.numbers.labels.columns
     B = _inner_products(generators.numbers, generators.numbers, "A'A", user)
     gram = object.__new__(Gram)  # it is positive definite, as A is nonsingular

@@ -15,6 +15,8 @@ from simcone.core.cone import generators_of
 from simcone.core.errors import InputError, excerpt
 from simcone.core.exact.linear import from_flint
 from simcone.core.frozen import Array, Frozen, read_only
+from simcone.core.generators import Generators
+from simcone.core.gram import Gram, as_cone, gram_of
 from simcone.core.input.options import check_count
 from simcone.theory.finding import FAILS, HOLDS, NOT_DECIDED, NOT_MET, Finding, exported, failure
 from simcone.theory.predicates import Outcome, outcome_of
@@ -23,9 +25,12 @@ from simcone.theory.study import Pattern, Study, pattern_of
 
 @dataclass(frozen=True, eq=False)
 class Step(Frozen):
-    """One Newton step in `Fraction`s: matrix·iterate = Aᵀz, and u solves the paper's equation."""
+    """One Newton step in `Fraction`s: matrix·iterate = Aᵀz, and u solves the paper's equation.
 
-    A: Array
+    For a `Gram`, or an A with irrational entries, `A` is the `Gram` and `z` is c = Aᵀz.
+    """
+
+    A: Array | Gram
     z: Array
     pattern: Pattern
     matrix: Array
@@ -53,7 +58,7 @@ def check_patterns(
     """
     _require_callable(predicate)
     study, tally = Study(A, z, samples, rng), _Tally()
-    matrix = read_only(from_flint(study.A))
+    matrix = _for_predicate(study.cone)
     for point, pattern in study.cases():
         x, jacobian = point.step(pattern), read_only(from_flint(study.jacobian(pattern)))
         step = Step(
@@ -70,18 +75,19 @@ def check_patterns(
     return tally.finding(study.scope)
 
 
-def check_cones(predicate: Callable[[Array], Any], cones: Iterable[Any]) -> Finding:
+def check_cones(predicate: Callable[[Any], Any], cones: Iterable[Any]) -> Finding:
     """Try a predicate on each matrix of a family, as `Fraction`s, until one fails.
 
     The predicate returns a truth value, or a `Finding`, `LemmaReport`, `Termination`, `Verdict`,
     `MoreauCheck` or `Audit`, whose verdict counts and whose witness is kept. If no cone fails and
-    one is not decided, neither is the conjecture.
+    one is not decided, neither is the conjecture. A `Gram` is passed on as it is, and a matrix with
+    irrational entries as its `Gram`.
     """
     _require_callable(predicate)
     count, tally = 0, _Tally()
     for cone in cones:
         count += 1
-        A = read_only(generators_of(cone).numbers.fractions())
+        A = _for_predicate(as_cone(cone))
         if tally.add(outcome_of(predicate(A)), {"A": A}) == FAILS:
             break
     if not count:
@@ -101,6 +107,12 @@ def integer_cones(m: int, largest: int = 1) -> Iterator[Array]:
     rays = [v for v in product(range(-largest, largest + 1), repeat=m) if gcd(*v) == 1]
     matrices = (np.array(columns).T for columns in combinations(rays, m))
     return (A for A in matrices if generators_of(A).is_nonsingular)
+
+
+def _for_predicate(cone: Generators | Gram) -> Array | Gram:
+    if isinstance(cone, Gram) or cone.numbers.irrational:
+        return gram_of(cone, "check_cones")
+    return read_only(cone.numbers.fractions())
 
 
 def _require_callable(predicate: object) -> None:

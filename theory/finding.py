@@ -14,6 +14,7 @@ from simcone.core.errors import InputError
 from simcone.core.exact.codec import fraction
 from simcone.core.exact.linear import from_flint
 from simcone.core.frozen import Frozen, read_only
+from simcone.core.gram import Gram
 from simcone.core.input.options import check_choice
 
 HOLDS, NOT_MET, FAILS, NOT_DECIDED = "holds", "hypothesis not met", "fails", "not decided"
@@ -45,8 +46,17 @@ class Finding(Frozen, Displayable):
     def _summary(self) -> Summary:
         verdict = f"{self.status.capitalize()}: {self.name} ({self.scope})"
         return Summary(
-            verdict, ({"detail": self.detail} if self.detail else {}) | (self.witness or {})
+            verdict, ({"detail": self.detail} if self.detail else {}) | _shown(self.witness)
         )
+
+
+def _shown(witness: dict[str, Any] | None) -> dict[str, Any]:
+    """Beside a `Gram`, the point is c."""
+    facts = dict(witness or {})
+    if not isinstance(gram := facts.get("A"), Gram):
+        return facts
+    facts["A"] = gram.matrix
+    return {{"A": "B", "z": "c"}.get(key, key): value for key, value in facts.items()}
 
 
 def failure(name: str, scope: str, detail: str, /, **witness: Any) -> Finding:

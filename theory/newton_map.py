@@ -8,18 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from simcone.core.cone import generators_of
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.progress import progress_bar
 from simcone.core.display.summary import Summary, pattern_text
 from simcone.core.errors import InputError
-from simcone.core.exact.integer import IntegerProblem
-from simcone.core.exact.linear import to_flint
 from simcone.core.frozen import Array, Frozen, read_only
-from simcone.core.input.options import as_point, check_count
+from simcone.core.gram import as_cone, exact_problem
+from simcone.core.input.options import check_count
 from simcone.theory.pivoting import least_index_successors, successors
 from simcone.theory.rules import NEWTON, Rule, RuleMap, rule_name, rule_title
-from simcone.theory.study import Pattern, refuse_enumeration, simplicial
+from simcone.theory.study import Pattern, inner_products, integer_products, refuse_enumeration
 
 MAX_DIMENSION = 24  # 16 million patterns: minutes, and about 1 GiB
 MAX_FOR_FUNCTION = 20  # a solve and a call for each pattern
@@ -147,7 +145,7 @@ class Atlas(Frozen, Displayable):
 
 
 def atlas(A: Any, z: Any, *, rule: Rule = NEWTON, progress: bool = False) -> Atlas:
-    """The exact map from each of the 2ᵐ sign patterns to the next.
+    """The exact map from each of the 2ᵐ sign patterns to the next. A may be a `Gram`, with c for z.
 
     >>> A, z = [[1, -1, -1], [-2, 2, 1], [-1, 0, -1]], [0, -2, -1]
     >>> found = atlas(A, z)
@@ -166,22 +164,17 @@ def atlas(A: Any, z: Any, *, rule: Rule = NEWTON, progress: bool = False) -> Atl
     >>> atlas(A, z, rule="murty").cycles
     ()
     """
-    name = rule_name(rule)
-    generators = generators_of(A)
+    name, cone = rule_name(rule), as_cone(A)
     if callable(rule):
-        refuse_enumeration(generators, MAX_FOR_FUNCTION, "try the rule on a smaller cone")
-        A = to_flint(simplicial(generators, "the atlas").numbers.fractions())
-        point = as_point(z, generators)
-        point.require_rational()
-        c = A.transpose() * to_flint(point.fractions())
-        return _of_function(RuleMap(A.transpose() * A, c, rule), c.nrows(), name, progress)
-    refuse_enumeration(generators, MAX_DIMENSION, "sample some starts with newton(A, z, x0)")
+        refuse_enumeration(cone, MAX_FOR_FUNCTION, "try the rule on a smaller cone")
+        B, c = inner_products(*exact_problem(cone, z, "the atlas"))
+        return _of_function(RuleMap(B, c, rule), c.nrows(), name, progress)
+    refuse_enumeration(cone, MAX_DIMENSION, "sample some starts with newton(A, z, x0)")
     blocks = successors if name == NEWTON else least_index_successors
-    problem = IntegerProblem(simplicial(generators, "the atlas").integers, as_point(z, generators))
-    rows = problem.A.generators
-    successor = np.empty(2 ** len(rows), dtype=np.int64)
+    B, c = integer_products(*exact_problem(cone, z, "the atlas"))
+    successor = np.empty(2 ** len(c), dtype=np.int64)
     with progress_bar(progress, "patterns", len(successor)) as advance:
-        for codes, following in blocks(rows @ rows.T, rows @ problem.z.numerators):
+        for codes, following in blocks(B, c):
             successor[codes] = following
             advance(len(codes))
     return Atlas(successor, name)

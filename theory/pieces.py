@@ -16,6 +16,7 @@ from simcone.core.errors import InputError
 from simcone.core.exact.linear import from_flint, to_flint
 from simcone.core.exact.spectrum import diagonal, identity
 from simcone.core.frozen import Array, Frozen, read_only
+from simcone.core.gram import Gram
 from simcone.core.input.arrays import as_matrix
 from simcone.core.input.options import check_count
 from simcone.core.input.vectors import as_vector
@@ -74,6 +75,11 @@ def linear_pieces(A: Any, faces: Iterable[Iterable[int]] | None = None) -> tuple
     >>> [piece.face for piece in linear_pieces([[1, 1], [0, 1]]) if piece.contains([0, 2])]
     [(1,)]
     """
+    if isinstance(A, Gram):
+        raise InputError(
+            "linear_pieces maps z to its projection, which B = A'A does not determine; give a "
+            "rational A, or use check_patterns for the step from each face of a Gram"
+        )
     generators = generators_of(A)
     if faces is None:
         refuse_enumeration(generators, MAX_ENUMERATED, "name a sample of them with faces=")

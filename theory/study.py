@@ -16,17 +16,26 @@ from flint import fmpq, fmpq_mat
 
 from simcone.certificates.moreau import require_projection
 from simcone.core.cone import generators_of
-from simcone.core.errors import InputError, LimitError
+from simcone.core.errors import LimitError, SimconeError
 from simcone.core.exact.integer import IntegerProblem
 from simcone.core.exact.linear import from_flint, to_flint
 from simcone.core.exact.rational import RationalVector
 from simcone.core.exact.spectrum import diagonal, identity
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
+from simcone.core.gram import (
+    Gram,
+    as_cone,
+    exact_cone,
+    exact_problem,
+    generator_count,
+    require_simplicial,
+)
 from simcone.core.input.arrays import Numbers, as_numbers
-from simcone.core.input.options import as_point, check_count, random_generator
+from simcone.core.input.options import check_count, random_generator
 from simcone.solvers.budget import Budget
-from simcone.solvers.safeguarded import solve_exact
+from simcone.solvers.safeguarded import safeguarded, solve_exact
+from simcone.solvers.systems.gram import GramSystem
 
 Pattern = tuple[int, ...]
 
@@ -38,14 +47,30 @@ def simplicial(A: Any, user: str) -> Generators:
     """The generators of a rational simplicial cone, or an InputError that names `user`."""
     generators = generators_of(A)
     generators.numbers.require_rational()
-    generators.require_nonsingular(user)
-    if generators.shape[0] == 0:
-        raise InputError(f"{user} needs a cone of dimension 1 or more")
+    require_simplicial(generators, user)
     return generators
 
 
-def refuse_enumeration(A: Generators, limit: int, offer: str) -> None:
-    if (m := A.shape[1]) > limit and m == A.shape[0]:
+def inner_products(cone: Generators | Gram, point: Numbers) -> tuple[Any, Any]:
+    """B = AᵀA and c = Aᵀz, for the result of `exact_problem`."""
+    if isinstance(cone, Gram):
+        return to_flint(cone.matrix), to_flint(point.fractions())
+    A = to_flint(cone.numbers.fractions())
+    return A.transpose() * A, A.transpose() * to_flint(point.fractions())
+
+
+def integer_products(cone: Generators | Gram, point: Numbers) -> tuple[Array, Array]:
+    """Integer B and c whose steps have the same signs."""
+    if isinstance(cone, Gram):
+        B = RationalVector.of(cone.matrix.ravel()).numerators.reshape(cone.matrix.shape)
+        return B, RationalVector.given(point).numerators
+    problem = IntegerProblem(cone.integers, point)
+    rows = problem.A.generators
+    return rows @ rows.T, rows @ problem.z.numerators
+
+
+def refuse_enumeration(A: Generators | Gram, limit: int, offer: str) -> None:
+    if (m := generator_count(A)) > limit and (isinstance(A, Gram) or m == A.shape[0]):
         raise LimitError(f"A has 2^{m} sign patterns, and the limit is 2^{limit}; {offer}")
 
 
@@ -72,15 +97,28 @@ def squared(x: Any) -> Any:
     return (x.transpose() * x)[0, 0]
 
 
-def exact_coefficients(A: Generators, z: Numbers) -> Any:
+def _exact_coefficients(A: Generators, z: Numbers) -> Any:
     problem = IntegerProblem(A.integers, z)
     x = solve_exact(problem, np.zeros(A.shape[1], dtype=bool), Budget())
     require_projection(problem, x)
     return to_flint(x.fractions())
 
 
+def _gram_coefficients(B: Any, c: Any) -> Any:
+    system = GramSystem(Gram(from_flint(B))._definite, RationalVector.of(from_flint(c).ravel()))
+    iterate = safeguarded(system, np.zeros(system.size, dtype=bool), Budget())
+    x = to_flint(system.coefficients(iterate).fractions())
+    if any(v < 0 or w > 0 or v * w for v, w in zip(x.entries(), (c - B * x).entries())):
+        raise SimconeError("a defect in simcone: its exact answer is not complementary")
+    return x
+
+
 class Study:
-    """`max_bits` limits the lengths of z and of the columns of A together, as a solve adds them."""
+    """`max_bits` limits the lengths of z and of the columns of A together, as a solve adds them.
+
+    For a `Gram`, each y of the cone's space is held as Aᵀy, which is rational: `A` is then B, z is
+    c, and `inner` has the metric B⁻¹. So lengths and angles in that space must go through `inner`.
+    """
 
     def __init__(
         self,
@@ -90,26 +128,30 @@ class Study:
         rng: Any = 0,
         max_bits: int | None = None,
     ) -> None:
-        generators = generators_of(A)
+        cone, user = as_cone(A), "a check of the paper's statements"
         if samples is None:
             offer = "check a sample of them with samples=200 (--samples 200)"
-            refuse_enumeration(generators, MAX_ENUMERATED, offer)
+            refuse_enumeration(cone, MAX_ENUMERATED, offer)
         else:
             samples = check_count("samples", samples, 1, 2**MAX_ENUMERATED)
-        self.generators = simplicial(generators, "a check of the paper's statements")
-        self.m = m = generators.shape[0]
-        self.A, self.identity = to_flint(generators.numbers.fractions()), identity(m)
+        self.m = m = generator_count(cone)
         random = random_generator(rng)
         if z is None:
+            self.cone = exact_cone(cone, user)
             given = [as_numbers(v, "z") for v in random.integers(-9, 10, (SAMPLED_POINTS, m))]
         else:
-            given = [as_point(z, generators)]
+            self.cone, point = exact_problem(cone, z, user)
+            given = [point]
+        columns = self.cone.matrix if isinstance(self.cone, Gram) else self.cone.numbers.fractions()
         if max_bits is not None:
-            _refuse_long([*generators.numbers.fractions().T, given[0].fractions()], max_bits)
-        self.B = self.A.transpose() * self.A
-        self.polar = -self.A.transpose().inv()
+            _refuse_long([*columns.T, given[0].fractions()], max_bits)
+        self.A, self.identity = to_flint(columns), identity(m)
+        self._metric = self.A.inv() if isinstance(self.cone, Gram) else self.identity
+        self.B = self.inner(self.A, self.A)
+        self.polar = -self.inner(self.A, self.identity).inv()
         self.points = [Point(self, numbers) for numbers in given]
-        self.point_scope = "this z" if z is not None else f"{SAMPLED_POINTS} sampled z"
+        name = "c" if isinstance(self.cone, Gram) else "z"
+        self.point_scope = f"this {name}" if z is not None else f"{SAMPLED_POINTS} sampled {name}"
         self.exhaustive = samples is None or samples >= 2**m
         if self.exhaustive:
             self.patterns: list[Pattern] = list(product((0, 1), repeat=m))
@@ -119,6 +161,13 @@ class Study:
         kind = "all {} patterns" if self.exhaustive else "{} sampled patterns"
         self.pattern_scope = kind.format(len(self.patterns))
         self.scope = f"{self.pattern_scope}, {self.point_scope}"
+
+    def inner(self, left: Any, right: Any) -> Any:
+        """The inner products of the columns of `left` and of `right`, in the cone's space."""
+        return left.transpose() * (self._metric * right)
+
+    def squared_length(self, y: Any) -> Any:
+        return self.inner(y, y)[0, 0]
 
     def jacobian(self, pattern: Pattern) -> Any:
         """(AᵀA − I)G + I, for G = diag(pattern)."""
@@ -134,7 +183,7 @@ class Point:
     def __init__(self, study: Study, numbers: Numbers) -> None:
         self._study, self.numbers = study, numbers
         self.z = to_flint(numbers.fractions())
-        self.c = study.A.transpose() * self.z
+        self.c = study.inner(study.A, self.z)
         self._steps: dict[Pattern, Any] = {}
 
     def step(self, pattern: Pattern) -> Any:
@@ -149,7 +198,7 @@ class Point:
 
     @cached_property
     def u(self) -> Any:
-        x = exact_coefficients(self._study.generators, self.numbers)
+        x = self._coefficients(self._study.A)
         return x + self.c - self._study.B * x
 
     @cached_property
@@ -160,7 +209,15 @@ class Point:
     def polar_projection(self) -> Any:
         """Solved for on its own, with the generators of the polar cone."""
         polar = self._study.polar
-        return polar * exact_coefficients(generators_of(from_flint(polar)), self.numbers)
+        return polar * self._coefficients(polar)
+
+    def _coefficients(self, generators: Any) -> Any:
+        """Those of the projection of z onto the cone of these columns."""
+        study = self._study
+        if isinstance(study.cone, Gram):
+            B, c = study.inner(generators, generators), study.inner(generators, self.z)
+            return _gram_coefficients(B, c)
+        return _exact_coefficients(generators_of(from_flint(generators)), self.numbers)
 
     def orbit(self, pattern: Pattern) -> list[Pattern]:
         """The patterns of the run from `pattern`, up to and with the first that repeats."""

@@ -13,6 +13,7 @@ import typer
 
 from simcone.core.atomic import check_writable
 from simcone.core.errors import InputError
+from simcone.core.gram import Gram
 from simcone.core.input.arrays import Labels
 from simcone.files.nested import is_inline, read_inline
 from simcone.files.reader import parse, table_from
@@ -32,6 +33,10 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.", is_
 SavedCertificate = Annotated[
     str | None, typer.Option(metavar="FILE", help="Save a certificate here.")
 ]
+IsGram = Annotated[
+    bool, typer.Option("--gram", help="The inputs are B = A'A and c = A'z, in place of A and Z.")
+]
+_STANDS_FOR = {"B": "A", "c": "z"}
 Roles = list[str] | None
 
 
@@ -70,6 +75,18 @@ class Inputs:
         A = self.read(a, "A")
         return A, self.read(z, "z") if z else self.beside(a, "z")
 
+    def cone_and_point(
+        self, a: str, z: str | None, gram: bool, *, optional: bool = False
+    ) -> tuple[Table | Gram, Table | None]:
+        """A and z, or B and c. An `optional` point that is given nowhere is None."""
+        first, second = ("B", "c") if gram else ("A", "z")
+        matrix, point = self.read(a, first), None
+        if z:
+            point = self.read(z, second)
+        elif not optional or self.holds(a, second):
+            point = self.beside(a, second)
+        return Gram(matrix) if gram else matrix, point
+
     def holds(self, argument: str, role: str) -> bool:
         """Whether the file that A was read from also has an array for this role."""
         return find_array(self._bundles.get(_split_key(argument)[0], []), KEYS[role]) is not None
@@ -77,7 +94,8 @@ class Inputs:
     def beside(self, argument: str, role: str) -> Table:
         """An array that was not named on the command line, from the file that holds A."""
         if (path := _split_key(argument)[0]) not in self._bundles:
-            raise InputError(f"{role} is missing: give it after A, or in A's file")
+            first = "B" if role == "c" else "A"
+            raise InputError(f"{role} is missing: give it after {first}, or in {first}'s file")
         return self.read(path, role)
 
     def read(self, argument: str, role: str) -> Table:
@@ -91,7 +109,7 @@ class Inputs:
             self._bundles[path] = reading.arrays
         self._decimal_comma |= reading.has_decimal_comma
         self.notes.append(f"{role} from {table._description()}")
-        if self.ignore_names and role != "A":
+        if self.ignore_names and role not in ("A", "B"):
             return replace(table, _numbers=table._numbers.with_labels(Labels()))
         return table
 
@@ -125,6 +143,8 @@ class Inputs:
                 raise InputError(
                     f"an option names the input {name!r}; the inputs are {', '.join(KEYS)}"
                 )
+            if (usual := _STANDS_FOR.get(role, role)) in pairs:
+                pairs.setdefault(role, pairs[usual])
             return pairs
 
         def either(yes: Roles, no: Roles) -> bool | None:
@@ -179,7 +199,8 @@ def with_inputs(command: Callable[..., None]) -> Callable[..., None]:
         try:
             command(inputs, **options)
         except InputError as error:
-            if not inputs.notes or not any(words in str(error) for words in (", but A", "by name")):
+            mismatches = (", but A", ", but B", "by name")
+            if not inputs.notes or not any(words in str(error) for words in mismatches):
                 raise
             hint = "; --ignore-names pairs them by position" * ("by name" in str(error))
             raise InputError(f"{error}{hint} [{'. '.join(inputs.notes)}]") from None

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import simcone
-from simcone.cli.inputs import Digits, Inputs, Json, Limit, Matrix, with_inputs
+from simcone.cli.inputs import Digits, Inputs, IsGram, Json, Limit, Matrix, with_inputs
 from simcone.cli.report import DONE, NOT_DECIDED, REFUTED, Latex, fields_of, report
 from simcone.core.errors import InputError
 from simcone.core.input.options import check_choice, check_count
@@ -25,14 +25,13 @@ def check(
         str | None, typer.Argument(metavar="Z", help="Sampled, unless A's file holds it.")
     ] = None,
     samples: Annotated[int | None, typer.Option(help="Check this many sign patterns.")] = None,
+    gram: IsGram = False,
     seed: Seed = 0,
     as_json: Json = False,
     as_latex: Latex = False,
 ) -> None:
     """Check each statement of the paper on a cone, exactly."""
-    matrix, point = inputs.read(a, "A"), inputs.read(z, "z") if z else None
-    if point is None and inputs.holds(a, "z"):
-        point = inputs.beside(a, "z")
+    matrix, point = inputs.cone_and_point(a, z, gram, optional=True)
     lemmas = simcone.theory.check_lemmas(
         matrix, point, samples=samples, rng=seed, progress=sys.stderr.isatty()
     )

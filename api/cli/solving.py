@@ -11,6 +11,7 @@ import simcone
 from simcone.cli.inputs import (
     Digits,
     Inputs,
+    IsGram,
     Json,
     Limit,
     Matrix,
@@ -113,12 +114,13 @@ def newton(
     side_by_side: Annotated[
         bool, typer.Option("--side-by-side", help="Run all three arithmetics.")
     ] = False,
+    gram: IsGram = False,
     certificate: SavedCertificate = None,
     as_json: Json = False,
     as_latex: Latex = False,
 ) -> None:
     """Run the paper's iteration, unaltered, and show its trace."""
-    problem = *inputs.problem(a, z), inputs.read(start, "x0") if start else None
+    problem = *inputs.cone_and_point(a, z, gram), inputs.read(start, "x0") if start else None
     inputs.check_outputs(certificate)
     options: dict[str, Any] = {"digits": digits, "max_iterations": max_iterations}
     names = ("status", "iterates", "patterns", "cycle", "solution", "arithmetic")

@@ -13,6 +13,8 @@ KEYS = {
     "x": ("x", "coefficients"),
     "x0": ("x0",),
     "point": ("point",),
+    "B": ("B",),
+    "c": ("c",),
 }
 
 

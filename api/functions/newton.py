@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from simcone.certificates.certificate import Certificate, projection_certificate
-from simcone.certificates.cycle import cycle_certificate
-from simcone.core.cone import generators_of
+from simcone.certificates.cycle import cycle_certificate, gram_cycle_certificate
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary, pattern_text
 from simcone.core.display.typeset import sympy_value
@@ -22,9 +21,9 @@ from simcone.core.floats.problem import ScaledProblem
 from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import Array, Frozen, read_only
 from simcone.core.generators import Generators
+from simcone.core.gram import Gram, as_cone, as_iterate, exact_problem, generator_count, right_side
 from simcone.core.input.arrays import Numbers
 from simcone.core.input.options import (
-    as_coefficients,
     as_point,
     check_choice,
     check_digits,
@@ -33,11 +32,17 @@ from simcone.core.input.options import (
 from simcone.solvers.methods.newton import DEFAULT_LIMIT, semismooth_newton
 from simcone.solvers.systems.base import SingularFace
 from simcone.solvers.systems.exact import ExactSystem
-from simcone.solvers.systems.multiprecision import MultiprecisionSystem, rounded
+from simcone.solvers.systems.gram import FloatGramSystem, GramSystem
+from simcone.solvers.systems.multiprecision import (
+    MultiprecisionGramSystem,
+    MultiprecisionSystem,
+    rounded,
+)
 from simcone.solvers.systems.normal import SturdySystem
 
 Pattern = tuple[int, ...]
 ARITHMETICS = ("exact", "mp", "float")
+_USER = "the paper's method"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,8 +56,8 @@ class NewtonTrace(Frozen, Displayable):
     status: str
     iterates: tuple[Array, ...]
     patterns: tuple[Pattern, ...]
-    _A: Numbers
-    _z: Numbers
+    _A: Numbers | Gram
+    _z: Numbers  # c, beside a Gram
 
     @property
     def solution(self) -> Array | None:
@@ -67,9 +72,20 @@ class NewtonTrace(Frozen, Displayable):
         return self.patterns[self.patterns.index(self.patterns[-1]) : -1]
 
     def certificate(self) -> Certificate:
-        """A `cycle` or `projection` certificate for an exact run that has ended."""
+        """A `cycle` or `projection` certificate for an exact run that has ended.
+
+        A run on a `Gram` has one only if it cycles: `gram-cycle`.
+        """
         if self.arithmetic != "exact" or self.status == "iteration_limit":
             raise InputError("only a run in exact arithmetic that has ended has a certificate")
+        if isinstance(self._A, Gram):
+            if not self.cycle:
+                raise InputError(
+                    "this run on B = A'A converged, and only its cycles have certificates: that "
+                    "of a projection needs a rational A and z"
+                )
+            loop = self.iterates[-len(self.cycle) :]
+            return gram_cycle_certificate(self._A._entries, self._z, loop)
         if self.cycle:
             return cycle_certificate(self._A, self._z, self.iterates[-len(self.cycle) :])
         x = RationalVector.of(self.iterates[-1]).positive_part()
@@ -107,6 +123,8 @@ def newton(
     """Run the paper's iteration, unaltered, from x0 (default 0). A must be nonsingular.
 
     It can cycle, or wander until `max_iterations` (default 1,000); `project` always ends.
+    A may be a `Gram`, and z is then c = Aᵀz. In exact arithmetic an A with irrational entries is
+    replaced by its `Gram`, if AᵀA and Aᵀz are rational.
 
     >>> trace = newton([[1, -1, -1], [-2, 2, 1], [-1, 0, -1]], [0, -2, -1])
     >>> trace.status, trace.cycle
@@ -115,14 +133,22 @@ def newton(
     check_choice("arithmetic", arithmetic, ("auto", *ARITHMETICS))
     bits = digits_to_bits(check_digits(digits))
     limit = check_limit(max_iterations)
-    generators = generators_of(A)
-    generators.require_nonsingular("the paper's method")
-    point = as_point(z, generators)
-    start = as_coefficients([0] * generators.shape[1] if x0 is None else x0, generators, "x0")
+    cone = as_cone(A)
+    if isinstance(cone, Gram):
+        matrix, point = cone._entries, right_side(cone, z, _USER)
+    else:
+        cone.require_nonsingular(_USER)
+        matrix, point = cone.numbers, as_point(z, cone)
+    start = as_iterate([0] * generator_count(cone) if x0 is None else x0, cone, "x0")
     if arithmetic == "auto":
-        has_floats = generators.numbers.has_floats or point.has_floats or start.has_floats
+        has_floats = matrix.has_floats or point.has_floats or start.has_floats
         arithmetic = "float" if has_floats else "exact"
-    system, first = _system_and_start(generators, point, start, arithmetic, bits)
+    if arithmetic == "exact" and matrix.irrational:
+        try:
+            cone, point = exact_problem(cone, point, "an exact run")
+        except InputError as error:
+            raise InputError(f'{error}; or use arithmetic="float" or "mp"') from None
+    system, first = _system(cone, point, arithmetic, bits), _first(start, arithmetic, bits)
     pattern = start.rationalized(20).values > 0
     try:
         run = semismooth_newton(system.step, pattern, DEFAULT_LIMIT if limit is None else limit)
@@ -134,19 +160,30 @@ def newton(
     iterates = (read_only(v.fractions() if isinstance(v, RationalVector) else v) for v in vectors)
     masks = [pattern, *(x.values > 0 for x in run.iterates)]
     patterns = tuple(tuple(mask.astype(int).tolist()) for mask in masks)
-    return NewtonTrace(arithmetic, run.status, tuple(iterates), patterns, generators.numbers, point)
+    kept = cone if isinstance(cone, Gram) else cone.numbers
+    return NewtonTrace(arithmetic, run.status, tuple(iterates), patterns, kept, point)
 
 
-def _system_and_start(
-    A: Generators, z: Numbers, x0: Numbers, arithmetic: str, bits: int
-) -> tuple[Any, Array]:
+def _system(A: Generators | Gram, z: Numbers, arithmetic: str, bits: int) -> Any:
+    if isinstance(A, Gram):
+        if arithmetic == "mp":
+            return MultiprecisionGramSystem(A._entries, z, bits)
+        system = GramSystem if arithmetic == "exact" else FloatGramSystem
+        return system(A._definite, RationalVector.given(z))
     if arithmetic == "exact":
-        return ExactSystem(IntegerProblem(A.integers, z)), x0.fractions()
+        z.require_rational(offer_arithmetic=True)
+        return ExactSystem(IntegerProblem(A.integers, z))
     if arithmetic == "mp":
-        return MultiprecisionSystem(A.numbers, z, bits), rounded(x0, bits)
-    return SturdySystem(ScaledProblem(A.scaled, z)), RationalVector.given(
-        x0.rationalized(20)
-    ).floats()
+        return MultiprecisionSystem(A.numbers, z, bits)
+    return SturdySystem(ScaledProblem(A.scaled, z))
+
+
+def _first(x0: Numbers, arithmetic: str, bits: int) -> Array:
+    if arithmetic == "exact":
+        return x0.fractions()
+    if arithmetic == "mp":
+        return rounded(x0, bits)
+    return RationalVector.given(x0.rationalized(20)).floats()
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from simcone.core.cone import generators_of
 from simcone.core.display.summary import pattern_text
 from simcone.core.errors import LimitError
+from simcone.core.gram import as_cone, generator_count
 from simcone.plot._style import ORANGE, PURPLE, SKY, YELLOW, axes, legend_beside
 from simcone.theory import Atlas, atlas
 from simcone.theory.rules import NEWTON, Rule, rule_title
@@ -19,10 +19,10 @@ MAX_DIMENSION = 6  # 64 labels are as many as fit
 
 def pattern_graph(A: Any, z: Any, *, rule: Rule = NEWTON, ax: Any = None) -> Any:
     """Each pattern with an arrow to the next, grouped by basin. `rule` is as in `theory.atlas`."""
-    generators = generators_of(A)
-    if generators.shape[1] > MAX_DIMENSION:
+    cone = as_cone(A)
+    if generator_count(cone) > MAX_DIMENSION:
         raise LimitError(f"the graph is drawn up to dimension {MAX_DIMENSION}; see theory.atlas")
-    found = atlas(generators, z, rule=rule)
+    found = atlas(cone, z, rule=rule)
     places = _layout(found)
     height = max(row for _, row in places.values()) + 1
     ax, boxes = axes(ax, (8, 1.6 + max(0.24 * height, 1.8))), {}

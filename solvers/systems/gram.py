@@ -48,6 +48,10 @@ class GramSystem:
             np.where(iterate.support(), iterate.values, 0), iterate.scale.denominator
         )
 
+    def vector(self, iterate: Iterate) -> RationalVector:
+        """The whole iterate."""
+        return RationalVector(iterate.values, iterate.scale.denominator)
+
     def _solve(self, face: Array) -> RationalVector:
         M = self.M
         if self._bits and (factor := _factor(M, face)):
@@ -97,6 +101,11 @@ class FloatGramSystem:
     def coefficients(self, iterate: Iterate) -> RationalVector:
         x = RationalVector.of(np.where(iterate.support(), iterate.values, 0))
         return x.shifted(self._exponent - self.M.exponents)
+
+    def vector(self, iterate: Iterate) -> Array:
+        """The whole iterate, for the problem as given. Slacks scale inversely to coefficients."""
+        shifts = self._exponent + np.where(iterate.face, -self.M.exponents, self.M.exponents)
+        return RationalVector.of(iterate.values).shifted(shifts).floats()
 
 
 def _factor(M: PositiveDefinite, face: Array) -> Factor | None:

@@ -62,3 +62,26 @@ class MultiprecisionSystem:
     def _rows(self, face: Array) -> Any:
         chosen = self._generators[face]
         return arb_mat(*chosen.shape, chosen.ravel().tolist())
+
+
+class MultiprecisionGramSystem:
+    """The same, given B = AᵀA and c = Aᵀz."""
+
+    def __init__(self, B: Numbers, c: Numbers, bits: int) -> None:
+        self._B, self._c, self._bits = rounded(B, bits), rounded(c, bits), bits
+
+    def step(self, face: Array) -> Iterate:
+        if not face.any():
+            return Iterate(face, self._c)
+        with working_precision(self._bits):
+            block = to_arb(self._B[np.ix_(face, face)])
+            try:
+                x = block.solve(to_arb(self._c[face]), algorithm="approx")
+            except ZeroDivisionError:
+                raise SingularFace from None
+            values = from_arb(to_arb(self._c) - to_arb(self._B[:, face]) * x)
+            values[face] = from_arb(x)
+        return Iterate(face, values)
+
+    def vector(self, iterate: Iterate) -> Array:
+        return iterate.values

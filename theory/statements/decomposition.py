@@ -19,7 +19,7 @@ def moreau(study: Study, *, orthogonal: Callable[[Any], bool] = lambda t: t == 0
     name, A = "moreau", study.A
     for point in study.points:
         x, y = point.projection, point.polar_projection
-        if x + y != point.z or not orthogonal((x.transpose() * y)[0, 0]):
+        if x + y != point.z or not orthogonal(study.inner(x, y)[0, 0]):
             return failure(name, study.scope, "the projections do not split z", z=point.z, x=x, y=y)
         for pattern in study.patterns:
             coefficients = diagonal(pattern) * point.step(pattern)
@@ -27,10 +27,10 @@ def moreau(study: Study, *, orthogonal: Callable[[Any], bool] = lambda t: t == 0
             rest = point.z - other
             if other == x or not _nonnegative(coefficients):
                 continue
-            splits = _nonnegative(-A.transpose() * rest) and orthogonal(
-                (other.transpose() * rest)[0, 0]
+            splits = _nonnegative(-study.inner(A, rest)) and orthogonal(
+                study.inner(other, rest)[0, 0]
             )
-            if splits or squared(rest) <= squared(y):
+            if splits or study.squared_length(rest) <= study.squared_length(y):
                 detail = "another point of K splits z, or is as near"
                 return failure(name, study.scope, detail, z=point.z, x=other)
     return Finding(name, HOLDS, study.scope)
@@ -43,7 +43,7 @@ def polar_cone(study: Study, *, generators: Callable[[Study], Any] = lambda s: s
     of that matrix is nonnegative too.
     """
     name, scope, L = "polar-cone", "the whole cone", generators(study)
-    products = -study.A.transpose() * L
+    products = -study.inner(study.A, L)
     if products.det() == 0 or not _nonnegative(products) or not _nonnegative(products.inv()):
         return failure(name, scope, "these do not generate the polar", generators=L)
     return Finding(name, HOLDS, scope)

@@ -58,11 +58,11 @@ def boundedness(
     for point, pattern in study.cases():
         start = fmpq_mat([[(2 * used - 1) * 10**9 * (i + 1)] for i, used in enumerate(pattern)])
         x = start - study.jacobian(pattern).solve(point.residual(start))
-        if x != point.step(pattern) or squared(x) > constant * squared(point.z):
+        if x != point.step(pattern) or squared(x) > constant * study.squared_length(point.z):
             return failure(name, study.scope, "past the bound", z=point.z, x0=start, x=x)
         largest = max(largest, squared(x))
     if not study.exhaustive:
-        largest = constant * max(squared(point.z) for point in study.points)
+        largest = constant * max(study.squared_length(point.z) for point in study.points)
     bound = bound_text(sqrt_bounds(exported(largest))[1], 1)
     return Finding(name, HOLDS, study.scope, f"|x_k| <= {bound} for k >= 1")
 

@@ -33,7 +33,7 @@ def check_lemmas(
 ) -> LemmaReport:
     """Check each statement exactly, over all sign patterns or `samples` of them.
 
-    Without z, a few integer points are drawn from `rng`.
+    Without z, a few integer points are drawn from `rng`. A may be a `Gram`, with c for z.
 
     >>> report = check_lemmas([[1, "1/10"], [0, 1]])
     >>> report.holds, report["one-third"].status, report["nonsingularity"].scope

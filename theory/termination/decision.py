@@ -19,7 +19,7 @@ from simcone.core.exact.codec import format_rational
 from simcone.core.exact.linear import to_flint
 from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import Array, Frozen, object_array
-from simcone.core.gram import gram_of
+from simcone.core.gram import Gram, exact_cone, gram_of
 from simcone.core.input.options import check_count, check_tolerance
 from simcone.theory.cycle import Cycle
 from simcone.theory.termination import farkas, smt, witnesses
@@ -85,7 +85,9 @@ class Termination(Frozen, Displayable):
             False: "Refuted: the method can cycle",
             None: "Not decided",
         }[self.terminates]
-        facts = {"z": self.witness.z, "x0": self.witness.x0} if self.witness else {}
+        facts = {}
+        if cycle := self.witness:
+            facts = {"c" if isinstance(cycle.A, Gram) else "z": cycle.z, "x0": cycle.x0}
         return Summary(verdict, {"reason": self.reason, **facts})
 
 
@@ -99,7 +101,7 @@ def decide_termination(A: Any, *, timeout: float = 30, progress: bool = False) -
     'cond(A) < 1 + sqrt 2 after scaling the columns'
     """
     deadline = time.monotonic() + float(min(check_tolerance(timeout, "timeout"), Fraction(10**6)))
-    cone = witnesses.exact_cone(A, "decide_termination")
+    cone = exact_cone(A, "decide_termination")
     B, written = gram_of(cone, "decide_termination").matrix, WrittenCone.of(cone)
     if met := sufficient_condition(to_flint(B)):
         certificate = written.eigenvalue_certificate(met.scaling, met.lower, met.upper)

@@ -5,28 +5,18 @@ from __future__ import annotations
 import math
 import time
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
-from simcone.core.cone import generators_of
 from simcone.core.errors import SimconeError
 from simcone.core.exact.linear import inverse
 from simcone.core.exact.rational import RationalVector
 from simcone.core.frozen import Array, object_array
 from simcone.core.generators import Generators
-from simcone.core.gram import Gram, gram_of
+from simcone.core.gram import Gram
 from simcone.theory.cycle import Cycle, confirm
 from simcone.theory.newton_map import atlas
 from simcone.theory.search.screening import still_running
-from simcone.theory.study import simplicial
-
-
-def exact_cone(A: Any, user: str) -> Generators | Gram:
-    """A itself if it is rational, and otherwise its Gram matrix."""
-    if isinstance(A, Gram) or generators_of(A).numbers.irrational:
-        return gram_of(A, user)
-    return simplicial(A, user)
 
 
 def cycle_for(cone: Generators | Gram, c: Array) -> Cycle | None:
