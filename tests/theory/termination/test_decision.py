@@ -58,7 +58,7 @@ def test_a_true_without_a_proof_has_no_certificate():
 
 
 @pytest.mark.parametrize("finder", ["sampling", "z3", "walk"])
-@pytest.mark.parametrize("given_as", [np.array], ids=["A"])
+@pytest.mark.parametrize("given_as", [np.array, lambda A: gram_of(A, "the test")], ids=["A", "B"])
 def test_each_way_to_find_a_cycle(finder, given_as, monkeypatch):
     if finder != "sampling":
         monkeypatch.setattr(witnesses, "sample", lambda *arguments: None)
