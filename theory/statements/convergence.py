@@ -12,7 +12,8 @@ from simcone.core.exact.rational import sqrt_bounds
 from simcone.core.exact.spectrum import Largest, diagonal, eigenvalue_bounds, identity, squared_norm
 from simcone.theory.finding import HOLDS, NOT_MET, Finding, exported, failure
 from simcone.theory.study import Pattern, Study, pattern_of, squared
-from simcone.theory.termination.conditions import contraction_norm, meets_one_third, meets_wider
+from simcone.theory.termination.conditions import contraction_norm, meets_one_third, meets_sharp, meets_wider
+from simcone.theory.termination import thresholds
 
 
 def root_above(square: Any, bits: int = 80) -> Any:
@@ -123,3 +124,26 @@ def wider(study: Study, *, factor: Callable[[Any], Any] = lambda r: (r - 1 / r) 
     if not met:
         return Finding(name, NOT_MET, "the whole cone", "cond(A) >= 1 + sqrt 2")
     return Finding(name, HOLDS, study.scope, f"cond(A) <= {_above_text(r)}; not in the paper")
+
+
+def sharp(
+    study: Study, *, of_period: Callable[[int], thresholds.Squared] = thresholds.of_period
+) -> Finding:
+    """simcone's own: if cond(A) ≤ √((4 + π)/(4 − π)), the method ends from any start.
+
+    On every cone, a cycle has a period k ≥ 3 and cond(A) above the threshold rₖ of that period.
+    That is checked on every cone.
+    """
+    name, met = "sharp-theorem", meets_sharp(study.B)
+    least, most = eigenvalue_bounds(study.B, 64)
+    for point, pattern in study.cases():
+        run = point.orbit(pattern)
+        period = len(run) - 1 - run.index(run[-1])
+        if period == 1:
+            continue
+        if met or period == 2 or thresholds.is_below(most / least, of_period(period)):
+            detail = f"a cycle of period {period}"
+            return failure(name, study.scope, detail, z=point.z, pattern=pattern)
+    if not met:
+        return Finding(name, NOT_MET, "the whole cone", "cond(A) > sqrt((4 + pi)/(4 - pi))")
+    return Finding(name, HOLDS, study.scope, "cond(A) <= sqrt((4 + pi)/(4 - pi)); not in the paper")

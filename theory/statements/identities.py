@@ -23,12 +23,13 @@ def _det(M: Array) -> Any:
 
 
 class General:
-    """A matrix, and vectors x, y and z, whose entries are independent polynomial variables."""
+    """A matrix, vectors x, y and z, and scalars, all made of independent polynomial variables."""
 
     def __init__(self, m: int) -> None:
         import sympy
 
-        variables = object_array(sympy.ring(f"v:{m * (m + 3)}", sympy.ZZ)[1:]).reshape(m + 3, m)
+        symbols = sympy.ring(f"v:{m * (m + 3) + 9}", sympy.ZZ)[1:]
+        self.scalars, variables = symbols[:9], object_array(symbols[9:]).reshape(m + 3, m)
         self.A, (self.x, self.y, self.z) = variables[:m], variables[m:]
         self.I = np.eye(m, dtype=int).astype(object)
         self.B, self.det = self.A.T @ self.A, _det(self.A)
@@ -61,6 +62,43 @@ def _error_identity(s: General, G: Array) -> list[Array]:
         - (s.residual(G, s.x) - s.residual(H, s.y))
         for H in _diagonals(len(G))
     ]
+
+
+def _key_expansion(general: General, G: Array) -> Any:
+    """The first step of the key lemma, for any form Q. G marks the flips."""
+    s, z = general.scalars[0], general.z
+    h, a = 1 - s * s, G @ z
+    Qz, Qy, Qv, Qa = (v @ general.B @ v for v in (z, z - 2 * a, z * h + a * (2 * s * s), a))
+    return h * (Qz - s * s * Qy) - (Qv - 4 * s * s * Qa)
+
+
+def _key_flips(general: General, G: Array) -> list[Any]:
+    """The terms charged to a flip of each kind at j, less their brackets.
+
+    z0, z1 and z2 are |x| at j, j − 1 and j − 2. What is common to both is 0 for s = sₖ.
+    """
+    s, t, L, w1, w2, z0, z1, z2, a2 = general.scalars
+    h, common = 1 - s * s, s * (1 + s * s - 2 * s * L) * z0**2
+    v2 = h * z2 + 2 * s * s * a2
+    first = (
+        h * w1 * z0 * z1
+        + s * (1 + s * s) * z0 * (z0 - z1)
+        + 2 * s * s * (2 * w1 * z0 * z1 - L * z0**2)
+    )
+    second = (
+        h * z0 * (w1 * z1 + w2 * z2)
+        + s * z0 * ((1 + s * s) * z0 - h * z1)
+        + s * t * z0 * (h * z1 - v2)
+        + s * s * (2 * w2 * z0 * a2 - L * z0**2)
+        + s * s * (2 * w1 * t - L * (1 + t * t)) * z0**2
+    )
+    brackets = (
+        (w1 * (1 + 3 * s * s) - s * (1 + s * s)) * z0 * z1,
+        s * s * t * (2 * w1 - L * t) * z0**2
+        + h * (w1 - s * (1 - t)) * z0 * z1
+        + (w2 - s * t) * z0 * v2,
+    )
+    return [first - common - brackets[0], second - common - brackets[1]]
 
 
 # For each statement: the identity in words, and the difference of its two sides on a pattern.
@@ -96,6 +134,12 @@ IDENTITIES: tuple[Identity, ...] = (
         "2C = (A'A + I) + (A'A - I)(2G - I)",
         lambda s, G: 2 * s.jacobian(G) - (s.B + s.I) - (s.B - s.I) @ (2 * G - s.I),
     ),
+    (
+        "sharp-theorem",
+        "h (Q(z) - s^2 Q(y)) = Q(v) - 4s^2 Q(a), in the key lemma",
+        _key_expansion,
+    ),
+    ("sharp-theorem-flips", "the terms of each flip sum to the key lemma's brackets", _key_flips),
 )
 
 

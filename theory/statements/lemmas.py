@@ -25,6 +25,7 @@ STATEMENTS: tuple[Callable[[Study], Finding], ...] = (
     convergence.contraction,
     convergence.one_third,
     convergence.wider,
+    convergence.sharp,
 )
 
 

@@ -7,7 +7,7 @@ from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
-from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_poly
+from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_mpoly_ctx, fmpz_poly
 
 from simcone.core.errors import InputError, LimitError, excerpt
 from simcone.core.frozen import Array
@@ -21,7 +21,7 @@ from simcone.theory.statements.polynomials import (
     real_roots,
 )
 from simcone.theory.study import MAX_ENUMERATED
-from simcone.theory.termination.conditions import contraction_norm, meets_one_third, meets_wider
+from simcone.theory.termination.conditions import contraction_norm, meets_one_third, meets_sharp, meets_wider
 
 
 def hypothesis_range(
@@ -30,8 +30,10 @@ def hypothesis_range(
     """The sympy set of real parameter values at which the hypothesis of a statement holds.
 
     The entries of A are rational functions of one symbol. `statement` is "one-third",
-    "contraction" or "wider-theorem". The set is open, and its ends are roots of polynomials, so
-    one exact test between each two roots settles it. After about `timeout` seconds it raises
+    "contraction", "wider-theorem" or "sharp-theorem". The ends of the set are roots of polynomials,
+    so one exact test between each two roots settles it. Only the ends at which cond(A) equals the
+    sharp threshold belong to it. Their polynomials contain π; where square roots do not serve, such
+    an end is a `PiRoot`, which compares and has `evalf`. After about `timeout` seconds it raises
     LimitError.
 
     >>> from sympy.abc import t
@@ -39,6 +41,8 @@ def hypothesis_range(
     Interval.open(-sqrt(3)/6, sqrt(3)/6)
     """
     import sympy
+
+    from simcone.theory.statements.pi_roots import PiBox, isolated
 
     check_choice("statement", statement, tuple(_HYPOTHESES))
     deadline = Deadline(timeout)
@@ -52,13 +56,20 @@ def hypothesis_range(
     polynomials += [determinant(M, deadline) for M in boundary(P.T @ P, unit)]
     if any(polynomial == 0 for polynomial in polynomials):
         return sympy.EmptySet
-    roots, pieces = real_roots(polynomials, deadline), []
+    on_threshold = _sharp_boundary(P.T @ P, deadline) if statement == "sharp-theorem" else []
+
+    def crossings(bits: int) -> list[Any]:
+        return [box for f in on_threshold for box in isolated(f, bits, deadline.check)]
+
+    roots, pieces = real_roots(polynomials, deadline, crossings), []
     for (left, right), sample in zip(pairwise([None, *roots, None]), _samples_between(roots)):
         deadline.check()
         exact = fmpq_mat([[entry(sample) / d(sample) for entry in row] for row in P])
         if holds(exact.transpose() * exact):
             start = _in_sympy(left, t) if left else -sympy.oo
-            pieces.append(sympy.Interval.open(start, _in_sympy(right, t) if right else sympy.oo))
+            end = _in_sympy(right, t) if right else sympy.oo
+            is_open = (not isinstance(root, PiBox) for root in (left, right))
+            pieces.append(sympy.Interval(start, end, *is_open))
     return sympy.Union(*pieces)
 
 
@@ -115,9 +126,11 @@ def _scalar(polynomial: fmpz_poly) -> Array:
     return array
 
 
-def _in_sympy(root: Root, t: Any) -> Any:
+def _in_sympy(root: Any, t: Any) -> Any:
     import sympy
 
+    if not isinstance(root, Root):
+        return root.in_sympy(t)
     coefficients = [int(c) for c in reversed(root.polynomial.coeffs())]
     return sympy.CRootOf(sympy.Poly(coefficients, t), root.rank, radicals=True)
 
@@ -152,6 +165,30 @@ def _wider_boundary(B: Array, unit: Array) -> Iterator[Array]:
     yield np.kron(square, ones) - 6 * np.kron(B, B) + np.kron(ones, square)
 
 
+def _sharp_boundary(B: Array, deadline: Deadline) -> list[list[fmpz_poly]]:
+    """Irreducible polynomials in t and π, whose roots have (4 − π)x = (4 + π)y for two eigenvalues.
+
+    As π is transcendental, so are these roots. They are simple, no two polynomials share one, and
+    none is an isolated point of the range. A factor without π vanishes only where B is singular.
+    """
+    ring = fmpz_mpoly_ctx.get(("t", "pi"), "lex")
+    pi, m = ring.gens()[1], len(B)
+    lifted = [[ring.from_dict({(k, 0): c for k, c in enumerate(v.coeffs())}) for v in r] for r in B]
+    pencil = np.empty((m * m, m * m), dtype=object)
+    for i, j, k, n in product(range(m), repeat=4):
+        left, right = lifted[i][k] * int(j == n), lifted[j][n] * int(i == k)
+        pencil[i * m + j, k * m + n] = (4 - pi) * left - (4 + pi) * right
+    whole = determinant(pencil, deadline)
+    check_degree(int(whole.degrees()[0]))
+    polynomials = []
+    for factor, _ in whole.factor()[1]:
+        (in_t, in_pi), terms = map(int, factor.degrees()), factor.to_dict()
+        if in_t and in_pi:
+            rows = ([terms.get((i, j), 0) for j in range(in_pi + 1)] for i in range(in_t + 1))
+            polynomials.append([fmpz_poly(row) for row in rows])
+    return polynomials
+
+
 def _meets_contraction(B: Any) -> bool:
     patterns = product((0, 1), repeat=B.nrows())
     return all(contraction_norm(B, pattern).below(fmpq(1, 4)) for pattern in patterns)
@@ -163,4 +200,5 @@ _HYPOTHESES: dict[
     "one-third": (_one_third_boundary, meets_one_third),
     "contraction": (_contraction_boundary, _meets_contraction),
     "wider-theorem": (_wider_boundary, meets_wider),
+    "sharp-theorem": (lambda B, unit: iter(()), meets_sharp),  # its boundary contains π
 }

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import arb, ctx, fmpq, fmpz_poly
 
@@ -44,9 +44,9 @@ def check_degree(degree: int) -> None:
         )
 
 
-def determinant(matrix: Array, deadline: Deadline) -> fmpz_poly:
-    """Up to its sign, by Bareiss's elimination."""
-    rows, divisor = matrix.tolist(), fmpz_poly([1])
+def determinant(matrix: Array, deadline: Deadline) -> Any:
+    """Up to its sign, by Bareiss's elimination. The entries may have several variables."""
+    rows, divisor = matrix.tolist(), 1
     while rows:
         k = next((k for k, row in enumerate(rows) if row[0] != 0), None)
         if k is None:
@@ -59,8 +59,15 @@ def determinant(matrix: Array, deadline: Deadline) -> fmpz_poly:
     return divisor
 
 
-def real_roots(polynomials: Iterable[fmpz_poly], deadline: Deadline) -> list[Root]:
-    """The distinct real roots of nonzero polynomials, in order, in intervals that do not meet."""
+def real_roots(
+    polynomials: Iterable[fmpz_poly],
+    deadline: Deadline,
+    others: Callable[[int], Iterable[Any]] = lambda bits: (),
+) -> list[Any]:
+    """The distinct real roots of nonzero polynomials, in order, in intervals that do not meet.
+
+    `others` gives intervals around further, different numbers, which are sorted in.
+    """
     factors: dict[tuple[int, ...], fmpz_poly] = {}
     for polynomial in polynomials:
         deadline.check()
@@ -68,7 +75,7 @@ def real_roots(polynomials: Iterable[fmpz_poly], deadline: Deadline) -> list[Roo
         factors |= {tuple(map(int, f.coeffs())): f for f, _ in polynomial.factor()[1]}
     bits = 53
     while True:
-        roots = []
+        roots = list(others(bits))
         for factor in factors.values():
             deadline.check()
             roots += _isolated(factor, bits)
@@ -83,12 +90,12 @@ def _isolated(factor: fmpz_poly, bits: int) -> list[Root]:
     before, ctx.prec = ctx.prec, bits
     try:
         balls = [root.real for root, _ in factor.complex_roots() if root.imag.is_zero()]
-        boxes = sorted((_value(b.mid()), _value(b.rad())) for b in balls)
+        boxes = sorted((exact_value(b.mid()), exact_value(b.rad())) for b in balls)
     finally:
         ctx.prec = before
     return [Root(mid - radius, mid + radius, factor, k) for k, (mid, radius) in enumerate(boxes)]
 
 
-def _value(exact: arb) -> fmpq:
+def exact_value(exact: arb) -> fmpq:
     mantissa, exponent = exact.man_exp()
     return mantissa * fmpq(2) ** int(exponent)

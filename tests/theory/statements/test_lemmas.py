@@ -15,7 +15,7 @@ from simcone.theory.statements import identities, iteration, lemmas
 
 def test_a_row_for_each_statement():
     report = pickle.loads(pickle.dumps(theory.check_lemmas(NEARLY_ORTHOGONAL)))
-    assert [row.status for row in report] == ["holds"] * 12
+    assert [row.status for row in report] == ["holds"] * 13
     assert report["moreau"].scope == "all 8 patterns, 4 sampled z"
     assert theory.check_lemmas(CYCLE_A, CYCLE_Z)["moreau"].scope == "all 8 patterns, this z"
 
@@ -36,7 +36,7 @@ def test_only_rational_simplicial_cones_are_taken(A):
 
 def test_the_command(cli, monkeypatch):
     done = cli("check", "A.csv", "z.csv", "--json")
-    assert (done.status, done.json["holds"], len(done.json["rows"])) == (0, True, 12)
+    assert (done.status, done.json["holds"], len(done.json["rows"])) == (0, True, 13)
     monkeypatch.setattr(lemmas, "STATEMENTS", [lambda s: iteration.accumulation_point(s, lag=0)])
     refuted = cli("check", "A.csv", "z.csv", "--json")
     assert (refuted.status, refuted.json["rows"][0]["witness"]["z"]) == (1, ["0", "-2", "-1"])
@@ -63,7 +63,7 @@ def test_conjectures():
 
 @pytest.mark.parametrize("m", [1, 2, 3, 4])
 def test_the_identities_hold_for_a_general_matrix(m):
-    assert [row.status for row in theory.prove_identities(m)] == ["holds"] * 7
+    assert [row.status for row in theory.prove_identities(m)] == ["holds"] * 9
 
 
 def test_a_false_identity_is_caught():
@@ -71,7 +71,7 @@ def test_a_false_identity_is_caught():
     assert identities.check_identity(identities.General(2), false).witness == {"pattern": (0, 1)}
 
 
-@pytest.mark.parametrize("statement", ["one-third", "contraction", "wider-theorem"])
+@pytest.mark.parametrize("statement", ["one-third", "contraction", "wider-theorem", "sharp-theorem"])
 @pytest.mark.parametrize("A", [[[1, t], [0, 1]], [[t, "1/10"], [0, 1 / t]], [[t, t], [1, 1]]])
 def test_the_range_of_a_parameter_agrees_with_the_check(statement, A):
     found = theory.hypothesis_range(A, statement=statement)
