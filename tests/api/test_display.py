@@ -1,5 +1,7 @@
 import pickle
 import re
+import shutil
+import subprocess
 from fractions import Fraction
 from html.parser import HTMLParser
 
@@ -130,3 +132,33 @@ def test_a_shortened_bound_is_still_a_bound(value, power):
 def test_the_verdict_on_many_points_does_not_speak_for_faces_that_it_has_not_checked():
     assert "only for the points shown" in repr(simcone.project(np.eye(2), np.ones((2, 40))))
     assert "only for the points shown" not in repr(simcone.project(np.eye(2), np.ones((2, 3))))
+
+
+SHEAR = [[1, 1], [0, 1]]
+MAKERS = [make for _, make in RESULTS] + [
+    lambda: theory.check_lemmas(SHEAR),
+    lambda: theory.check_lemmas([[1, "1/10"], [0, 1]]),
+    lambda: theory.decide_termination(SHEAR),
+    lambda: theory.decide_termination([[1, 0], [0, 1]]),
+    lambda: theory.prove_identities(1),
+    lambda: theory.sharp_cycle(3.3),
+]
+
+
+@pytest.fixture(scope="module")
+def latex_views():
+    return [make().to_latex() for make in MAKERS]
+
+
+def test_no_result_spells_a_formula_in_text(latex_views):
+    for view in latex_views:
+        assert not re.search(r"\\text(less|greater|bar|asciicircum)|[<>]\$?=|(?<!\\)sqrt", view)
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is absent")
+def test_every_result_compiles_with_amsmath_alone(latex_views, tmp_path):
+    start = r"\documentclass{article}\usepackage{amsmath}\begin{document}"
+    (tmp_path / "all.tex").write_text("\n\n".join([start, *latex_views, r"\end{document}"]))
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "all.tex"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stdout[-2000:]

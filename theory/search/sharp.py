@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 import scipy.linalg
@@ -27,7 +28,7 @@ _ROOM = 1 - 1e-5  # so that `Cycle.condition`, a bound with six digits, is below
 
 
 @allows_underflow
-def sharp_cycle(condition: float | Fraction | str) -> Cycle:
+def sharp_cycle(condition: Any) -> Cycle:
     """A confirmed cycle with integer A and z, and cond(A) < `condition`.
 
     There is one exactly when `condition` is above `threshold()` = 2.88436.... Its period is the
@@ -37,7 +38,7 @@ def sharp_cycle(condition: float | Fraction | str) -> Cycle:
     >>> cycle.A.shape, len(cycle.iterates), cycle.condition < 3.3
     ((4, 4), 4, True)
     """
-    limit = check_tolerance(condition, "condition")
+    limit = _rational_limit(condition)
     square = fmpq(limit.numerator, limit.denominator) ** 2
     if thresholds.is_below(square, thresholds.general):
         raise InputError(
@@ -54,6 +55,13 @@ def sharp_cycle(condition: float | Fraction | str) -> Cycle:
         f"such a cycle exists, but the limit is period {MAX_PERIOD} in dimension {2 * MAX_PERIOD}, "
         f"which serves a condition of {_threshold(MAX_PERIOD) + 2e-4:.4f} or more"
     )
+
+
+def _rational_limit(condition: Any) -> Fraction:
+    """An irrational sympy number, such as a `threshold`, is rounded down in its 50th digit."""
+    if getattr(condition, "is_comparable", False) and not condition.is_Number:
+        return check_tolerance(str(condition.evalf(60)), "condition") * (1 - Fraction(1, 10**50))
+    return check_tolerance(condition, "condition")
 
 
 def _threshold(period: int) -> float:
@@ -116,10 +124,19 @@ def _proposals(k: int, target: float) -> Iterator[tuple[Array, Array, Array]]:
         for A, z, start in problems:
             whole = np.rint(A * size)
             if np.linalg.cond(whole) < target:
-                point = np.rint(np.linalg.solve(whole.T, A.T @ z) * size**2)
-                if _returns(whole, point, start, k):
+                for point in _short_points(whole, A.T @ z, start, k):
                     yield whole.astype(np.int64), point.astype(np.int64), start
         size = max(size + 0.25, size * _GROWTH)
+
+
+def _short_points(A: Array, c: Array, start: Array, k: int) -> Iterator[Array]:
+    """Integer points z that cycle in floats, with Aᵀz along c, the shortest first."""
+    z = np.linalg.solve(A.T, c)
+    z /= abs(z).max()
+    if _returns(A, z, start, k):
+        for length in np.unique(np.rint(np.geomspace(1, 4 * abs(A).max(), 40))):
+            if _returns(A, point := np.rint(z * length), start, k):
+                yield point
 
 
 def _returns(A: Array, z: Array, start: Array, k: int) -> bool:

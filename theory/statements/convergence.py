@@ -12,8 +12,13 @@ from simcone.core.exact.rational import sqrt_bounds
 from simcone.core.exact.spectrum import Largest, diagonal, eigenvalue_bounds, identity, squared_norm
 from simcone.theory.finding import HOLDS, NOT_MET, Finding, exported, failure
 from simcone.theory.study import Pattern, Study, pattern_of, squared
-from simcone.theory.termination.conditions import contraction_norm, meets_one_third, meets_sharp, meets_wider
 from simcone.theory.termination import thresholds
+from simcone.theory.termination.conditions import (
+    contraction_norm,
+    meets_one_third,
+    meets_sharp,
+    meets_wider,
+)
 
 
 def root_above(square: Any, bits: int = 80) -> Any:

@@ -21,7 +21,12 @@ from simcone.theory.statements.polynomials import (
     real_roots,
 )
 from simcone.theory.study import MAX_ENUMERATED
-from simcone.theory.termination.conditions import contraction_norm, meets_one_third, meets_sharp, meets_wider
+from simcone.theory.termination.conditions import (
+    contraction_norm,
+    meets_one_third,
+    meets_sharp,
+    meets_wider,
+)
 
 
 def hypothesis_range(

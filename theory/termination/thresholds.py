@@ -106,6 +106,6 @@ def _of_period(k: int) -> sympy.Expr:
 def _known_cycle(m: int) -> str:
     """Four decimals of a condition number below which dimension m ≥ 6 has a cycle."""
     if m < 10:
-        return "3.2233"  # examples/cycle6_B.csv, with further orthogonal columns
+        return "3.2082"  # the example in docs/threshold.md, with further orthogonal columns
     upper = enclosure(of_period(m // 2), 64)[1]
     return f"{int((upper * 10**8).floor().isqrt() + 1) / 10**4:.4f}"

@@ -102,6 +102,9 @@ def test_no_larger_constant_will_do(k):
     phi = [(arb.pi() * (2 * j + 1) / (2 * k)).cot() / k for j in range(k)]
     x = [arb(1)] + [2 * s / (1 - s * s) * (value + phi[0]) for value in phi[1:]]
     weights = [weight(k, n) for n in range(1, k // 2 + 1)]
-    differences = [[(v[j] - v[j - n], w) for n, w in enumerate(weights, 1) for j in range(k)] for v in (x, [-x[0], *x[1:]])]
+    differences = [
+        [(v[j] - v[j - n], w) for n, w in enumerate(weights, 1) for j in range(k)]
+        for v in (x, [-x[0], *x[1:]])
+    ]
     Qx, Qy = (sum(w * d * d for d, w in terms) for terms in differences)
     assert abs(Qx / Qy - s * s) < 1e-9

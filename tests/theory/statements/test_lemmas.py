@@ -71,7 +71,9 @@ def test_a_false_identity_is_caught():
     assert identities.check_identity(identities.General(2), false).witness == {"pattern": (0, 1)}
 
 
-@pytest.mark.parametrize("statement", ["one-third", "contraction", "wider-theorem", "sharp-theorem"])
+@pytest.mark.parametrize(
+    "statement", ["one-third", "contraction", "wider-theorem", "sharp-theorem"]
+)
 @pytest.mark.parametrize("A", [[[1, t], [0, 1]], [[t, "1/10"], [0, 1 / t]], [[t, t], [1, 1]]])
 def test_the_range_of_a_parameter_agrees_with_the_check(statement, A):
     found = theory.hypothesis_range(A, statement=statement)
