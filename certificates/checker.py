@@ -399,7 +399,7 @@ def within_threshold(m: int, ratio: Fraction) -> bool:
     return ratio <= (4 + PI_BELOW) / (4 - PI_BELOW)
 
 
-def judge_eigenvalue_termination(claim: EigenvalueTermination) -> str:
+def judge_eigenvalues(claim: EigenvalueTermination) -> str:
     """A and AD have the same runs of patterns, for a positive diagonal D."""
     cone, (D, denominator), spectrum = claim
     if min(D) <= 0:
@@ -491,7 +491,7 @@ def closed_runs(m: int, stop: Callable[[Run], bool]) -> Iterator[Run]:
             stack += [(*run, (P, Q)) for Q in next_patterns(run, m) if rank[P, Q] > least]
 
 
-def judge_farkas_termination(claim: FarkasTermination) -> str:
+def judge_farkas(claim: FarkasTermination) -> str:
     """Let the rows of a vector add up to 0. Then no c makes those of positive weight > 0 and the
     others <= 0, as long as there is one of positive weight. Every possible cycle needs such a c.
 
@@ -798,11 +798,9 @@ def read_eigenvalues(fields: Fields, matrix: str = "A") -> EigenvalueTermination
 def read_term(value: Any, where: str, m: int) -> Term:
     pattern, i, weight = read_list(value, where, 3)
     bits = read_word(pattern, f"the pattern in {where}", "01", m)
-    return (
-        sum(bit << j for j, bit in enumerate(bits)),
-        read_integer(i, f"the coordinate in {where}", range(m)),
-        read_integer(weight, f"the weight in {where}"),
-    )
+    P = sum(bit << j for j, bit in enumerate(bits))
+    coordinate = read_integer(i, f"the coordinate in {where}", range(m))
+    return P, coordinate, read_integer(weight, f"the weight in {where}")
 
 
 def read_farkas(fields: Fields, matrix: str = "A") -> FarkasTermination:
@@ -862,13 +860,10 @@ CLAIMS: dict[str, tuple[Callable[[Fields], Any], Callable[[Any], str]]] = {
     "backward-error": (read_backward_error, judge_backward_error),
     "inequality-backward-error": (read_inequality_backward_error, judge_inequality_backward_error),
     "gram-cycle": (lambda fields: read_cycle(fields, "B", "c"), judge_cycle),
-    "eigenvalue-termination": (read_eigenvalues, judge_eigenvalue_termination),
-    "gram-eigenvalue-termination": (
-        lambda fields: read_eigenvalues(fields, "B"),
-        judge_eigenvalue_termination,
-    ),
-    "farkas-termination": (read_farkas, judge_farkas_termination),
-    "gram-farkas-termination": (lambda fields: read_farkas(fields, "B"), judge_farkas_termination),
+    "eigenvalue-termination": (read_eigenvalues, judge_eigenvalues),
+    "gram-eigenvalue-termination": (lambda f: read_eigenvalues(f, "B"), judge_eigenvalues),
+    "farkas-termination": (read_farkas, judge_farkas),
+    "gram-farkas-termination": (lambda fields: read_farkas(fields, "B"), judge_farkas),
     "threshold": (read_threshold, judge_threshold),
 }
 
