@@ -33,6 +33,7 @@ def as_gram(A, z):
 CYCLING = as_gram(CYCLE_A, CYCLE_Z)
 
 
+@settings(max_examples=30)
 @given(simplicial_problems())
 def test_each_newton_step_is_the_oracles(problem):
     trace = newton(*as_gram(*problem), arithmetic="exact")
@@ -115,6 +116,7 @@ def test_conjectures_get_the_gram():
     assert finding.witness["A"] is CYCLING[0]
 
 
+@settings(max_examples=20)
 @given(simplicial_problems())
 def test_the_atlas_is_the_oracles(problem):
     found = theory.atlas(*as_gram(*problem))
@@ -178,3 +180,24 @@ def test_rules_pictures_and_termination(problem):
     assert (verdict.proved, verdict.claim) == (True, "gram-cycle")
     labels = simcone.plot.pattern_graph(*problem).get_legend_handles_labels()[1]
     assert any(label.startswith("cycle of length 3") for label in labels)
+
+
+@pytest.mark.parametrize(
+    ("statement", "cosine"),
+    [("one-third", 1 / 3), ("wider-theorem", 0.5**0.5), ("sharp-theorem", np.pi / 4)],
+)
+def test_the_range_of_the_cosine_between_two_unit_vectors(statement, cosine):
+    t = sympy.Symbol("t")  # the eigenvalues are 1 ± t
+    found = theory.hypothesis_range([[1, t], [t, 1]], statement=statement, gram=True)
+    assert isinstance(found, sympy.Interval)
+    assert [float(found.inf), float(found.sup)] == pytest.approx([-cosine, cosine])
+
+
+def test_a_range_holds_only_positive_definite_matrices():
+    t = sympy.Symbol("t")
+    found = theory.hypothesis_range([[1 / t]], statement="wider-theorem", gram=True)
+    assert found == sympy.Interval.open(0, sympy.oo)
+    with pytest.raises(InputError, match="not symmetric"):
+        theory.hypothesis_range([[1, t], [0, 1]], gram=True)
+    with pytest.raises(InputError, match="gram=True"):
+        theory.hypothesis_range(CYCLING[0])

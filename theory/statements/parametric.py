@@ -11,6 +11,7 @@ from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_mpoly_ctx, fmpz_poly
 
 from simcone.core.errors import InputError, LimitError, excerpt
 from simcone.core.frozen import Array
+from simcone.core.gram import Gram
 from simcone.core.input.arrays import as_matrix
 from simcone.core.input.options import check_choice
 from simcone.theory.statements.polynomials import (
@@ -30,7 +31,12 @@ from simcone.theory.termination.conditions import (
 
 
 def hypothesis_range(
-    A: Any, parameter: Any = None, *, statement: str = "one-third", timeout: float = 15
+    A: Any,
+    parameter: Any = None,
+    *,
+    statement: str = "one-third",
+    timeout: float = 15,
+    gram: bool = False,
 ) -> Any:
     """The sympy set of real parameter values at which the hypothesis of a statement holds.
 
@@ -40,6 +46,9 @@ def hypothesis_range(
     sharp threshold belong to it. Their polynomials contain π; where square roots do not serve, such
     an end is a `PiRoot`, which compares and has `evalf`. After about `timeout` seconds it raises
     LimitError.
+
+    With `gram`, the matrix is B = AᵀA, and the set holds only values at which B is positive
+    definite.
 
     >>> from sympy.abc import t
     >>> hypothesis_range([[1, t], [0, 1]])
@@ -56,12 +65,15 @@ def hypothesis_range(
         raise LimitError(f"A has {matrix.rows} rows; the limit for {statement} is {MAX_ENUMERATED}")
     boundary, holds = _HYPOTHESES[statement]
     P, d = _over_one_denominator(matrix, t)
+    for i, j in np.argwhere(P != P.T)[:1] if gram else ():
+        raise InputError(f"B is not symmetric: B[{i}, {j}] differs from B[{j}, {i}]")
+    scaled = P * _scalar(d) if gram else P.T @ P  # d²·AᵀA
     polynomials = [d, determinant(P, deadline)]
     unit = np.eye(len(P), dtype=object) * _scalar(d * d)
-    polynomials += [determinant(M, deadline) for M in boundary(P.T @ P, unit)]
+    polynomials += [determinant(M, deadline) for M in boundary(scaled, unit)]
     if any(polynomial == 0 for polynomial in polynomials):
         return sympy.EmptySet
-    on_threshold = _sharp_boundary(P.T @ P, deadline) if statement == "sharp-theorem" else []
+    on_threshold = _sharp_boundary(scaled, deadline) if statement == "sharp-theorem" else []
 
     def crossings(bits: int) -> list[Any]:
         return [box for f in on_threshold for box in isolated(f, bits, deadline.check)]
@@ -70,7 +82,8 @@ def hypothesis_range(
     for (left, right), sample in zip(pairwise([None, *roots, None]), _samples_between(roots)):
         deadline.check()
         exact = fmpq_mat([[entry(sample) / d(sample) for entry in row] for row in P])
-        if holds(exact.transpose() * exact):
+        B = exact if gram else exact.transpose() * exact
+        if _is_definite(B) and holds(B):
             start = _in_sympy(left, t) if left else -sympy.oo
             end = _in_sympy(right, t) if right else sympy.oo
             is_open = (not isinstance(root, PiBox) for root in (left, right))
@@ -78,9 +91,16 @@ def hypothesis_range(
     return sympy.Union(*pieces)
 
 
+def _is_definite(B: fmpq_mat) -> bool:
+    """The eigenvalues are real, so they are positive when det(xI + B) has positive coefficients."""
+    return all(c > 0 for c in (-B).charpoly().coeffs())
+
+
 def _parametric(A: Any, parameter: Any) -> tuple[Any, Any]:
     import sympy
 
+    if isinstance(A, Gram):
+        raise InputError("a Gram holds no parameter; give the symbolic B itself, with gram=True")
     rows = np.array(A.tolist() if hasattr(A, "tolist") else A, dtype=object)
     if rows.ndim != 2 or not 0 < len(rows) == rows.shape[1]:
         raise InputError(f"A must be a square matrix, but its shape is {rows.shape}")
@@ -99,7 +119,7 @@ def _parametric(A: Any, parameter: Any) -> tuple[Any, Any]:
         if not all(p is not None and (p.domain.is_ZZ or p.domain.is_QQ) for p in parts):
             raise InputError(
                 f"A[{i}, {j}] = {excerpt(str(entry))} is not a ratio of polynomials in {t} with "
-                "rational coefficients"
+                "rational coefficients; if the entries of A'A are, give that with gram=True"
             )
     return sympy.Matrix(rows.tolist()), t
 

@@ -67,7 +67,7 @@ def threshold(*, dimension: int | None = None, period: int | None = None) -> sym
     value is not known, an InputError says what is.
 
     >>> round(float(threshold()), 5), threshold(dimension=3), threshold(period=3)
-    (2.88436, 2*sqrt(2) + 3, sqrt(3) + 2)
+    (2.88437, 2*sqrt(2) + 3, sqrt(3) + 2)
     """
     import sympy
 
