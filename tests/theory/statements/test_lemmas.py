@@ -28,8 +28,8 @@ def test_a_large_cone_is_refused_and_can_be_sampled():
     assert (report.holds, report["one-third"].scope) == (True, "6 sampled patterns, this z")
 
 
-@pytest.mark.parametrize("A", [[[1, 2], [2, 4]], [[1, 2]], np.zeros((0, 0)), [[sympy.sqrt(2)]]])
-def test_only_rational_simplicial_cones_are_taken(A):
+@pytest.mark.parametrize("A", [[[1, 2], [2, 4]], [[1, 2]], np.zeros((0, 0)), [[sympy.cbrt(2)]]])
+def test_only_simplicial_cones_with_a_rational_gram_are_taken(A):
     with pytest.raises(simcone.InputError, match=r"singular|dimension 1|rational"):
         theory.check_lemmas(A)
 
