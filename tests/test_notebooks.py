@@ -8,7 +8,7 @@ SHOWN = {
     "1-projection": ["Proved: the exact projection", "Refuted: a condition fails", "FloatSlider"],
     "2-lemmas": ["13 of 13 hold", "sqrt(3)/6", "Fails: the conjecture"],
     "3-trust": ["face correct    yes", "2 wrong, 1 right", "the problem is at fault", "Figure"],
-    "4-cycles": ["Cycle: 100 -> 111", "1 + sqrt 2", "Farkas vectors", "cond(A) < 5.8"],
+    "4-cycles": ["Cycle: 100 -> 111", "1 + sqrt 2", "Farkas vectors", "at most  5.8"],
     "5-methods": ["5 iteration_limit", "converged  1024"],
 }
 
