@@ -44,10 +44,11 @@ def check(
 def terminates(
     inputs: Inputs,
     a: Matrix,
-    gram: Annotated[bool, typer.Option("--gram", help="The file holds B = A'A.")] = False,
+    gram: IsGram = False,
     timeout: Annotated[float, typer.Option(help="Give up after about so many seconds.")] = 30,
     certificate: Annotated[str | None, typer.Option(help="Save the proof or cycle here.")] = None,
     as_json: Json = False,
+    as_latex: Latex = False,
 ) -> None:
     """Decide whether the plain method ends on a cone, for every z and every start."""
     matrix = simcone.Gram(inputs.read(a, "B")) if gram else inputs.read(a, "A")
@@ -59,7 +60,8 @@ def terminates(
     elif certificate:
         answer.certificate(progress=progress).save(certificate)
     witness = answer.witness and fields_of(answer.witness, "z", "x0", "patterns")
-    report(answer, fields_of(answer, "terminates", "reason") | {"witness": witness}, notes, as_json)
+    fields = fields_of(answer, "terminates", "reason") | {"witness": witness}
+    report(answer, fields, notes, as_json, latex=as_latex)
     raise typer.Exit({True: DONE, False: REFUTED, None: NOT_DECIDED}[answer.terminates])
 
 
