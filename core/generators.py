@@ -8,26 +8,43 @@ from typing import Any
 import numpy as np
 from flint import arb, arb_mat, fmpq
 
+from simcone.core.constraints import Constraints
 from simcone.core.errors import InputError
-from simcone.core.exact.integer import IntegerMatrix, has_full_row_rank, independent_rows
+from simcone.core.exact.integer import (
+    IntegerMatrix,
+    IntegerProblem,
+    has_full_row_rank,
+    independent_rows,
+)
 from simcone.core.exact.precision import working_precision
+from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.matrix import ScaledMatrix
+from simcone.core.floats.problem import ScaledProblem
 from simcone.core.floats.rounding import allows_underflow
 from simcone.core.input.arrays import Numbers
+from simcone.core.lifting import Lifting
 
 
 class Generators:
     """With `polar`, the caller's cone is the polar of the one that these columns generate.
 
     Solvers and judges ignore that flag: by Moreau's theorem, only the answer is read differently.
+    `constraints` take the place of x ≥ 0, and make the set a polyhedron.
     """
 
-    def __init__(self, numbers: Numbers, polar: bool = False) -> None:
-        self.numbers, self.polar = numbers, polar
+    def __init__(
+        self, numbers: Numbers, polar: bool = False, constraints: Constraints | None = None
+    ) -> None:
+        self.numbers, self.polar, self.constraints = numbers, polar, constraints
         self.shape = numbers.shape
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Generators, (self.numbers, self.polar)  # FLINT matrices cannot be pickled
+        # FLINT matrices cannot be pickled.
+        return Generators, (self.numbers, self.polar, self.constraints)
+
+    @property
+    def has_floats(self) -> bool:
+        return self.numbers.has_floats or bool(self.constraints and self.constraints.has_floats)
 
     @property
     def sides(self) -> tuple[str, str]:
@@ -38,7 +55,7 @@ class Generators:
 
     def bare(self) -> Generators:
         """The same matrix without the other forms, for a result to keep."""
-        return Generators(self.numbers, self.polar)
+        return Generators(self.numbers, self.polar, self.constraints)
 
     @cached_property
     def scaled(self) -> ScaledMatrix:
@@ -48,10 +65,41 @@ class Generators:
     def integers(self) -> IntegerMatrix:
         return IntegerMatrix(self.numbers)
 
+    @cached_property
+    def _lifting(self) -> Lifting | None:
+        if self.constraints is None or not self.constraints.independent:
+            return None
+        return Lifting(self.constraints, self.scaled)
+
+    @property
+    def lifted(self) -> Generators:
+        """The matrix on which solvers and judges work: A, and below it any equalities."""
+        return self._stacked if self._lifting else self
+
+    @cached_property
+    def _stacked(self) -> Generators:
+        assert self._lifting is not None
+        return Generators(self._lifting.matrix(self.numbers))
+
+    def scaled_problem(self, z: Numbers) -> ScaledProblem:
+        return ScaledProblem(self.lifted.scaled, self._lifted_point(z), self.constraints)
+
+    def integer_problem(self, z: Numbers) -> IntegerProblem:
+        return IntegerProblem(self.lifted.integers, self._lifted_point(z), self.constraints)
+
+    def multipliers_as_given(self, multipliers: RationalVector) -> RationalVector | None:
+        """The ν in the slack Aᵀr − Eᵀν, from the multipliers of the lifted problem."""
+        if self._lifting:
+            return self._lifting.multipliers_as_given(multipliers)
+        return RationalVector.of(np.zeros(self.constraints.f.shape)) if self.constraints else None
+
+    def _lifted_point(self, z: Numbers) -> Numbers:
+        return self._lifting.point(z) if self._lifting else z
+
     def rationalized(self, digits: int) -> Generators:
         if not self.numbers.irrational:
             return self
-        return Generators(self.numbers.rationalized(digits), self.polar)
+        return Generators(self.numbers.rationalized(digits), self.polar, self.constraints)
 
     @cached_property
     @allows_underflow

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
-from simcone.core.exact.integer import IntegerProblem
-from simcone.core.exact.rational import RationalVector
+from simcone.core.exact.integer import IntegerProblem, Solution
 from simcone.core.floats.problem import ScaledProblem
 from simcone.core.frozen import Array
 from simcone.solvers import proposers, small
@@ -44,13 +45,14 @@ def newton_until_stall(system: FaceSystem, face: Array, budget: Budget) -> Itera
             best, waited = iterate, 0
             if best.violations == 0:
                 break
-        face = iterate.support() | iterate.entering
+        face = iterate.following()
         if iterate.violations > max(0.6 * previous, 8):
             # On ill-conditioned cones the full step overshoots. Admitting only the better half
             # saves a third of the steps at cond(A) = 1e4, and converges at 1e5.
             columns = iterate.entering.nonzero()[0]
-            ranked = (iterate.values[columns] * system.weights[columns]).argsort()
-            face[columns[ranked[: len(columns) // 2]]] = False
+            ranked = (abs(iterate.values[columns]) * system.weights[columns]).argsort()
+            waiting = columns[ranked[: len(columns) // 2]]
+            face[waiting] = iterate.pattern[waiting]
         previous = iterate.violations
     return best
 
@@ -60,53 +62,63 @@ def safeguarded(system: FaceSystem, face: Array, budget: Budget) -> Iterate:
     best = newton_until_stall(system, face, budget)
     if best is not None and best.violations == 0:
         return best
-    return lawson_hanson(system, face if best is None else best.support(), budget)
+    return lawson_hanson(system, face if best is None else best.retreat(), budget)
 
 
 class Proposal(NamedTuple):
-    """Scaled coefficients, of which only the face is of use unless they are `solved`."""
+    """Scaled coefficients, of which only the pattern is of use unless they are `solved`."""
 
     x: Array
-    solved: bool
+    pattern: Array
+    solved: bool = True
     doubtful: bool = False  # a slack is within the noise, and may hide a gain
 
 
-def solve_float(problem: ScaledProblem, face: Array, budget: Budget) -> Array:
+def solve_float(problem: ScaledProblem, pattern: Array, budget: Budget) -> Proposal:
     """The coefficients of the scaled problem, to working precision."""
-    found = on_normal_equations(problem, face, budget)
+    found = on_normal_equations(problem, pattern, budget)
     if found.solved and not found.doubtful:
-        return found.x
-    return lawson_hanson(QRSystem(problem), found.x > 0, budget).positive_part()
+        return found
+    return carefully(QRSystem(problem), found.pattern, budget)
 
 
-def on_normal_equations(problem: ScaledProblem, face: Array, budget: Budget) -> Proposal:
+def carefully(system: QRSystem, pattern: Array, budget: Budget) -> Proposal:
+    iterate = lawson_hanson(system, pattern, budget)
+    return Proposal(system.polished(iterate).clipped(), iterate.retreat())
+
+
+def on_normal_equations(problem: ScaledProblem, pattern: Array, budget: Budget) -> Proposal:
     n, m = problem.A.shape
-    free = budget.limit is None  # the shortcuts do not count their steps one by one
+    # The shortcuts are for cones, and do not count their steps one by one.
+    shortcuts = budget.limit is None and problem.box is None
     stalled = False
-    if free and 0 < m <= small.LARGEST and m <= n <= _SHORT:
-        x, stalled = small.small_newton(problem, face, budget)
+    if shortcuts and 0 < m <= small.LARGEST and m <= n <= _SHORT:
+        x, stalled = small.small_newton(problem, pattern, budget)
         if x is not None:
-            return Proposal(x, True)
+            return Proposal(x, x > 0)
     system = NormalSystem(problem)
     if is_tall := n > max(_SHORT, 4 * m):
         system.spent = m * m  # one pass over A for all of AᵀA costs less than one for each face
-    elif free and m >= _LARGE and not face.any():
+    elif shortcuts and m >= _LARGE and not pattern.any():
         if proposers.is_coherent(problem.A):
-            face = proposers.small_face(problem.A, problem.z, system.c, budget)
+            pattern = proposers.small_face(problem.A, problem.z, system.c, budget)
         elif m <= 2 * n:
             system.spent = m * m  # from a cold start, the faces will touch most of AᵀA
-    best = None if stalled else newton_until_stall(system, face, budget)
+    best = None if stalled else newton_until_stall(system, pattern, budget)
     if best is None or best.violations:
         if is_tall and m < _INTERIOR:
-            best = lawson_hanson(system, face if best is None else best.support(), budget)
-        elif free:
+            best = lawson_hanson(system, pattern if best is None else best.retreat(), budget)
+        elif shortcuts:
             best = _after_a_stall(system, budget) or best
     if best is None:
-        return Proposal(face.astype(float), False)
-    if best.violations == 0:
-        best = system.polished(best)
-    doubtful = ((best.values > -best.noise) > best.face).any()
-    return Proposal(best.positive_part(), best.violations == 0, bool(doubtful))
+        return Proposal(np.zeros(m), pattern, solved=False)
+    if best.violations:
+        return Proposal(best.clipped(), best.retreat(), solved=False)
+    polished = system.polished(best)
+    if problem.equalities:  # they may hold a free variable at its bound, or a rounding past it
+        return Proposal(polished.clipped(), best.retreat(), doubtful=polished.doubtful())
+    solved = polished.violations == 0
+    return Proposal(polished.clipped(), polished.retreat(), solved, polished.doubtful())
 
 
 def _after_a_stall(system: NormalSystem, budget: Budget) -> Iterate | None:
@@ -130,15 +142,31 @@ def _after_a_stall(system: NormalSystem, budget: Budget) -> Iterate | None:
         return unfinished
 
 
-def solve_precise(
-    problem: IntegerProblem, face: Array, bits: int, budget: Budget
-) -> RationalVector:
-    """Coefficients from solves that are good to `bits` bits."""
-    system = DyadicSystem(problem, bits)
-    return system.coefficients(safeguarded(system, face, budget))
+def solve_precise(problem: IntegerProblem, pattern: Array, bits: int, budget: Budget) -> Solution:
+    """From solves that are good to `bits` bits. Equalities are met to as many, by heavy rows."""
+    weight = bits // 2 + 32 if problem.equalities else 0
+    heavy = problem.with_heavy_equalities(weight) if weight else problem
+    system = DyadicSystem(heavy, bits + 2 * weight)
+    iterate = safeguarded(system, pattern, budget)
+    solution = Solution(system.coefficients(iterate), iterate.retreat())
+    if not weight:
+        return solution
+    gap = (problem.z - problem.A.times(solution.x)).part(slice(-problem.equalities, None))
+    return solution._replace(multipliers=gap.shifted(2 * weight))
 
 
-def solve_exact(problem: IntegerProblem, face: Array, budget: Budget) -> RationalVector:
-    """Exact coefficients, by exact steps alone."""
+def exact_proposals(problem: IntegerProblem, pattern: Array, budget: Budget) -> Iterator[Solution]:
+    """By exact steps alone. Without equalities there is one, which is the solution.
+
+    With them, each comes from the optimal pattern for heavier rows than the last. Past some weight
+    a pattern that is optimal stays so, and its limit is the solution.
+    """
     system = ExactSystem(problem)
-    return system.coefficients(safeguarded(system, face, budget))
+    if not problem.equalities:
+        iterate = safeguarded(system, pattern, budget)
+        yield Solution(system.coefficients(iterate), iterate.retreat())
+        return
+    for doublings in count(5):
+        heavy = ExactSystem(problem.with_heavy_equalities(2**doublings))
+        pattern = safeguarded(heavy, pattern, budget).pattern
+        yield system.solution_on(pattern)

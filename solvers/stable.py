@@ -9,13 +9,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from simcone.core.box import free_in
 from simcone.core.exact.integer import IntegerProblem
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.problem import ScaledProblem
 from simcone.core.frozen import Array, object_array
 from simcone.solvers.budget import Budget
 from simcone.solvers.methods.lawson_hanson import lawson_hanson
-from simcone.solvers.safeguarded import on_normal_equations
+from simcone.solvers.safeguarded import Proposal, carefully, on_normal_equations
 from simcone.solvers.systems.base import Iterate
 from simcone.solvers.systems.exact import DyadicSystem
 from simcone.solvers.systems.floating import QRSystem
@@ -27,22 +28,30 @@ SHORT = 0.01  # a sum of scaled coefficients, below which doubles leave too few 
 _GROWTH = 100  # of the coefficients, past which a gain from negligible slacks is not worth having
 
 
-def float_proposals(problem: ScaledProblem, face: Array, budget: Budget) -> Iterator[Array]:
-    """Scaled coefficients, each from more careful steps than the one before."""
-    found = on_normal_equations(problem, face, budget)
+def float_proposals(problem: ScaledProblem, pattern: Array, budget: Budget) -> Iterator[Proposal]:
+    """Each from more careful steps than the one before."""
+    found = on_normal_equations(problem, pattern, budget)
     if found.solved:
-        yield found.x
-    system = QRSystem(problem, tolerance=NEGLIGIBLE)
-    iterate = lawson_hanson(system, system.independent(found.x > 0), budget)
-    yield iterate.positive_part()
-    yield lawson_hanson(RefinedSystem(problem, NEGLIGIBLE), iterate.face, budget).positive_part()
+        yield found
+    system, face = QRSystem(problem, tolerance=NEGLIGIBLE), free_in(found.pattern)
+    found = carefully(system, found.pattern * (system.independent(face) | ~face), budget)
+    yield found
+    yield _refined(RefinedSystem(problem, NEGLIGIBLE), found.pattern, budget)
 
 
-def closer_fit(problem: ScaledProblem, x: Array, budget: Budget) -> Array | None:
-    """Coefficients that chase the negligible slacks of x too, unless that blows them up."""
-    system = QRSystem(problem) if x.sum() > SHORT else RefinedSystem(problem)
-    closer = lawson_hanson(system, x > 0, budget).positive_part()
-    return closer if closer.sum() <= _GROWTH * (SHORT + x.sum()) else None
+def closer_fit(problem: ScaledProblem, found: Proposal, budget: Budget) -> Proposal | None:
+    """Coefficients that chase the negligible slacks too, unless that blows them up."""
+    size = np.abs(found.x).sum()
+    if size > SHORT:
+        closer = carefully(QRSystem(problem), found.pattern, budget)
+    else:
+        closer = _refined(RefinedSystem(problem), found.pattern, budget)
+    return closer if np.abs(closer.x).sum() <= _GROWTH * (SHORT + size) else None
+
+
+def _refined(system: RefinedSystem, pattern: Array, budget: Budget) -> Proposal:
+    iterate = lawson_hanson(system, pattern, budget)
+    return Proposal(iterate.clipped(), iterate.retreat())
 
 
 def precise_proposal(

@@ -34,7 +34,7 @@ from simcone.core.gram import (
 from simcone.core.input.arrays import Numbers, as_numbers
 from simcone.core.input.options import check_count, random_generator
 from simcone.solvers.budget import Budget
-from simcone.solvers.safeguarded import safeguarded, solve_exact
+from simcone.solvers.safeguarded import exact_proposals, safeguarded
 from simcone.solvers.systems.gram import GramSystem
 
 Pattern = tuple[int, ...]
@@ -99,7 +99,7 @@ def squared(x: Any) -> Any:
 
 def _exact_coefficients(A: Generators, z: Numbers) -> Any:
     problem = IntegerProblem(A.integers, z)
-    x = solve_exact(problem, np.zeros(A.shape[1], dtype=bool), Budget())
+    x = next(exact_proposals(problem, np.zeros(A.shape[1], dtype=bool), Budget())).x
     require_projection(problem, x)
     return to_flint(x.fractions())
 

@@ -7,20 +7,26 @@ denominators on its own. That keeps the integers short when columns differ in si
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import copy
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from flint import fmpz_mat, nmod_mat
 
+from simcone.core.box import Box
 from simcone.core.errors import LimitError
 from simcone.core.exact.rational import RationalVector, dyadic_rows, lcm, to_integers
 from simcone.core.frozen import Array, object_array
 from simcone.core.input.arrays import Numbers
 from simcone.core.limits import MAX_ANSWER_BITS, MAX_EXACT_WORK, check_bits, warn_if_long
 
+if TYPE_CHECKING:
+    from simcone.core.constraints import Constraints
+
 _PRIME = 2**61 - 1
+NO_MULTIPLIERS = RationalVector(np.zeros(0, dtype=object))
 
 
 def flint_matrix(integers: Array) -> Any:
@@ -90,6 +96,14 @@ class IntegerMatrix:
             self._latest = wanted, rows
         return rows
 
+    def with_rows_shifted(self, bits: Array) -> IntegerMatrix:
+        """Each row times 2**bits, for bits ≥ 0."""
+        result = object.__new__(IntegerMatrix)
+        result.shape, result.generators = self.shape, self.generators << bits.astype(object)
+        result.scales, result.inverse_scales = self.scales, self.inverse_scales
+        result._latest = None, None
+        return result
+
     def times(self, x: RationalVector) -> RationalVector:
         """Ax."""
         scaled = x.times(self.scales)
@@ -103,12 +117,47 @@ class IntegerMatrix:
         return RationalVector(products, y.denominator).times(self.scales)
 
 
-class IntegerProblem:
-    """A and z, exactly. Solvers see the generators and the numerators of z."""
+class Solution(NamedTuple):
+    """Exact coefficients, their pattern, and a multiplier for each of a problem's equalities."""
 
-    def __init__(self, A: IntegerMatrix, z: Numbers) -> None:
-        self.A = A
-        self.z = RationalVector.given(z)
+    x: RationalVector
+    pattern: Array
+    multipliers: RationalVector = NO_MULTIPLIERS
+
+
+class IntegerProblem:
+    """A and z, exactly. Solvers see the generators, the numerators of z, and `box` in their units.
+
+    With `constraints`, A and z are lifted: their last rows are the `equalities`.
+    """
+
+    def __init__(
+        self, A: IntegerMatrix, z: Numbers, constraints: Constraints | None = None
+    ) -> None:
+        self.A, self.z, self.constraints = A, RationalVector.given(z), constraints
+        self.equalities = len(constraints.independent) if constraints else 0
+        self.box: Box | None = None
+        if constraints:
+            bounds = [bound.times(A.scales).reduced() for bound in constraints.exact_bounds]
+            common = lcm(vector.denominator for vector in (self.z, *bounds))
+            lower, upper = (bound.over(common).numerators for bound in bounds)
+            self.z = self.z.over(common)
+            self.box = Box(lower, upper, constraints.has_lower, constraints.has_upper)
+
+    def with_heavy_equalities(self, bits: int) -> IntegerProblem:
+        """The problem with bounds alone, in which the equalities are rows 2**bits times as long."""
+        heavy, last = copy(self), np.arange(len(self.z)) >= len(self.z) - self.equalities
+        heavy.A, heavy.z = self.A.with_rows_shifted(bits * last), self.z.shifted(bits * last)
+        heavy.equalities = 0
+        return heavy
+
+    def residual(self, point: RationalVector, multipliers: RationalVector) -> RationalVector:
+        """z − point, with the multipliers in the rows of the equalities."""
+        r = self.z - point
+        if not self.equalities:
+            return r
+        last = np.arange(len(r)) >= len(r) - self.equalities
+        return r.masked(~last) + multipliers.spread(last)
 
     def unscale(self, x: RationalVector) -> RationalVector:
         """Coefficients for A and z, from those for the integer problem."""

@@ -54,10 +54,8 @@ class RationalVector:
 
     def __add__(self, other: RationalVector) -> RationalVector:
         denominator = lcm((self.denominator, other.denominator))
-        left = self.numerators * (denominator // self.denominator)
-        return RationalVector(
-            left + other.numerators * (denominator // other.denominator), denominator
-        )
+        total = self.over(denominator).numerators + other.over(denominator).numerators
+        return RationalVector(total, denominator)
 
     def __neg__(self) -> RationalVector:
         return RationalVector(-self.numerators, self.denominator)
@@ -67,6 +65,10 @@ class RationalVector:
 
     def __getitem__(self, index: int) -> Fraction:
         return fraction(self.numerators[index], self.denominator)
+
+    def over(self, denominator: int) -> RationalVector:
+        """The same numbers over a multiple of their denominator."""
+        return RationalVector(self.numerators * (denominator // self.denominator), denominator)
 
     def times(self, other: RationalVector) -> RationalVector:
         """The product entry by entry."""
@@ -86,7 +88,7 @@ class RationalVector:
         longest = max((v.bit_length() for v in self.numerators), default=0)
         return int(longest - self.denominator.bit_length() + 1)
 
-    def part(self, mask: Array) -> RationalVector:
+    def part(self, mask: Array | slice) -> RationalVector:
         return RationalVector(self.numerators[mask], self.denominator)
 
     def spread(self, mask: Array) -> RationalVector:

@@ -48,6 +48,10 @@ class ScaledMatrix:
         """A copy of these columns, or of all."""
         return self._chosen(self._values, indices)
 
+    def last_rows(self, count: int) -> Array:
+        rows: Array = self._values[self.shape[0] - count :] * self._factors
+        return rows
+
     def parts(self, indices: Array) -> tuple[Array, Array | None]:
         """These columns and their low parts, which are None for doubles."""
         low = None if self._low is None else self._chosen(self._low, indices)
@@ -82,11 +86,13 @@ class ScaledMatrix:
         result: Array = self.gram[np.ix_(left, right)] + self.gram[np.ix_(right, left)].T
         return result
 
-    def block(self, face: Array) -> Block:
+    def block(self, face: Array, *, keep: bool = True) -> Block:
         """The columns in a mask. The latest block is kept, for solver and proof to share."""
         latest = self._latest
         if latest is None or not np.array_equal(latest.face, face):
-            latest = self._latest = Block(self, face)
+            latest = Block(self, face)
+        if keep:
+            self._latest = latest
         return latest
 
     def _factors_for(self, operand: Array) -> Array:

@@ -5,13 +5,16 @@ from __future__ import annotations
 import math
 from enum import Enum
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from simcone.core.box import Box
+from simcone.core.constraints import Constraints
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.matrix import ScaledMatrix
-from simcone.core.floats.rounding import Pair, norm_up, up
+from simcone.core.floats.rounding import HUGE, Pair, norm_up, up
 from simcone.core.floats.scaling import scale_columns, shifted
 from simcone.core.frozen import Array
 from simcone.core.input.arrays import Numbers
@@ -39,17 +42,55 @@ class ScaledProblem:
     """A and z with every column scaled by a power of two, to a norm between 0.499 and 1.
 
     `z` may have a column for each of several points, and then so has whatever is converted.
+
+    With `constraints`, there is one point, and the last rows of A and z are the `equalities`. Then
+    z may be shorter, so that no resting coefficient is above 1.
     """
 
-    def __init__(self, A: ScaledMatrix, z: Numbers) -> None:
+    def __init__(self, A: ScaledMatrix, z: Numbers, constraints: Constraints | None = None) -> None:
         values, low, factor, self._exponent, self.z_norm = scale_columns(z)
-        self.A = A
+        self.A, self.constraints = A, constraints
         self.z: Array = values * factor
         self.z_low: Array | None = None if low is None else low * factor
+        self.equalities = len(constraints.independent) if constraints else 0
+        self.box: Box | None = None
+        if constraints:
+            self._scale_bounds(constraints)
+
+    def _scale_bounds(self, constraints: Constraints) -> None:
+        zeros = RationalVector.of(np.zeros(self.A.shape[1]))
+        resting = self.as_scaled(constraints.clipped(zeros), Unit.COEFFICIENT)
+        if resting.numerators.any() and (resting.exponent() > 0 or self.z_norm == 0):
+            shift = resting.exponent()
+            self._exponent += shift
+            self.z, self.z_norm = shifted(self.z, -shift), float(shifted(self.z_norm, -shift))
+            self.z_low = None if self.z_low is None else shifted(self.z_low, -shift)
+        (lower, has_lower), (upper, has_upper) = (
+            _as_pair(self.as_scaled(bound, Unit.COEFFICIENT)) for bound in constraints.exact_bounds
+        )
+        present = constraints.has_lower & has_lower, constraints.has_upper & has_upper
+        self.box, self.box_low = (Box(a, b, *present) for a, b in zip(lower, upper))
+
+    def pinned(self, pattern: Array) -> Pair:
+        """`Box.pinned`, to twice the precision of doubles."""
+        assert self.box is not None
+        at_lower, at_upper = self.box.ends(pattern)
+        low = self.box_low.lower * at_lower + self.box_low.upper * at_upper
+        return Pair(self.box.pinned(pattern), low)
+
+    @cached_property
+    def equality_rows(self) -> Array:
+        return self.A.last_rows(self.equalities)
+
+    @property
+    def own_rows(self) -> slice:
+        """The rows that are no equalities."""
+        return slice(len(self.z) - self.equalities)
 
     @property
     def is_zero(self) -> Any:
-        return self.z_norm == 0
+        """Whether x = 0 is the answer because z is 0."""
+        return (self.z_norm == 0) & (self.constraints is None)
 
     @property
     def is_far_from_overflow(self) -> Any:
@@ -99,6 +140,14 @@ class ScaledProblem:
             return self._exponent
         generators = self.A.exponents[:, None] if self.z.ndim == 2 else self.A.exponents
         return self._exponent + generators if unit is Unit.SLACK else self._exponent - generators
+
+
+def _as_pair(bounds: RationalVector) -> tuple[Pair, Array]:
+    """The bounds in two parts, and a mask of those that a float solver can ever reach."""
+    high = bounds.floats()
+    reachable = np.abs(high) < HUGE
+    high = np.where(reachable, high, 0.0)
+    return Pair(high, (bounds.masked(reachable) - RationalVector.of(high)).floats()), reachable
 
 
 def _shifted(values: Values, exponents: Any) -> Values:

@@ -24,10 +24,13 @@ class Residual(NamedTuple):
     slack_error: Array
 
 
-def on_columns(matrix: SplitMatrix, problem: ScaledProblem, x: Pair) -> Residual:
+def on_columns(
+    matrix: SplitMatrix, problem: ScaledProblem, x: Pair, multipliers: Pair | None = None
+) -> Residual:
     """The residual for the columns of `matrix` alone. It needs |x| ≤ HUGE.
 
-    z and x may have a column for each of several points.
+    z and x may have a column for each of several points. `multipliers`, also at most HUGE, take the
+    place of the residual in the rows of the equalities; `error` is about the other rows of r.
     """
     point, entry_error = matrix.times(x)
     high, low = two_sum(problem.z, -point.high)
@@ -35,6 +38,8 @@ def on_columns(matrix: SplitMatrix, problem: ScaledProblem, x: Pair) -> Residual
     # The two rounded sums of low parts err by at most 4·EPSILON²·(1 + |point|); z's δ is EPSILON².
     largest = np.abs(point.high).max(axis=0, initial=0)
     error = up(math.sqrt(len(high)) * (entry_error + 5 * EPSILON**2 * (1 + largest)))
+    if multipliers is not None and problem.equalities:
+        r.high[-problem.equalities :], r.low[-problem.equalities :] = multipliers
     return Residual(point, r, error, *_slack(matrix, r))
 
 

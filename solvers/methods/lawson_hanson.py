@@ -6,77 +6,79 @@ from typing import Any
 
 import numpy as np
 
+from simcone.core.box import FREE, free_in
 from simcone.core.frozen import Array
 from simcone.solvers.budget import Budget
 from simcone.solvers.systems.base import FaceSystem, Iterate, SingularFace
 from simcone.solvers.task import Task
 
 
-def lawson_hanson(system: FaceSystem, face: Array, budget: Budget) -> Iterate:
-    """Descend from `face` to the projection, for generators of any rank.
+def lawson_hanson(system: FaceSystem, pattern: Array, budget: Budget) -> Iterate:
+    """Descend from `pattern` to the projection, for generators of any rank.
 
-    Each round adds a generator with positive slack, which is independent of the face, and ends on
-    a face with positive least-squares coefficients and a strictly smaller distance to z. So no
-    face returns, and the method is finite. With rounding, a round can fail to descend; its
-    generator is then passed over, which keeps the method finite in every arithmetic.
+    Each round frees a variable whose slack shows a gain, and which is so independent of the face.
+    It ends on a face with feasible least-squares coefficients and a strictly smaller distance to z.
+    So no pattern returns, and the method is finite. With rounding, a round can fail to descend; its
+    variable is then passed over, which keeps the method finite in every arithmetic.
     """
     budget.method = "lawson-hanson"
-    current = _feasible_start(system, face, budget)
+    current = _feasible_start(system, pattern, budget)
     weights = system.weights
-    seen = {current.face.tobytes()}
+    seen = {current.pattern.tobytes()}
     candidates = current.entering.copy()
     while candidates.any():
         budget.offer(system.coefficients, current)
         columns = np.flatnonzero(candidates)
-        column = columns[np.argmax(current.values[columns] * weights[columns])]
+        column = columns[np.argmax(abs(current.values[columns]) * weights[columns])]
         following = _descend(system, current, column, budget)
-        if following is None or following.face.tobytes() in seen:
+        if following is None or following.pattern.tobytes() in seen:
             candidates[column] = False
         else:
             current, candidates = following, following.entering.copy()
-            seen.add(current.face.tobytes())
+            seen.add(current.pattern.tobytes())
     return current
 
 
-def _feasible_start(system: FaceSystem, face: Array, budget: Budget) -> Iterate:
-    """Shrink the face until all its coefficients are positive."""
+def _feasible_start(system: FaceSystem, pattern: Array, budget: Budget) -> Iterate:
+    """Shrink the face until all its coefficients are strictly within their bounds."""
     while True:
         budget.spend()
         try:
-            iterate = system.step(face)
+            iterate = system.step(pattern)
         except SingularFace:
-            smaller = system.independent(face)
-            face = smaller if (smaller != face).any() else np.zeros_like(face)
+            face = free_in(pattern)
+            dropped = face & ~system.independent(face)
+            pattern = pattern * ~(dropped if dropped.any() else face)
             continue
-        if iterate.violations == 0 or (iterate.support() == face).all():
+        if iterate.violations == 0 or (iterate.support() == iterate.face).all():
             return iterate
-        face = iterate.support()
+        pattern = iterate.retreat()
 
 
 def _descend(system: FaceSystem, start: Iterate, column: int, budget: Budget) -> Iterate | None:
-    """Add a generator, and move towards each least-squares solution as far as x ≥ 0 allows."""
-    face = start.face.copy()
-    face[column] = True
+    """Free a variable, and move towards each least-squares solution as far as the bounds allow."""
+    pattern = start.pattern.copy()
+    pattern[column] = FREE
     x = None
     while True:
         budget.spend()
         try:
-            target = system.step(face)
+            target = system.step(pattern)
         except SingularFace:
             return None
-        blocking = np.flatnonzero(face & (target.values <= 0))
+        blocking = np.flatnonzero(target.face > target.support())
         if blocking.size == 0:
             return target
         if x is None:
-            if column in blocking:
-                return None
-            x = np.where(start.face, start.values, 0) * start.scale
-        y = np.where(face, target.values, 0) * target.scale
-        lengths = x[blocking] / (x[blocking] - y[blocking])
+            x = start.position() * start.scale
+        y, limits = target.position() * target.scale, target.clipped()[blocking] * target.scale
+        if (limits == x[blocking]).any():  # only rounding sends the new variable backwards
+            return None
+        lengths = (x[blocking] - limits) / (x[blocking] - y[blocking])
         first = np.argmin(lengths)
         x = x + lengths[first] * (y - x)
-        x[blocking[first]] = 0 * x[blocking[first]]
-        face = face & (x > 0)
+        x[blocking[first]] = limits[first]
+        pattern = target.held_at(x)
 
 
 def solve(task: Task) -> Any:

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 from flint import fmpq, fmpz, fmpz_mat
 
+from simcone.core.box import free_in
 from simcone.core.exact.dyadic import solve_normal
 from simcone.core.exact.integer import (
     IntegerProblem,
+    Solution,
     check_exact_solve,
     flint_matrix,
     independent_rows,
@@ -18,7 +20,7 @@ from simcone.core.exact.integer import (
 from simcone.core.exact.normal import NormalEquations
 from simcone.core.exact.rational import RationalVector, to_integers
 from simcone.core.frozen import Array, object_array
-from simcone.solvers.systems.base import Iterate, SingularFace
+from simcone.solvers.systems.base import Iterate, SingularFace, iterate_of
 
 
 class ExactSystem:
@@ -34,17 +36,60 @@ class ExactSystem:
         bits = self.problem.A.bits
         return object_array(1 << int(b) for b in bits.max(initial=0) - bits)
 
-    def step(self, face: Array) -> Iterate:
-        x, denominator, columns = self._on_face(face)
-        residual = self._z * denominator - columns * x
-        slack = object_array((self.problem.A.flint * residual).entries())
+    def step(self, pattern: Array) -> Iterate:
+        """Equalities count as plain rows here."""
+        face, z, box = free_in(pattern), self._rest(pattern), self.problem.box
+        x, denominator, columns = self._on_face(face, z)
+        slack = object_array((self.problem.A.flint * (z * denominator - columns * x)).entries())
         slack[face] = x.entries()
-        return Iterate(face, slack, fmpq(1, denominator), self._noise(denominator))
+        box = box and box.times(denominator)
+        return iterate_of(pattern, slack, box, fmpq(1, denominator), self._noise(denominator))
 
     def least_squares(self, face: Array) -> RationalVector:
         """The coefficients of a step, of either sign, without the cost of its slacks."""
-        x, denominator, _ = self._on_face(face)
+        x, denominator, _ = self._on_face(face, self._z)
         return self.problem.unscale(RationalVector(to_integers(x), int(denominator)).spread(face))
+
+    def solution_on(self, pattern: Array) -> Solution:
+        """`least_squares` on a pattern, under the equalities if the face can meet them.
+
+        The multipliers are the shortest, which is the limit of those of ever heavier rows.
+        """
+        problem, face, z = self.problem, free_in(pattern), self._rest(pattern)
+        multipliers = np.zeros(problem.equalities, dtype=object)
+        if problem.equalities and face.any():
+            x, multipliers, denominator = self._under_equalities(face, z)
+        else:
+            found, denominator, _ = self._on_face(face, z)
+            x = to_integers(found)
+        whole = RationalVector(x, int(denominator)).spread(face)
+        if problem.box:
+            whole += RationalVector(problem.box.pinned(pattern))
+        scale = int(denominator) * problem.z.denominator
+        return Solution(problem.unscale(whole), pattern, RationalVector(multipliers, scale))
+
+    def _under_equalities(self, face: Array, z: Any) -> tuple[Array, Array, Any]:
+        """x and λ = Nμ over one denominator, where N spans the face's last rows."""
+        self.problem.check_size(face)
+        rows, count = self.problem.A.rows(face), self.problem.equalities
+        last = self.problem.A.generators[face, -count:]
+        N = last[independent_rows(flint_matrix(last))].T
+        k, T = len(last), last @ N
+        G = to_integers(rows * rows.transpose()).reshape(k, k)
+        system = np.block([[G, -T], [T.T, np.zeros((N.shape[1],) * 2, dtype=object)]])
+        right = np.append(to_integers(rows * z), to_integers(z)[-count:] @ N)
+        try:
+            found, denominator = flint_matrix(system).solve(flint_matrix(right)).numer_denom()
+        except ZeroDivisionError:
+            raise SingularFace from None
+        values = to_integers(found)
+        return values[:k], N @ values[k:] + np.zeros(count, dtype=object), denominator
+
+    def _rest(self, pattern: Array) -> Any:
+        """z less the part of the pinned variables."""
+        if self.problem.box is None or not (pinned := self.problem.box.pinned(pattern)).any():
+            return self._z
+        return self._z - (flint_matrix(pinned[None, :]) * self.problem.A.flint).transpose()
 
     def independent(self, face: Array) -> Array:
         columns = np.flatnonzero(face)
@@ -53,8 +98,7 @@ class ExactSystem:
         return result
 
     def coefficients(self, iterate: Iterate) -> RationalVector:
-        """x⁺, for the problem as given."""
-        numerators = object_array(map(int, np.where(iterate.support(), iterate.values, 0)))
+        numerators = object_array(map(int, iterate.clipped()))
         return self.problem.unscale(RationalVector(numerators, int(iterate.scale.q)))
 
     def vector(self, iterate: Iterate) -> RationalVector:
@@ -66,7 +110,7 @@ class ExactSystem:
         )
         return self.problem.unscale(x) + w.times(self.problem.A.scales)
 
-    def _on_face(self, face: Array) -> tuple[Any, Any, Any]:
+    def _on_face(self, face: Array, z: Any) -> tuple[Any, Any, Any]:
         """The numerators of x_P, their denominator, and the generators of P as columns."""
         if np.count_nonzero(face) > self._z.nrows():
             raise SingularFace
@@ -74,13 +118,13 @@ class ExactSystem:
         columns = rows.transpose()
         x, denominator = fmpz_mat(0, 1), fmpz(1)
         if rows.nrows():
-            x, denominator = self._solve(rows, columns, face)
+            x, denominator = self._solve(rows, columns, face, z)
         return x, denominator, columns
 
-    def _solve(self, rows: Any, columns: Any, face: Array) -> tuple[Any, Any]:
+    def _solve(self, rows: Any, columns: Any, face: Array, z: Any) -> tuple[Any, Any]:
         self.problem.check_size(face)
         try:
-            x, denominator = (rows * columns).solve(rows * self._z).numer_denom()
+            x, denominator = (rows * columns).solve(rows * z).numer_denom()
         except ZeroDivisionError:
             raise SingularFace from None
         return x, denominator
@@ -100,9 +144,9 @@ class DyadicSystem(ExactSystem):
         self._bits = bits
         self._z_bits = max((v.bit_length() for v in problem.z.numerators), default=0)
 
-    def _solve(self, rows: Any, columns: Any, face: Array) -> tuple[Any, Any]:
+    def _solve(self, rows: Any, columns: Any, face: Array, z: Any) -> tuple[Any, Any]:
         unit = self._z_bits - self._bits
-        x = solve_normal(self.problem.A, face, rows, rows * self._z, unit, self._bits)
+        x = solve_normal(self.problem.A, face, rows, rows * z, unit, self._bits)
         if x is None:
             raise SingularFace
         return flint_matrix(x.numerators), fmpz(x.denominator)

@@ -9,11 +9,13 @@ import numpy as np
 import scipy.linalg
 from scipy.linalg import blas
 
+from simcone.core.box import free_in
 from simcone.core.floats.blas import product
 from simcone.core.floats.problem import ScaledProblem, Unit
 from simcone.core.floats.rounding import EPSILON
 from simcone.core.frozen import Array
-from simcone.solvers.systems.base import Iterate, SingularFace
+from simcone.solvers.systems.base import Iterate, SingularFace, iterate_of
+from simcone.solvers.systems.equalities import SOFTNESS, closing
 
 
 class FloatSystem:
@@ -21,15 +23,15 @@ class FloatSystem:
 
     def __init__(self, problem: ScaledProblem) -> None:
         self.problem, self.A, self.z = problem, problem.A, problem.z
-        self.size = problem.A.shape[1]
+        self.size, self.box = problem.A.shape[1], problem.box
+        self.softness = SOFTNESS
 
     @cached_property
     def weights(self) -> Array:
         return 1 / np.where(self.A.norms > 0, self.A.norms, 1)
 
     def coefficients(self, iterate: Iterate) -> Array:
-        """x⁺, for the problem as given."""
-        return self.problem.as_given(iterate.positive_part(), Unit.COEFFICIENT)
+        return self.problem.as_given(iterate.clipped(), Unit.COEFFICIENT)
 
     def vector(self, iterate: Iterate) -> Array:
         """The whole iterate, for the problem as given."""
@@ -46,6 +48,12 @@ class FloatSystem:
             rank = np.count_nonzero(np.abs(np.diagonal(R)) > 1e-7)
             result[columns[order[:rank]]] = True
         return result
+
+    def _gap_noise(self, x: Array) -> float:
+        """The rounding in the equalities' residual, where the coefficients have the size of x."""
+        return (
+            8 * EPSILON * float(np.abs(self.z[self.problem.own_rows.stop :]).sum() + abs(x).sum())
+        )
 
 
 class QRSystem(FloatSystem):
@@ -68,19 +76,36 @@ class QRSystem(FloatSystem):
         self._face = np.zeros(self.size, dtype=bool)
         self._Q, self._R = np.zeros((len(self.z), 0), order="F"), np.zeros((0, 0), order="F")
 
-    def step(self, face: Array) -> Iterate:
-        self._move_to(face)
-        Q, z = self._Q, self.z
+    def step(self, pattern: Array) -> Iterate:
+        self._move_to(free_in(pattern))
+        Q, z, length = self._Q, self.z, self.problem.z_norm
+        if self.box:
+            pinned = self.box.pinned(pattern)
+            z, length = z - self.A.times(pinned), length + np.abs(pinned).sum()
         inside, residual = _orthogonalize(Q, z)
+        if count := self.problem.equalities:
+            noise = self._gap_noise(np.append(pinned, inside))
+            image, multipliers = closing(Q[-count:].T, residual[-count:], self.softness, noise)
+            inside, residual = inside + image, residual - product(Q, image)
+            residual[-count:] += multipliers
         x = blas.dtrsv(self._R, inside) if self._order else inside
         distance = math.sqrt(residual @ residual)
-        if distance <= 4 * EPSILON * self.problem.z_norm:
+        if distance <= 4 * EPSILON * length:
             residual, distance = 0 * residual, 0.0
         values = self.A.transposed_times(residual)
         values[self._order] = x
         if not np.isfinite(x).all():
             raise SingularFace
-        return Iterate(face, values, noise=self._tolerance * distance * self.A.norms)
+        return iterate_of(pattern, values, self.box, 1, self._tolerance * distance * self.A.norms)
+
+    def polished(self, iterate: Iterate) -> Iterate:
+        """The same step, with any equalities met to rounding."""
+        if not self.problem.equalities:
+            return iterate
+        self.softness = 0.0
+        iterate = self.step(iterate.pattern)
+        self.softness = SOFTNESS
+        return iterate
 
     def _move_to(self, face: Array) -> None:
         if np.count_nonzero(face) > len(self.z):

@@ -5,11 +5,13 @@ from __future__ import annotations
 import numpy as np
 from scipy.linalg import blas, lapack
 
+from simcone.core.box import free_in
 from simcone.core.floats.blas import gram, product
 from simcone.core.floats.problem import ScaledProblem
 from simcone.core.floats.rounding import EPSILON
 from simcone.core.frozen import Array
-from simcone.solvers.systems.base import Iterate, SingularFace
+from simcone.solvers.systems.base import Iterate, SingularFace, iterate_of
+from simcone.solvers.systems.equalities import constrained_step
 from simcone.solvers.systems.floating import FloatSystem, QRSystem
 
 # The normal equations square the condition number. A generator this close to the span of the
@@ -25,56 +27,82 @@ class NormalSystem(FloatSystem):
         self.c = self.A.transposed_times(self.z)
         self.spent = 0  # squared face sizes so far
         self._noise = max(4, len(self.z) ** 0.5 / 4) * EPSILON * self.A.norms  # long sums err more
-        self._latest: tuple[Array, Array] | None = None
+        self._face, self._factor = np.zeros(0, dtype=bool), np.zeros((0, 0))  # the latest
 
-    def step(self, face: Array) -> Iterate:
-        columns, x = face.nonzero()[0], np.zeros(self.size)
-        if columns.size == 0:
-            return self._iterate(face, x, self.c.copy())
+    def step(self, pattern: Array) -> Iterate:
+        face = free_in(pattern)
+        columns = face.nonzero()[0]
         if columns.size > len(self.z):
             raise SingularFace
         self.spent += columns.size**2
-        if self.A.has_gram or 3 * self.spent > self.size**2:
-            x[columns] = self._solve(face, columns, self.A.gram_block(columns), self.c)
-            slack = blas.dsymv(-1.0, self.A.gram, x, 1.0, self.c)
-        else:
-            block = self.A.columns(columns)
-            x[columns] = self._solve(face, columns, gram(block), self.c)
+        on_gram = columns.size > 0 and (self.A.has_gram or 3 * self.spent > self.size**2)
+        block = None if on_gram else self.A.columns(columns)
+        self._factorize(face, columns, self.A.gram_block(columns) if block is None else gram(block))
+        x, slack = np.zeros(self.size), self.c
+        if self.box:
+            x = self.box.pinned(pattern)
+            slack = self._slack(x, on_gram)
+        x[columns], multipliers = self._change(columns, x, slack, self.softness)
+        if block is None or self.box:
+            slack = self._slack(x, on_gram)
+        elif columns.size:
             slack = self.A.transposed_times(self.z - product(block, x[columns]))
-        return self._iterate(face, x, slack)
+        else:
+            slack = slack.copy()
+        return self._iterate(pattern, x, slack, multipliers)
 
     def polished(self, iterate: Iterate) -> Iterate:
-        """The same step after one refinement against A."""
+        """The same step after one refinement against A, with any equalities met to rounding."""
         face, A = iterate.face, self.A
-        columns, x = face.nonzero()[0], iterate.values * face
+        columns, x = face.nonzero()[0], iterate.position()
         if columns.size == 0:
             return iterate
-        if self._latest is None or self._latest[0] is not face:
-            self.step(face)
-        assert self._latest is not None
-        factor = self._latest[1]
-        if 16 * columns.size < self.size:  # a small face is cheaper to copy out
+        if not np.array_equal(self._face, face):
+            self.step(iterate.pattern)
+        if 16 * columns.size < self.size and not self.box:  # a small face is cheaper to copy out
             block = A.columns(columns)
             slack = product(block.T, self.z - product(block, x[columns]))
-            x[columns] += lapack.dpotrs(factor, slack)[0]
-            point = product(block, x[columns])
+            x[columns] += lapack.dpotrs(self._factor, slack)[0]
+            point, multipliers = product(block, x[columns]), None
         else:
-            x[columns] += lapack.dpotrs(factor, A.transposed_times(self.z - A.times(x))[columns])[0]
+            change, multipliers = self._change(columns, x, self._slack(x, False), 0.0)
+            x[columns] += change
             point = A.times(x)
-        return self._iterate(face, x, A.transposed_times(self.z - point))
+        return self._iterate(iterate.pattern, x, A.transposed_times(self.z - point), multipliers)
 
-    def _solve(self, face: Array, columns: Array, block: Array, right: Array) -> Array:
-        factor, info = lapack.dpotrf(block, clean=0, overwrite_a=1)
-        if info or np.count_nonzero(factor.diagonal() < SMALLEST_SINE * self.A.norms[columns]):
-            raise SingularFace
-        self._latest = face, factor
-        x: Array = lapack.dpotrs(factor, right[columns])[0]
-        return x
+    def _factorize(self, face: Array, columns: Array, block: Array) -> None:
+        if columns.size:
+            block, info = lapack.dpotrf(block, clean=0, overwrite_a=1)
+            if info or np.count_nonzero(block.diagonal() < SMALLEST_SINE * self.A.norms[columns]):
+                raise SingularFace
+        self._face, self._factor = face, block
 
-    def _iterate(self, face: Array, x: Array, slack: Array) -> Iterate:
-        noise = self._noise * (self.problem.z_norm + np.abs(x).dot(self.A.norms))
-        np.copyto(slack, x, where=face)
-        return Iterate(face, slack, noise=noise)
+    def _slack(self, x: Array, on_gram: bool) -> Array:
+        if not on_gram:
+            return self.A.transposed_times(self.z - self.A.times(x))
+        slack: Array = blas.dsymv(-1.0, self.A.gram, x, 1.0, self.c)
+        return slack
+
+    def _change(
+        self, columns: Array, x: Array, slack: Array, softness: float
+    ) -> tuple[Array, Array | None]:
+        """The step from x on the latest face, and the multipliers of any equalities."""
+        step = lapack.dpotrs(self._factor, slack[columns])[0] if columns.size else np.zeros(0)
+        if not (count := self.problem.equalities):
+            return step, None
+        rows, noise = self.problem.equality_rows, self._gap_noise(np.append(x, step))
+        gap = self.z[-count:] - rows @ x
+        return constrained_step(self._factor, rows[:, columns], step, gap, softness, noise)
+
+    def _iterate(
+        self, pattern: Array, x: Array, slack: Array, multipliers: Array | None
+    ) -> Iterate:
+        size = self.problem.z_norm + np.abs(x).dot(self.A.norms)
+        if multipliers is not None:
+            slack += multipliers @ self.problem.equality_rows
+            size += np.abs(multipliers).sum()
+        np.copyto(slack, x, where=free_in(pattern))
+        return iterate_of(pattern, slack, self.box, 1, self._noise * size)
 
 
 class SturdySystem(NormalSystem):

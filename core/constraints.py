@@ -1,0 +1,147 @@
+"""The bounds and equalities of a polyhedron, held exactly."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from simcone.core.box import Box, free_in
+from simcone.core.exact.integer import IntegerMatrix, flint_matrix, independent_rows
+from simcone.core.exact.rational import RationalVector, lcm, to_integers
+from simcone.core.frozen import Array, Frozen, object_array
+from simcone.core.input.arrays import Numbers
+
+
+@dataclass(frozen=True, eq=False)
+class Constraints(Frozen):
+    """lower ≤ x ≤ upper and Ex = f, which some x meets. A missing bound is stored as 0.
+
+    With `has_total`, the first row of E is the sum of x.
+    """
+
+    lower: Numbers
+    upper: Numbers
+    has_lower: Array
+    has_upper: Array
+    E: Numbers
+    f: Numbers
+    has_total: bool = False
+
+    @property
+    def has_floats(self) -> bool:
+        return any(part.has_floats for part in (self.lower, self.upper, self.E, self.f))
+
+    @cached_property
+    def exact_bounds(self) -> tuple[RationalVector, RationalVector]:
+        """Over one denominator."""
+        lower, upper = RationalVector.given(self.lower), RationalVector.given(self.upper)
+        common = lcm((lower.denominator, upper.denominator))
+        return lower.over(common), upper.over(common)
+
+    @cached_property
+    def doubles(self) -> Box:
+        """The bounds rounded inward; both to nearest, where no double lies between them."""
+        lower, upper = self.exact_bounds
+        if self.lower.is_double and self.upper.is_double:
+            return Box(self.lower.values, self.upper.values, self.has_lower, self.has_upper)
+        low, high = _rounded_up(lower), 0.0 - _rounded_up(-upper)
+        crossed = self.has_lower & self.has_upper & (low > high)
+        low, high = (np.where(crossed, lower.floats(), bound) for bound in (low, high))
+        return Box(low, high, self.has_lower, self.has_upper)
+
+    @cached_property
+    def independent(self) -> list[int]:
+        """Rows of E that imply the others."""
+        return independent_rows(self._integers.flint.transpose()) if self.E.values.size else []
+
+    def freedom(self, x: RationalVector) -> tuple[Array, Array]:
+        """Masks of the entries that are above their lower bound, and below their upper one."""
+        box, values = self._beside(x)
+        return box.can_fall(values.numerators), box.can_rise(values.numerators)
+
+    def pattern_of(self, x: RationalVector) -> Array:
+        box, values = self._beside(x)
+        return box.pattern_of(values.numerators)
+
+    def clipped(self, x: RationalVector) -> RationalVector:
+        box, values = self._beside(x)
+        return RationalVector(box.clipped(values.numerators), values.denominator)
+
+    def pinned(self, x: RationalVector, pattern: Array) -> RationalVector:
+        """x on the free variables, and the pattern's own values elsewhere."""
+        box, values = self._beside(x)
+        numerators = np.where(free_in(pattern), values.numerators, box.pinned(pattern))
+        return RationalVector(numerators, values.denominator)
+
+    def gap(self, x: RationalVector) -> RationalVector:
+        """f − Ex."""
+        f = RationalVector.given(self.f)
+        return f - self._integers.times(x) if len(f) else f
+
+    def pull(self, multipliers: RationalVector) -> RationalVector:
+        """Eᵀ·multipliers."""
+        return self._integers.transposed_times(multipliers)
+
+    def hold_for(self, x: RationalVector) -> bool:
+        return not ((self.clipped(x) - x).numerators.any() or self.gap(x).numerators.any())
+
+    def closing_step(self, gap: RationalVector, columns: Array) -> RationalVector:
+        """A step d on the first independent ones of these columns, with Ed = gap if it can be."""
+        E = self._integers
+        columns = columns[independent_rows(E.rows(columns))]
+        rows, numerators = E.rows(columns), np.zeros(E.shape[1], dtype=object)
+        if not columns.size:
+            return RationalVector(numerators)
+        right = rows * flint_matrix(gap.numerators)
+        step, denominator = (rows * rows.transpose()).solve(right).numer_denom()
+        numerators[columns] = to_integers(step)
+        found = RationalVector(numerators, int(denominator) * gap.denominator)
+        return found.times(E.inverse_scales).reduced()
+
+    def row_weights(self, exponents: Array, counted: Array) -> Array:
+        """For each independent row, a factor that makes its entries dyadic.
+
+        The median entry then has about the size 2**exponents, among the `counted` columns.
+        """
+        weights = []
+        for row in self.E.fractions()[self.independent]:
+            whole = lcm(v.denominator for v in row)
+            sizes = np.array([int(v * whole).bit_length() for v in row])
+            used = (sizes > 0) & counted
+            shift = int(np.median((exponents - sizes)[used])) if used.any() else 0
+            weights.append(whole * Fraction(2) ** shift)
+        return object_array(weights)
+
+    @cached_property
+    def _integers(self) -> IntegerMatrix:
+        return IntegerMatrix(self.E)
+
+    def _beside(self, x: RationalVector) -> tuple[Box, RationalVector]:
+        """The numerators of the bounds, and x, over one denominator."""
+        lower, upper = self.exact_bounds
+        common = lcm((lower.denominator, x.denominator))
+        box = Box(lower.numerators, upper.numerators, self.has_lower, self.has_upper)
+        return box.times(common // lower.denominator), x.over(common)
+
+
+def freedom(constraints: Constraints | None, x: RationalVector) -> tuple[Array, Array]:
+    """`Constraints.freedom`, where None stands for x ≥ 0."""
+    if constraints is None:
+        return x.support(), np.ones(len(x), dtype=bool)
+    return constraints.freedom(x)
+
+
+def stay_inside(constraints: Constraints | None, x: RationalVector, radii: RationalVector) -> Array:
+    """A mask of the entries that are further than `radii` from both of their bounds."""
+    above: Array = freedom(constraints, x - radii)[0]
+    return above if constraints is None else above & constraints.freedom(x + radii)[1]
+
+
+def _rounded_up(values: RationalVector) -> Array:
+    nearest = np.maximum(values.floats(), -np.finfo(float).max)
+    below = [v < values[j] for j, v in enumerate(nearest.tolist())]
+    return np.where(below, np.nextafter(nearest, math.inf), nearest)
