@@ -5,7 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 from functools import cached_property
 
-from simcone.certificates.floating import exact_sum
+from simcone.certificates.standing import exact_sum
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.problem import ScaledProblem
 from simcone.core.floats.rounding import EPSILON, two_sum, up

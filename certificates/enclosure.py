@@ -7,16 +7,19 @@ from fractions import Fraction
 
 import numpy as np
 
+from simcone.core.constraints import Constraints, stay_inside
+from simcone.core.exact.integer import NO_MULTIPLIERS
 from simcone.core.exact.rational import RationalVector, nearest
 from simcone.core.frozen import Array
 
 
 @dataclass(frozen=True, eq=False)
 class Enclosure:
-    """‖centre − P_K(z)‖₂ ≤ radius, and the generators in the mask `idle` have negative slack.
+    """‖centre − P_K(z)‖₂ ≤ radius, and in the mask `idle` every solution equals x, at a bound.
 
-    x ≥ 0 are the coefficients that led to the centre. If `x_radii` is set, some exact solution is
-    within them of x, entry by entry; with `unique` there is no other.
+    x are the feasible coefficients that led to the centre. If `x_radii` is set, some exact solution
+    is within them of x, entry by entry; with `unique` there is no other. `multipliers` are those
+    of the lifted equalities, and are proved only on the exact rung.
     """
 
     proof: str
@@ -26,12 +29,15 @@ class Enclosure:
     idle: Array
     x_radii: RationalVector | None = None
     unique: bool = False
+    constraints: Constraints | None = None
+    multipliers: RationalVector = NO_MULTIPLIERS
 
     def signs(self) -> tuple[Array, Array]:
-        """Masks of the coefficients of that solution that are proved positive, and proved zero."""
+        """Masks of that solution's coefficients that are proved off their bounds, and on one."""
         if self.x_radii is None:
             return np.zeros_like(self.idle), self.idle
-        return (self.x - self.x_radii).support(), self.idle | ~(self.x + self.x_radii).support()
+        inside = stay_inside(self.constraints, self.x, self.x_radii)
+        return inside, self.idle | ~(inside | self.x_radii.support())
 
 
 def nearest_doubles(centre: RationalVector, radii: RationalVector) -> Array | None:

@@ -5,13 +5,16 @@ All is in the units of a `ScaledProblem`, where no generator and no z is longer 
 
 from __future__ import annotations
 
+import math
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from simcone.certificates.enclosure import Enclosure
+from simcone.certificates.multipliers import leverage
 from simcone.certificates.spans import in_span
+from simcone.certificates.standing import Standing, exact_sum, is_judgeable, standing_of
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.problem import ScaledProblem, Unit
 from simcone.core.floats.residual import Residual, on_all_columns, on_columns
@@ -23,85 +26,115 @@ RUNG = "floating-point"
 
 
 class FloatEnclosure(NamedTuple):
-    """As `Enclosure`, around `residual.point`. `x_radii` is one number on a set, and 0 off it."""
+    """As `Enclosure`, around `residual.point`. `x_radii` is one number on a set, and 0 off it.
 
-    face: Array
-    x: Pair
+    No slack is further than `reach` from its value at a solution.
+    """
+
+    standing: Standing
     residual: Residual
     radius: float
+    reach: float
     x_radii: Array | None = None
     unique: bool = False
 
     def exactly(self, problem: ScaledProblem) -> Enclosure:
         """The same in exact numbers, and in the units of the problem as given."""
-        parts = np.zeros((2, len(self.face)))
-        parts[:, self.face] = self.x
         radii = None if self.x_radii is None else RationalVector.of(self.x_radii)
+        point = exact_sum(self.residual.point).part(problem.own_rows)
         return Enclosure(
             RUNG,
-            problem.as_given(exact_sum(self.residual.point), Unit.LENGTH),
+            problem.as_given(point, Unit.LENGTH),
             problem.as_given(Fraction(self.radius), Unit.LENGTH),
-            problem.as_given(exact_sum(Pair(*parts)), Unit.COEFFICIENT),
-            _idle(self.residual, self.radius),
+            self.standing.given(problem),
+            _idle(self.standing, self.residual, self.reach),
             None if radii is None else problem.as_given(radii, Unit.COEFFICIENT),
             self.unique,
+            problem.constraints,
+            self.multipliers(problem),
         )
 
-
-def exact_sum(pair: Pair) -> RationalVector:
-    return RationalVector.of(pair.high) + RationalVector.of(pair.low)
+    def multipliers(self, problem: ScaledProblem) -> RationalVector:
+        last = slice(problem.own_rows.stop, None)
+        return problem.as_given(exact_sum(Pair(*(r[last] for r in self.residual.r))), Unit.LENGTH)
 
 
 def by_distance(residual: Residual) -> Any:
-    """For x ≥ 0, ‖Ax − P_K(z)‖ = ‖P_K(Ax) − P_K(z)‖ ≤ ‖Ax − z‖."""
+    """For feasible x, ‖Ax − P_K(z)‖ = ‖P_K(Ax) − P_K(z)‖ ≤ ‖Ax − z‖."""
     return up(norm_up(residual.r.high) + 2 * residual.error)
 
 
-def by_residual(residual: Residual, face: Array, sigma: float, chosen: Any = slice(None)) -> Any:
+def by_residual(
+    residual: Residual,
+    can_fall: Array,
+    sigma: float,
+    chosen: Any = slice(None),
+    can_rise: Any = np.True_,
+) -> Any:
     """Ax is the projection, onto the chosen generators, of a point within ‖F‖/σ of Ax + r.
 
-    F holds the slacks on the face, and their positive parts on the other chosen generators.
+    F holds the slacks that point in a direction in which their coefficient can move.
     """
     slack = residual.slack
-    F = np.where(face, np.abs(slack), np.maximum(slack, 0)) + residual.slack_error
+    F = np.where(np.where(slack < 0, can_fall, can_rise), np.abs(slack), 0) + residual.slack_error
     return up(norm_up(F[chosen]) / sigma + 2 * residual.error)
 
 
 def enclose(
-    A: Generators, problem: ScaledProblem, face: Array, x: Pair, depth: int, enough: float = 0.0
+    A: Generators,
+    problem: ScaledProblem,
+    pattern: Array,
+    x: Pair,
+    depth: int,
+    enough: float = 0.0,
+    multipliers: Pair | None = None,
 ) -> FloatEnclosure | None:
-    """Judge the coefficients x of the generators in `face`. None if they are not all positive.
+    """Judge the scaled coefficients x. None if nothing feasible is found at or near them.
 
-    A radius of `enough` ends the search for a better one.
+    Equalities need `multipliers`. A radius of `enough` ends the search for a better one.
     """
-    if not ((x.high > 0) & (x.high < HUGE) & (np.abs(x.low) <= x.high * 2.0**-53)).all():
+    standing, A = standing_of(problem, pattern, x), A.lifted
+    if standing is None or (multipliers is not None and not is_judgeable(multipliers).all()):
         return None
-    block = A.scaled.block(face)
-    residual = on_all_columns(A.scaled, block, depth, on_columns(block.split(depth), problem, x))
-    best = FloatEnclosure(face, x, residual, float(by_distance(residual)))
+    face, used = standing.face, (x.high != 0) | standing.face
+    block = A.scaled.block(used, keep=problem.box is None)
+    residual = on_columns(block.split(depth), problem, Pair(x.high[used], x.low[used]), multipliers)
+    residual = on_all_columns(A.scaled, block, depth, residual)
+    if standing.drift:
+        residual = residual._replace(error=up(residual.error + standing.drift))
+    distance = float(by_distance(residual))
+    best = FloatEnclosure(
+        standing, residual, distance, math.inf if problem.equalities else distance
+    )
     chosen, spanned, radius = face.copy(), np.zeros_like(face), 0.0
-    for attempt in range(4 if best.radius > enough else 0):
-        undecided = ~(chosen | spanned | _idle(residual, radius))
+    for attempt in range(4 if distance > enough else 0):
+        undecided = ~(chosen | spanned | _idle(standing, residual, radius))
         spanned |= in_span(A, face, undecided)
         if attempt and not (undecided > spanned).any():
             break
         chosen |= undecided > spanned
         if np.count_nonzero(chosen) > A.shape[0] or not (sigma := A.scaled.block(chosen).sigma):
             return best
-        radius = float(by_residual(residual, face, sigma, chosen))
+        radius = float(by_residual(residual, standing.can_fall, sigma, chosen, standing.can_rise))
     else:
         return best
-    x_radius = up(radius / sigma)
-    best = best._replace(radius=min(radius, best.radius))
-    # A generator in the span of the face has no slack only if the whole face stays in use.
-    if not spanned.any() or (x.high > up(x_radius)).all():
-        return best._replace(x_radii=chosen * x_radius, unique=not spanned.any())
-    return best
+    x_radius = float(up(radius / sigma))
+    best = best._replace(radius=min(radius, distance), reach=min(radius, best.reach))
+    if spanned.any() or problem.equalities:
+        inside = standing.inside(problem, min(x_radius, HUGE)) & (x_radius < HUGE)
+    if problem.equalities:
+        best = best._replace(reach=float(up(radius * leverage(problem, inside))))
+        if not (chosen | spanned | _idle(standing, residual, best.reach)).all():
+            return best._replace(reach=math.inf)
+    # A generator in the span of the face has no slack only if the whole face stays free.
+    if spanned.any() and not inside[face].all():
+        return best._replace(reach=math.inf) if problem.equalities else best
+    return best._replace(x_radii=chosen * x_radius, unique=not spanned.any())
 
 
 def enclose_many(problem: ScaledProblem, x: Pair, depth: int) -> tuple[Residual, Array]:
     """Judge a column of x for each column of z, with all generators chosen. inf declines."""
-    usable = (x.high >= 0) & (x.high < HUGE) & (np.abs(x.low) <= x.high * 2.0**-53)
+    usable = (x.high >= 0) & is_judgeable(x)
     block = problem.A.block(np.ones(problem.A.shape[1], dtype=bool))
     residual = on_columns(block.split(depth), problem, x)
     radius = by_distance(residual)
@@ -110,7 +143,8 @@ def enclose_many(problem: ScaledProblem, x: Pair, depth: int) -> tuple[Residual,
     return residual, np.where(usable.all(axis=0), radius, np.inf)
 
 
-def _idle(residual: Residual, radius: float) -> Array:
-    """A slack moves no further than the point does, since ‖aⱼ‖ ≤ 1."""
-    idle: Array = -residual.slack > up(residual.slack_error + radius)
+def _idle(standing: Standing, residual: Residual, reach: float) -> Array:
+    """A mask of the slacks that hold their variable at its bound, even if they move by `reach`."""
+    margin, slack = up(residual.slack_error + reach), residual.slack
+    idle: Array = (~standing.can_rise | (-slack > margin)) & (~standing.can_fall | (slack > margin))
     return idle

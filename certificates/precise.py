@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
+import math
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from flint import arb, arb_mat, fmpq
 
 from simcone.certificates.enclosure import Enclosure
+from simcone.certificates.multipliers import leverage
+from simcone.core.box import free_in
+from simcone.core.constraints import freedom, stay_inside
 from simcone.core.exact.integer import (
     IntegerMatrix,
     IntegerProblem,
+    Solution,
     has_full_row_rank,
     rank_modulo_prime,
 )
 from simcone.core.exact.precision import working_precision
 from simcone.core.exact.rational import RationalVector
+from simcone.core.feasible import feasible_near
 from simcone.core.floats.problem import ScaledProblem, Unit
 from simcone.core.frozen import Array
 
@@ -23,25 +30,36 @@ RUNG = "high-precision"
 
 
 def enclose_precisely(
-    scaled: ScaledProblem, problem: IntegerProblem, x: RationalVector, bits: int
-) -> Enclosure:
-    """Judge the positive part of x. `bits` is the precision to spend on σ_min.
+    scaled: ScaledProblem, problem: IntegerProblem, solution: Solution, bits: int
+) -> Enclosure | None:
+    """Judge the feasible coefficients near these, if there are any.
 
-    The bounds are found in the scaled units, where no generator is longer than 1.
+    `bits` is the precision to spend on σ_min. The bounds are found in the scaled units, where no
+    generator is longer than 1.
     """
-    x = x.positive_part()
-    face, point = x.support(), problem.A.times(x)
-    r = problem.z - point
+    constraints = problem.constraints
+    if (x := feasible_near(scaled, solution.x, solution.pattern)) is None:
+        return None
+    face, point = free_in(solution.pattern) if constraints else x.support(), problem.A.times(x)
+    can_fall, can_rise = (mask | face for mask in freedom(constraints, x))
+    r = problem.residual(point, solution.multipliers)
     slack = scaled.as_scaled(problem.A.transposed_times(r), Unit.SLACK)
-    F = np.where(face, slack.numerators, np.maximum(slack.numerators, 0))
-    defect = RationalVector(F, slack.denominator).norm_bounds()[1]
+    defect = slack.masked(np.where(slack.support(), can_rise, can_fall)).norm_bounds()[1]
 
-    def idle(radius: Fraction) -> Array:
-        return (-slack - RationalVector.filled(radius, np.ones_like(face))).support()
+    def idle(reach: Fraction | None) -> Array:
+        if reach is None:
+            return ~(can_rise | can_fall)
+        margin = RationalVector.filled(reach, np.ones_like(face))
+        return (~can_rise | (-slack - margin).support()) & (~can_fall | (slack - margin).support())
 
-    # Without a defect, Moreau's conditions hold.
+    def enclosure(radius: Fraction, reach: Fraction | None, **more: Any) -> Enclosure:
+        centre, length = point.part(scaled.own_rows), scaled.as_given(radius, Unit.LENGTH)
+        more |= {"constraints": constraints, "multipliers": solution.multipliers}
+        return Enclosure(RUNG, centre, length, x, idle(reach), **more)
+
+    # Without a defect, the conditions for a solution hold.
     distance = scaled.as_scaled(r.norm_bounds()[1], Unit.LENGTH) if defect else Fraction(0)
-    fallback = Enclosure(RUNG, point, scaled.as_given(distance, Unit.LENGTH), x, idle(distance))
+    fallback = enclosure(distance, None if defect and problem.equalities else distance)
     chosen, spanned, radius = face.copy(), scaled.A.is_zero > face, defect
     for attempt in range(4):
         undecided = ~(chosen | spanned | idle(radius))
@@ -56,17 +74,15 @@ def enclose_precisely(
     else:
         return fallback
     x_radii = scaled.as_given(RationalVector.filled(radius / sigma, chosen), Unit.COEFFICIENT)
-    usable = not spanned.any() or (x - x_radii).support()[face].all()
-    radius = min(radius, distance)
-    return Enclosure(
-        RUNG,
-        point,
-        scaled.as_given(radius, Unit.LENGTH),
-        x,
-        idle(radius),
-        x_radii if usable else None,
-        not spanned.any(),
-    )
+    inside, best = face & stay_inside(constraints, x, x_radii), min(radius, distance)
+    usable = not (defect and spanned.any()) or inside[face].all()
+    reach: Fraction | None = best
+    if defect and problem.equalities:
+        factor = leverage(scaled, inside)
+        reach = radius * Fraction(factor) if usable and factor < math.inf else None
+        if not (chosen | spanned | idle(reach)).all() or reach is None:
+            return enclosure(best, None)
+    return enclosure(best, reach, x_radii=x_radii if usable else None, unique=not spanned.any())
 
 
 def _adds_no_rank(problem: IntegerProblem, face: Array, others: Array) -> bool:

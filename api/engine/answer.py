@@ -6,12 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from simcone.core.box import FREE
+from simcone.core.constraints import freedom
 from simcone.core.display.summary import bound_text
 from simcone.core.errors import InputError
+from simcone.core.exact.integer import Solution
 from simcone.core.exact.precision import digits_to_bits, to_mpf_array
 from simcone.core.exact.rational import RationalVector, round_up
 from simcone.core.floats.problem import ScaledProblem
 from simcone.core.frozen import Array
+from simcone.core.generators import Generators
 
 ARITHMETICS = ("auto", "exact", "mp", "float", "verified", "rounded")
 PROJECTION_ARITHMETICS = (*ARITHMETICS, "stable")
@@ -21,12 +25,14 @@ class Answer(NamedTuple):
     """Float arrays, or exact vectors that are converted when they are asked for.
 
     With several points, the arrays have a column for each, and the exact vectors come in tuples.
+    `support` masks the coefficients that are off their bounds. Only a polyhedron has `multipliers`.
     """
 
     coefficients: Any
     point: Any
     polar: Any
     support: Array
+    multipliers: Any = None
 
 
 class Solved(NamedTuple):
@@ -52,6 +58,29 @@ def answer_as_given(problem: ScaledProblem, x: Array, point: Array, polar: Array
     """From scaled floats."""
     coefficients, point, polar = problem.solution_as_given(x, point, polar)
     return Answer(coefficients, finite(point), polar, x > 0)
+
+
+def rational_answer(
+    A: Generators, solution: Solution, point: RationalVector, residual: RationalVector
+) -> Answer:
+    """From Ax and z − Ax, which may be lifted."""
+    own = slice(A.shape[0])
+    point, polar = (
+        part.part(own) for part in ((residual, point) if A.polar else (point, residual))
+    )
+    inside = np.logical_and(*freedom(A.constraints, solution.x))
+    return Answer(solution.x, point, polar, inside, A.multipliers_as_given(solution.multipliers))
+
+
+def rounded_answer(
+    A: Generators, x: Array, point: Array, polar: Array, multipliers: RationalVector
+) -> Answer:
+    """From the doubles nearest to feasible coefficients. One past its bound is moved inward."""
+    if A.constraints is None:
+        return Answer(x, point, polar, x > 0)
+    box, given = A.constraints.doubles, A.multipliers_as_given(multipliers)
+    assert given is not None
+    return Answer(box.clipped(x), point, polar, box.pattern_of(x) == FREE, given.floats())
 
 
 def exported(vector: RationalVector, arithmetic: str, digits: int) -> Array:

@@ -16,7 +16,6 @@ import scipy.linalg
 
 from simcone.certificates.enclosure import Enclosure
 from simcone.certificates.moreau import check_coefficients
-from simcone.certificates.precise import enclose_precisely
 from simcone.certificates.uniqueness import has_other_solutions, is_only_solution
 from simcone.core.errors import ConvergenceError, LimitError
 from simcone.core.exact.integer import IntegerProblem, independent_rows
@@ -73,26 +72,27 @@ def _solutions(ladder: Ladder) -> Iterator[Enclosure]:
 
 
 def _rungs(ladder: Ladder) -> Iterator[Enclosure]:
-    start = ladder.face
+    start = ladder.pattern
     if ladder.scaled.is_zero:
         yield _exactly(RationalVector.of(np.zeros(len(start))), np.zeros_like(start))
         return
     if found := ladder.refined():
         yield found.exactly(ladder.scaled)
     if not found or found.x_radii is None:
-        ladder.face = start
+        ladder.pattern = start
         yield from ladder.first_rung()
     if ladder.A.numbers.values.size > _ENTRIES:
         return
     if np.count_nonzero(start) <= ladder.A.shape[0] and (not found or found.x_radii is None):
-        ladder.face = start  # floats could not judge it, so they may have left a right face
+        ladder.pattern = start  # floats could not judge it, so they may have left a right face
     with suppress(*_GIVING_UP):
         for bits in ladder.precisions()[:2]:
             if ladder.problem.work(ladder.face) < 1e8:
                 break
             n, k = ladder.A.shape[0], np.count_nonzero(ladder.face)
             ladder.budget = _budget(bits * (k**3 + n * k * k / 20 + ladder.A.numbers.values.size))
-            yield enclose_precisely(ladder.scaled, ladder.problem, ladder.precise(bits), bits)
+            if enclosure := ladder.precise(bits):
+                yield enclosure
     with suppress(*_GIVING_UP):
         ladder.budget = _exact_budget(ladder.problem, ladder.face)
         yield ladder.exact()
@@ -184,7 +184,7 @@ def _solution_near(ladder: Ladder, x: RationalVector, idle: Array) -> Enclosure 
         basis[order[independent_rows(rows * rows.transpose())]] = True
         kept, rest = x.masked(used & ~basis), copy(problem)
         rest.z = problem.z - problem.A.times(kept)
-        near = kept + confirm_or_repair(rest, basis, _exact_budget(problem, basis))[0]
+        near = kept + confirm_or_repair(rest, basis, _exact_budget(problem, basis))[0].x
         if check_coefficients(problem, near, problem.A.times(near)):
             return _exactly(near, idle)
     return None

@@ -1,24 +1,26 @@
-"""The exact projection from a proposed face, judged by Moreau's conditions."""
+"""The exact projection from a proposed pattern, judged by the conditions for a solution."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from contextlib import suppress
 
 from simcone.certificates.moreau import (
-    check_coefficients,
     check_slack,
     require_conditions,
-    require_projection,
 )
-from simcone.core.exact.integer import IntegerProblem
+from simcone.certificates.optimality import is_solution
+from simcone.core.box import free_in
+from simcone.core.errors import SimconeError
+from simcone.core.exact.integer import IntegerProblem, Solution
 from simcone.core.exact.normal import normal_equations, point_and_residual
 from simcone.core.exact.rational import RationalVector
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
-from simcone.engine.answer import Answer, Solved
+from simcone.engine.answer import Solved, rational_answer
 from simcone.solvers.budget import Budget
-from simcone.solvers.safeguarded import safeguarded, solve_exact, solve_precise
+from simcone.solvers.safeguarded import exact_proposals, safeguarded, solve_precise
 from simcone.solvers.systems.base import SingularFace
 from simcone.solvers.systems.exact import ExactSystem, GramSystem
 
@@ -26,32 +28,38 @@ _DEAR = 3e6  # the work of an exact step, some milliseconds, past which 256 bits
 _TALL = 2  # rows for each generator, from which the normal equations are the smaller problem
 
 
-def in_exact(A: Generators, z: Numbers, face: Array, budget: Budget) -> Solved:
-    """The exact projection. `face` is tried first."""
+def in_exact(A: Generators, z: Numbers, pattern: Array, budget: Budget) -> Solved:
+    """The exact projection. `pattern` is tried first."""
     n, m = A.shape
-    if n >= _TALL * m > 0 and (equations := normal_equations(A.numbers, z)) is not None:
+    is_tall_cone = n >= _TALL * m > 0 and A.constraints is None
+    if is_tall_cone and (equations := normal_equations(A.numbers, z)) is not None:
         system = GramSystem(equations)
-        x = system.coefficients(safeguarded(system, face, budget))
+        x = system.coefficients(safeguarded(system, pattern, budget))
         require_conditions(check_slack(x, equations.slack(x)))
-        point, residual = point_and_residual(A.numbers, z, x)
+        answer = rational_answer(A, Solution(x, x.support()), *point_and_residual(A.numbers, z, x))
     else:
-        problem = IntegerProblem(A.integers, z)
-        x, point = confirm_or_repair(problem, face, budget)
-        residual = problem.z - point
-    parts = (residual, point) if A.polar else (point, residual)
-    return Solved(Answer(x, *parts, x.support()), 0.0, "exact")
+        problem = A.integer_problem(z)
+        solution, point = confirm_or_repair(problem, pattern, budget)
+        answer = rational_answer(A, solution, point, problem.z - point)
+    return Solved(answer, 0.0, "exact")
 
 
 def confirm_or_repair(
-    problem: IntegerProblem, face: Array, budget: Budget
-) -> tuple[RationalVector, RationalVector]:
-    """x and Ax = P_K(z), which have passed the conditions. A right `face` takes one exact solve."""
-    if problem.work(face) > _DEAR:
+    problem: IntegerProblem, pattern: Array, budget: Budget
+) -> tuple[Solution, RationalVector]:
+    """A solution and its Ax, which have passed the conditions. A right pattern takes one solve."""
+    for solution in _proposals(problem, pattern, budget):
+        if is_solution(problem, solution, point := problem.A.times(solution.x)):
+            return solution, point
+    raise SimconeError("a defect in simcone: its exact answer fails the conditions for a solution")
+
+
+def _proposals(problem: IntegerProblem, pattern: Array, budget: Budget) -> Iterator[Solution]:
+    if problem.equalities or problem.work(free_in(pattern)) > _DEAR:
         budget.spend()
         with suppress(SingularFace):
-            x = ExactSystem(problem).least_squares(face)
-            if check_coefficients(problem, x, point := problem.A.times(x)):
-                return x, point
-        face = solve_precise(problem, face, 256, budget).support()
-    x = solve_exact(problem, face, budget)
-    return x, require_projection(problem, x)
+            yield ExactSystem(problem).solution_on(pattern)
+        pattern = solve_precise(problem, pattern, 256, budget).pattern
+        if problem.equalities:
+            yield ExactSystem(problem).solution_on(pattern)
+    yield from exact_proposals(problem, pattern, budget)

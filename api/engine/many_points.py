@@ -32,6 +32,10 @@ class Results:
         self.parts = [
             np.empty(count, object) if self.exact else np.zeros((k, count)) for k in (m, n, n)
         ]
+        p = A.constraints.f.shape[0] if A.constraints else None
+        self.multipliers = (
+            None if p is None else np.zeros(count, object) if self.exact else np.zeros((p, count))
+        )
         self.support, self.done = np.zeros((m, count), dtype=bool), np.zeros(count, dtype=bool)
         self.bounds, self.proofs = np.zeros(count), [RUNG] * count
         self.steps, self.finishing = np.zeros(count, dtype=int), np.zeros(count, dtype=int)
@@ -39,6 +43,8 @@ class Results:
     def put(self, where: Any, solved: Solved) -> None:
         for table, part in zip(self.parts, solved.answer):
             table[..., where] = part
+        if self.multipliers is not None:
+            self.multipliers[..., where] = solved.answer.multipliers
         self.support[:, where], self.done[where] = solved.answer.support, True
         self.steps[where], self.finishing[where] = solved.iterations, solved.finishing_steps
         if solved.proof:
@@ -48,10 +54,13 @@ class Results:
             self.proofs[where] = solved.proof
 
     def solved(self, options: Options) -> Solved:
-        x, point, polar = (tuple(part) if self.exact else part for part in self.parts)
+        x, point, polar, multipliers = (
+            tuple(part) if self.exact and part is not None else part
+            for part in (*self.parts, self.multipliers)
+        )
         proved, stable = options.arithmetic not in ("float", "mp"), options.arithmetic == "stable"
         return Solved(
-            Answer(x, point, polar, self.support),
+            Answer(x, point, polar, self.support, multipliers),
             read_only(self.bounds) if proved and not stable else None,
             tuple(self.proofs) if proved else None,
             read_only(self.steps),
@@ -101,6 +110,7 @@ def _suits_a_batch(A: Generators, Z: Numbers, options: Options) -> bool:
         options.arithmetic in ("float", "verified")
         and (options.method, options.max_iterations) == ("auto", None)
         and not (A.numbers.irrational or Z.irrational)
+        and A.constraints is None
         and Z.shape[1] >= 8
         and 0 < m <= batch.LARGEST
         and m <= n <= 10_000

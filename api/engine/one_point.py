@@ -9,15 +9,16 @@ import numpy as np
 
 from simcone.certificates.moreau import require_projection
 from simcone.core.errors import ConvergenceError
-from simcone.core.exact.integer import IntegerProblem
+from simcone.core.exact.integer import IntegerProblem, Solution
 from simcone.core.exact.precision import digits_to_bits
 from simcone.core.exact.rational import RationalVector
+from simcone.core.feasible import feasible_near
 from simcone.core.floats.problem import ScaledProblem, Unit
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
-from simcone.engine.answer import Answer, Solved, answer_as_given, exported
-from simcone.engine.exact import in_exact
+from simcone.engine.answer import Answer, Solved, answer_as_given, exported, rational_answer
+from simcone.engine.exact import confirm_or_repair, in_exact
 from simcone.engine.stable import in_stable
 from simcone.engine.verified import in_rounded, in_verified
 from simcone.solvers.arithmetic import GUARD_BITS, Exact, Float, Multiprecision
@@ -63,17 +64,28 @@ def _safeguarded(
         return in_stable(A, z, face, budget)
     if options.arithmetic == "rounded":
         return in_rounded(A, z, face, budget)
-    scaled = ScaledProblem(A.scaled, z)
-    x = solve_float(scaled, face, budget)
+    if options.arithmetic == "float" and A.constraints:
+        return _float_on_polyhedron(A.rationalized(20), z.rationalized(20), face, budget)
+    scaled = A.scaled_problem(z)
+    found = solve_float(scaled, face, budget)
     if options.arithmetic == "float":
-        return Solved(float_answer(A, scaled, x))
+        return Solved(float_answer(A, scaled, found.x))
     if options.arithmetic == "exact":
-        return in_exact(A, z, x > 0, budget)
-    problem, support = IntegerProblem(A.integers, z), x > 0
+        return in_exact(A, z, found.pattern, budget)
     # A slack of ε can hide a step of √ε, so the slacks get twice the digits.
-    bits = 2 * digits_to_bits(options.digits) + 64
-    precise = solve_precise(problem, support, bits, budget)
-    return _from_rationals(A, problem, precise, problem.A.times(precise), False)
+    problem, bits = A.integer_problem(z), 2 * digits_to_bits(options.digits) + 64
+    solution = solve_precise(problem, found.pattern, bits, budget)
+    if (x := feasible_near(scaled, solution.x, solution.pattern)) is None:
+        solution = confirm_or_repair(problem, solution.pattern, budget)[0]
+    else:
+        solution = solution._replace(x=x)
+    point = problem.A.times(solution.x)
+    return Solved(rational_answer(A, solution, point, problem.z - point))
+
+
+def _float_on_polyhedron(A: Generators, z: Numbers, pattern: Array, budget: Budget) -> Solved:
+    """Meeting the constraints takes most of the work of a proof, so this is the stable answer."""
+    return Solved(in_stable(A, z, pattern, budget).answer)
 
 
 def _by_name(
@@ -94,7 +106,8 @@ def _by_name(
     else:
         problem, exact = IntegerProblem(A.integers, z), arithmetic.name == "exact"
         point = require_projection(problem, x) if exact else problem.A.times(x)
-        solved = _from_rationals(A, problem, x, point, exact)
+        answer = rational_answer(A, Solution(x, x.support()), point, problem.z - point)
+        solved = Solved(answer, 0.0, "exact") if exact else Solved(answer)
     return solved._replace(iterations=budget.steps, method=name, finishing_steps=finishing.steps)
 
 
@@ -103,14 +116,6 @@ def float_answer(A: Generators, problem: ScaledProblem, x: Array) -> Answer:
     point = problem.A.times(x)
     polar = problem.z - point
     return answer_as_given(problem, x, *((polar, point) if A.polar else (point, polar)))
-
-
-def _from_rationals(
-    A: Generators, problem: IntegerProblem, x: RationalVector, point: RationalVector, exact: bool
-) -> Solved:
-    parts = (problem.z - point, point) if A.polar else (point, problem.z - point)
-    answer = Answer(x, *parts, x.support())
-    return Solved(answer, 0.0, "exact") if exact else Solved(answer)
 
 
 def _best_offered(A: Generators, z: Numbers, budget: Budget, options: Options) -> Any:

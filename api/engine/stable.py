@@ -52,11 +52,11 @@ def in_stable(A: Generators, z: Numbers, face: Array, budget: Budget) -> Solved:
     problem = ladder.scaled
     if problem.is_zero:
         return _from_exact_products(ladder, np.zeros(A.shape[1]), 0.0)
-    for x in stable.float_proposals(problem, face, budget):
-        ladder.face = x > 0
-        if found := _judged(problem, x):
-            if found.could_gain() and (closer := stable.closer_fit(problem, x, budget)) is not None:
-                found = _judged(problem, closer) or found
+    for proposal in stable.float_proposals(problem, face, budget):
+        ladder.pattern = proposal.pattern
+        if found := _judged(problem, proposal.x):
+            if found.could_gain() and (closer := stable.closer_fit(problem, proposal, budget)):
+                found = _judged(problem, closer.x) or found
             return _from_floats(ladder, found)
     for precise in _precise_proposals(ladder):
         if np.isfinite(x := precise.floats()).all():
@@ -72,7 +72,7 @@ def in_stable(A: Generators, z: Numbers, face: Array, budget: Budget) -> Solved:
 
 def _precise_proposals(ladder: Ladder) -> Iterator[RationalVector]:
     x = stable.precise_proposal(ladder.problem, ladder.face, 256, ladder.budget)
-    ladder.face = x.support()
+    ladder.pattern = x.support()
     yield x
     yield ladder.exact().x
 
@@ -97,12 +97,10 @@ def _judged(problem: ScaledProblem, proposal: Array) -> Judged | None:
 
 def _refined(problem: ScaledProblem, x: Array, depth: int) -> tuple[Pair, Residual, Array]:
     """x refined on its face, the residual of that, and one more step. Raises SingularFace."""
-    block = problem.A.block(x > 0)
     enough = 1e-13 / (1 + x.sum()) if depth == 1 else 0.0  # slacks move z by x times as much
-    found = refine(problem, block, depth, x[block.columns], enough)
-    high, low, step = parts = np.zeros((3, len(x)))
-    parts[:, block.columns] = *found.x, found.step
-    return Pair(high, low), on_all_columns(problem.A, block, depth, found.residual), step
+    found, step = refine(problem, x > 0, depth, x, enough), np.zeros(len(x))
+    step[found.block.columns] = found.step
+    return found.spread(), on_all_columns(problem.A, found.block, depth, found.residual), step
 
 
 def _residual_of(problem: ScaledProblem, x: Array) -> Residual:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from fractions import Fraction
 from itertools import chain
 from typing import Any
@@ -9,38 +10,48 @@ from typing import Any
 import numpy as np
 
 from simcone.certificates.enclosure import Enclosure, nearest_doubles
-from simcone.certificates.floating import RUNG, FloatEnclosure, enclose
+from simcone.certificates.floating import RUNG, FloatEnclosure
 from simcone.core.exact.rational import RationalVector, round_up
+from simcone.core.floats.blas import column_squares
 from simcone.core.floats.problem import ScaledProblem, Unit
 from simcone.core.floats.residual import Residual
-from simcone.core.floats.rounding import HUGE, norm_up
+from simcone.core.floats.rounding import HUGE, Pair, norm_up
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
-from simcone.engine.answer import Answer, Solved, answer_as_given, finite, half_gaps
+from simcone.engine.answer import Answer, Solved, answer_as_given, finite, half_gaps, rounded_answer
 from simcone.engine.ladder import Ladder
 from simcone.solvers.budget import Budget
 
-# `error_bound` ≤ 1e-12·‖z‖ is promised. A scaled z has a norm of at least 0.499, and
-# rounding the point to doubles adds about 1e-16 to this radius.
+# `error_bound` ≤ 1e-12·‖z‖ is promised; on a polyhedron, ‖point‖ counts if it is the larger. A
+# scaled z has a norm of at least 0.499, and rounding the point adds about 1e-16 to this radius.
 TARGET = 4e-13
 
 
-def in_verified(A: Generators, z: Numbers, face: Array, budget: Budget) -> Solved:
-    ladder = Ladder(A, z, face, budget)
+def in_verified(A: Generators, z: Numbers, pattern: Array, budget: Budget) -> Solved:
+    ladder = Ladder(A, z, pattern, budget)
     if ladder.scaled.is_zero:
         n, m = A.shape
         return Solved(Answer(np.zeros(m), np.zeros(n), np.zeros(n), np.zeros(m, bool)), 0.0, RUNG)
     if found := _on_float_rung(ladder):
-        x = np.zeros(len(found.face))
-        x[found.face] = found.x.high
-        return from_floats(A, ladder.scaled, x, found.residual, found.radius)
-    enough = ladder.scaled.as_given(Fraction(TARGET) / 2**14, Unit.LENGTH)
-    best = next((e for e in ladder.slow_rungs() if e.radius <= enough), None) or ladder.exact()
-    centre = ladder.problem.z - best.centre if A.polar else best.centre
+        if A.constraints is None:
+            return from_floats(
+                A, ladder.scaled, found.standing.x.high, found.residual, found.radius
+            )
+        return _from_floats_on_polyhedron(ladder, found)
+    given = RationalVector.given(z)
+
+    def is_enough(enclosure: Enclosure) -> bool:
+        size = max(vector.norm_bounds()[0] for vector in (given, enclosure.centre))
+        return enclosure.radius <= Fraction(TARGET) / 2**14 * size
+
+    best = next(filter(is_enough, ladder.slow_rungs()), None) or ladder.exact()
+    centre = given - best.centre if A.polar else best.centre
     point = finite(centre.floats())
     bound = (RationalVector.of(point) - centre).norm_bounds()[1] + best.radius
-    answer = Answer(best.x.floats(), point, (ladder.problem.z - centre).floats(), best.x.support())
+    answer = rounded_answer(A, best.x.floats(), point, (given - centre).floats(), best.multipliers)
+    if A.constraints is None:  # a coefficient that underflows stays in the face
+        answer = answer._replace(support=best.x.support())
     return Solved(answer, round_up(bound), best.proof)
 
 
@@ -51,16 +62,40 @@ def is_sharp(residual: Residual, radius: Any) -> Any:
 
 
 def _on_float_rung(ladder: Ladder) -> FloatEnclosure | None:
-    rough = None
+    rough, problem = None, ladder.scaled
+    enough = TARGET * min(_length(problem, problem.z), 0.5)
     for x in ladder.proposals():
-        found = enclose(ladder.A, ladder.scaled, ladder.face, x, 1, TARGET / 2)
-        if found and is_sharp(found.residual, found.radius):
-            return found
-        if found and found.radius <= TARGET:
+        if (found := ladder.judged(x, enough)) and _keeps_promise(problem, found):
+            if is_sharp(found.residual, found.radius):
+                return found
             rough = found
             break
-    found = ladder.refined(TARGET / 2)
-    return found if found and found.radius <= TARGET else rough
+    found = ladder.refined(enough)
+    return found if found and _keeps_promise(problem, found) else rough
+
+
+def _keeps_promise(problem: ScaledProblem, found: FloatEnclosure) -> bool:
+    if problem.constraints is None:
+        return found.radius <= TARGET
+    size = max(_length(problem, problem.z), _length(problem, found.residual.point.high))
+    return found.radius <= 2 * TARGET * size
+
+
+def _length(problem: ScaledProblem, point: Array) -> float:
+    return math.sqrt(column_squares(point[problem.own_rows]))
+
+
+def _from_floats_on_polyhedron(ladder: Ladder, found: FloatEnclosure) -> Solved:
+    problem, residual = ladder.scaled, found.residual
+    point = Pair(*(part[problem.own_rows] for part in residual.point))
+    answer = rounded_answer(
+        ladder.A,
+        found.standing.given(problem).floats(),
+        finite(problem.as_given(point.high, Unit.LENGTH)),
+        problem.as_given(residual.r.high[problem.own_rows], Unit.LENGTH),
+        found.multipliers(problem),
+    )
+    return Solved(answer, float(problem.bound_as_given(point, found.radius)), RUNG)
 
 
 def from_floats(
@@ -73,8 +108,8 @@ def from_floats(
     return Solved(answer, bound if x.ndim == 2 else float(bound), RUNG)
 
 
-def in_rounded(A: Generators, z: Numbers, face: Array, budget: Budget) -> Solved:
-    ladder = Ladder(A, z, face, budget)
+def in_rounded(A: Generators, z: Numbers, pattern: Array, budget: Budget) -> Solved:
+    ladder = Ladder(A, z, pattern, budget)
     for enclosure in chain(ladder.first_rung(), ladder.slow_rungs()):
         if solved := _rounded(ladder, enclosure):
             return solved
@@ -89,7 +124,8 @@ def _rounded(ladder: Ladder, enclosure: Enclosure) -> Solved | None:
         return None
     x = nearest_doubles(enclosure.x, enclosure.x_radii)
     # A coordinate in which no generator that may be in use has an entry is exactly zero.
-    reached = (ladder.A.numbers.values[:, ~enclosure.signs()[1]] != 0).any(axis=1)
+    unused = enclosure.signs()[1] & (enclosure.x.numerators == 0)
+    reached = (ladder.A.numbers.values[:, ~unused] != 0).any(axis=1)
     z, centre = RationalVector.given(ladder.z), enclosure.centre.masked(reached)
     radii = RationalVector.filled(enclosure.radius, reached)
     point = nearest_doubles(z - centre if ladder.A.polar else centre, radii)
@@ -97,4 +133,5 @@ def _rounded(ladder: Ladder, enclosure: Enclosure) -> Solved | None:
         return None
     polar = (z - RationalVector.of(finite(point))).floats()
     bound = 0.0 if ladder.scaled.is_zero else half_gaps(point)
-    return Solved(Answer(x, point, polar, x > 0), bound, enclosure.proof)
+    answer = rounded_answer(ladder.A, x, point, polar, enclosure.multipliers)
+    return Solved(answer, bound, enclosure.proof)

@@ -239,7 +239,7 @@ def bound_certificate(
     ladder = Ladder(A.bare(), z, face, Budget())
     claim = A, z, ladder.problem, Candidate(ladder.A, z, *candidate), bounds
     for bits in ladder.precisions():
-        if found := error_certificate(*claim, ladder.precise(bits), bits):
+        if (near := ladder.precise(bits)) and (found := error_certificate(*claim, near.x, bits)):
             return found
     if found := error_certificate(*claim, ladder.exact().x, 0):
         return found

@@ -158,7 +158,9 @@ class Projection(Frozen, Displayable):
         if self._z.values.ndim == 1:
             raise InputError("this is the projection of one point, so it has no columns")
         j = check_count("the column", index, 0, self._z.shape[1] - 1)
-        parts = [part[j] if isinstance(part, tuple) else part[:, j] for part in self._answer]
+        parts: list[Any] = [
+            p[j] if isinstance(p, tuple) else p if p is None else p[:, j] for p in self._answer
+        ]
         result = replace(
             self,
             iterations=int(self.iterations[j]),

@@ -14,7 +14,7 @@ import simcone
 from simcone.certificates.floating import enclose
 from simcone.certificates.precise import enclose_precisely
 from simcone.core.cone import generators_of
-from simcone.core.exact.integer import IntegerProblem
+from simcone.core.exact.integer import IntegerProblem, Solution
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.problem import ScaledProblem, Unit
 from simcone.core.floats.rounding import Pair
@@ -24,12 +24,12 @@ from simcone.core.input.arrays import as_numbers
 def enclosures(A, z, x):
     generators, point = generators_of(A), as_numbers(z, "z")
     floats = ScaledProblem(generators.scaled, point)
-    scaled = floats.as_scaled(x, Unit.COEFFICIENT)[x != 0]
+    scaled = floats.as_scaled(x, Unit.COEFFICIENT)
     for depth in (1, 3):
         if found := enclose(generators, floats, x != 0, Pair(scaled, np.zeros_like(scaled)), depth):
             yield found.exactly(floats)
     problem = IntegerProblem(generators.integers, point)
-    yield enclose_precisely(floats, problem, RationalVector.of(x), 256)
+    yield enclose_precisely(floats, problem, Solution(RationalVector.of(x), x > 0), 256)
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -101,7 +101,7 @@ def test_enclosures_hold_on_dependent_and_nearly_dependent_columns(kind, nudge):
         truth, generators = nearest_point(A, z), generators_of(A)
         problem, face = ScaledProblem(generators.scaled, as_numbers(z, "z")), np.arange(4) < 3
         x = problem.as_scaled(np.append(np.linalg.lstsq(A[:, :3], z)[0], 0), Unit.COEFFICIENT)
-        found = enclose(generators, problem, face, Pair(x[face], 0 * x[face]), 1).exactly(problem)
+        found = enclose(generators, problem, face, Pair(x * face, 0 * x), 1).exactly(problem)
         assert within(found.centre.fractions(), truth, found.radius)
         if not nudge:
             assert found.radius < 1e-9 * np.linalg.norm(z)

@@ -207,7 +207,7 @@ def test_a_large_face_is_confirmed_or_repaired(fault):
     generators, budget = description_of(cone), Budget()
     problem = IntegerProblem(generators.integers, as_point(z, generators))
     assert problem.work(face) > exact_engine._DEAR
-    x, point = exact_engine.confirm_or_repair(problem, face, budget)
+    (x, _, _), point = exact_engine.confirm_or_repair(problem, face, budget)
     assert (budget.steps == 1) == (fault == "none")
     assert list(point.fractions()) == list(truth.point)
     assert simcone.verify(projection_certificate(generators, as_point(z, generators), x))
