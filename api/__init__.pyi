@@ -25,6 +25,7 @@ from .functions.newton import SideBySide as SideBySide
 from .functions.newton import newton as newton
 from .functions.newton import newton_side_by_side as newton_side_by_side
 from .functions.nnls import nnls as nnls
+from .functions.polyhedron import Polyhedron as Polyhedron
 from .functions.project import project as project
 from .functions.projection import Projection as Projection
 from .functions.random_problem import FAMILIES as FAMILIES

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any
 
 from simcone.certificates.candidate import Candidate
-from simcone.core.cone import description_of
 from simcone.core.display.progress import progress_bar
 from simcone.core.errors import InputError
 from simcone.core.floats.rounding import allows_underflow
@@ -16,6 +15,7 @@ from simcone.core.input.vectors import as_columns
 from simcone.engine.auditing.many import judge_many
 from simcone.engine.auditing.one import judge
 from simcone.functions.audit import Audit
+from simcone.functions.polyhedron import set_of
 
 
 @allows_underflow
@@ -48,7 +48,7 @@ def certify(
     cutoff = check_tolerance(zero, "zero")
     if cutoff and x is None:
         raise InputError("zero applies to coefficients, and not to a point")
-    generators = description_of(A)
+    generators = set_of(A)
     labels, (n, m), (rows, columns) = generators.numbers.labels, generators.shape, generators.sides
     points = as_columns(z, "z", n, rows, labels.rows)
     if x is None:

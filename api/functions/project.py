@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from simcone.core.cone import description_of
 from simcone.core.display.progress import progress_bar
 from simcone.core.errors import IllPosedWarning, InputError, warn_caller
 from simcone.core.floats.rounding import allows_underflow
@@ -19,6 +18,7 @@ from simcone.engine.answer import PROJECTION_ARITHMETICS
 from simcone.engine.ill_posed import find_cancellation
 from simcone.engine.many_points import solve_many
 from simcone.engine.one_point import Options, solve_one
+from simcone.functions.polyhedron import set_of
 from simcone.functions.projection import EXACT_PROBLEM, Projection
 from simcone.solvers.registry import METHODS
 
@@ -50,14 +50,16 @@ def project(
     check_choice("arithmetic", arithmetic, PROJECTION_ARITHMETICS)
     check_choice("method", method, METHODS)
     digits, limit = check_digits(digits), check_limit(max_iterations)
-    generators = description_of(A)
+    generators = set_of(A)
     matrix = generators.numbers
     points = as_columns(z, "z", matrix.shape[0], generators.sides[0], matrix.labels.rows)
     if arithmetic == "auto":
-        arithmetic = "verified" if matrix.has_floats or points.has_floats else "exact"
+        arithmetic = "verified" if generators.has_floats or points.has_floats else "exact"
     if arithmetic not in ("float", "mp"):
         matrix.require_rational(offer_arithmetic=True)
         points.require_rational(offer_arithmetic=True)
+    if generators.constraints and method != "auto":
+        raise InputError(f'the method "{method}" has no form for a Polyhedron; use "auto"')
     faces = None if start is None else _start_faces(start, generators, points)
     options = Options(arithmetic, method, digits, limit)
     if points.values.ndim == 2:
