@@ -19,6 +19,8 @@ from simcone.core.generators import Generators
 
 ARITHMETICS = ("auto", "exact", "mp", "float", "verified", "rounded")
 PROJECTION_ARITHMETICS = (*ARITHMETICS, "stable")
+EXACT_PROBLEM = ("exact", "verified", "rounded")  # the arithmetics that solve the data as given
+UNPROVED = ("float", "mp")
 
 
 class Answer(NamedTuple):

@@ -14,12 +14,12 @@ from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 from simcone.core.input.options import check_choice, check_digits, check_limit
 from simcone.core.input.vectors import as_columns
-from simcone.engine.answer import PROJECTION_ARITHMETICS
+from simcone.engine.answer import EXACT_PROBLEM, PROJECTION_ARITHMETICS
 from simcone.engine.ill_posed import find_cancellation
 from simcone.engine.many_points import solve_many
 from simcone.engine.one_point import Options, solve_one
 from simcone.functions.polyhedron import set_of
-from simcone.functions.projection import EXACT_PROBLEM, Projection
+from simcone.functions.projection import Projection
 from simcone.solvers.registry import METHODS
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -14,7 +13,7 @@ import numpy as np
 
 from simcone.certificates.certificate import Certificate, projection_certificate
 from simcone.core.display.displayable import Displayable
-from simcone.core.display.summary import MAX_ITEMS, Summary, shortened, shortened_bounds
+from simcone.core.display.summary import Summary
 from simcone.core.errors import InputError
 from simcone.core.exact.precision import digits_to_bits, to_mpf, to_mpf_array
 from simcone.core.exact.rational import RationalVector, nearest, sqrt_bounds
@@ -25,16 +24,12 @@ from simcone.core.input.arrays import Numbers
 from simcone.core.input.options import check_count
 from simcone.core.input.vectors import is_counting
 from simcone.engine import stable
-from simcone.engine.answer import Answer, verdict
+from simcone.engine.answer import UNPROVED, Answer
 from simcone.engine.coefficients import CoefficientProof, prove_coefficients
-from simcone.engine.ill_posed import find_cancellation
 from simcone.engine.many_coefficients import CoefficientProofs, prove_doubles, prove_many
 from simcone.functions.audit import bound_certificate
 from simcone.functions.certify import certify
-
-EXACT_PROBLEM = ("exact", "verified", "rounded")  # the arithmetics that solve the data as given
-_UNPROVED = ("float", "mp")
-_WORDS = {True: "yes", False: "no", None: "not decided"}
+from simcone.functions.projection_summary import projection_summary
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -88,7 +83,7 @@ class Projection(Frozen, Displayable):
 
         inf where no bound could be proved, and None in `float` and `mp`.
         """
-        if self.arithmetic in _UNPROVED:
+        if self.arithmetic in UNPROVED:
             return None
         if self.arithmetic == "exact":
             return read_only(np.zeros(self._answer.support.shape))
@@ -97,14 +92,14 @@ class Projection(Frozen, Displayable):
     @cached_property
     def face_proved(self) -> Any:
         """Whether `face` is proved to be the face of an exact solution."""
-        if self.arithmetic in (*_UNPROVED, "exact"):
+        if self.arithmetic in (*UNPROVED, "exact"):
             return self._for_each(self.arithmetic == "exact")
         return self._proved.face_proved
 
     @cached_property
     def unique(self) -> Any:
         """Whether only one x gives the projection: True or False if proved, and otherwise None."""
-        if self.arithmetic in _UNPROVED:
+        if self.arithmetic in UNPROVED:
             return None
         if self.arithmetic != "exact":
             return self._proved.unique
@@ -119,7 +114,7 @@ class Projection(Frozen, Displayable):
         """A proved bound on the relative change to z, and to each generator, that makes
         `coefficients` an exact solution. None in `float` and `mp`.
         """
-        if self.arithmetic in (*_UNPROVED, "stable"):
+        if self.arithmetic in (*UNPROVED, "stable"):
             return self._backward_error
         if self.arithmetic == "exact":
             return self._for_each(0.0)
@@ -234,71 +229,5 @@ class Projection(Frozen, Displayable):
     def _for_each(self, value: Any) -> Any:
         return value if self._count is None else read_only(np.full(self._count, value))
 
-    def _ill_posed(self) -> str | None:
-        if self.arithmetic not in EXACT_PROBLEM:
-            return None
-        found = find_cancellation(self._A, self._z, self._answer.coefficients)
-        return found.describe(self._A, self.names) if found else None
-
     def _summary(self) -> Summary:
-        """Of many points, only those that are shown get proofs."""
-        proved = self.arithmetic not in _UNPROVED
-        places = shortened(range(self._count or 0), MAX_ITEMS)
-        shown = {j: self.column(j) for j in places if j is not ...}
-        results = [self] if self._count is None else list(shown.values())
-
-        def each(read: Callable[[Projection], Any]) -> Any:
-            if self._count is None:
-                return read(self)
-            return tuple(... if j is ... else read(shown[j]) for j in places)
-
-        bounds: Any = 0 if proved else "not proved"
-        if proved and self.arithmetic != "exact":
-            bounds = np.zeros(self.coefficients.shape)
-            for j, result in (shown if self._count is not None else {...: self}).items():
-                bounds.T[j] = shortened_bounds(result.coefficient_bounds)
-        facts: dict[str, Any] = {"point": self.point, "polar": self.polar}
-        rows: list[Any] = []
-        if self.names:
-            beside = bounds if isinstance(bounds, np.ndarray) else [bounds] * len(self.names)
-            rows = list(zip(self.names, self.coefficients, beside))
-        else:
-            facts |= {"coefficients": self.coefficients, "coefficient bounds": bounds}
-        facts["face"] = each(lambda result: result.face)
-        if self.arithmetic != "exact":
-            facts["face proved"] = each(lambda result: _WORDS[result.face_proved])
-        if proved:
-            facts["unique"] = each(lambda result: _WORDS[result.unique])
-        facts |= {"distance": self.distance, "method": self.method, "iterations": self.iterations}
-        if np.any(self.finishing_steps):
-            facts["finishing steps"] = self.finishing_steps
-        if self.arithmetic in ("verified", "rounded", "stable"):
-            facts["proof"] = self.proof
-        bound = self._backward_error if self.arithmetic == "stable" else self.error_bound
-        first = verdict("projection", self.arithmetic, bound)
-        if proved:
-            first += _caveat(results)
-        if proved and ... in places and self.arithmetic != "exact":
-            first += ". Faces and coefficients are checked only for the points shown"
-        if advice := self._ill_posed():
-            first += ". The problem is ill-posed"
-            facts["ill-posed"] = advice
-        return Summary(first, facts, ("name", "coefficient", "bound"), rows)
-
-
-def _caveat(results: list[Projection]) -> str:
-    """What the verdict must not be taken to cover."""
-    doubts = []
-    if not all(result.face_proved for result in results):
-        doubts.append("the face")
-    if any(result.arithmetic != "exact" and _is_loose(result) for result in results):
-        doubts.append("six digits of the coefficients")
-    if not doubts:
-        return ""
-    scope = " for the data as given" if results[0].arithmetic == "stable" else ""
-    return f". Not proved{scope}: {', or '.join(doubts)}"
-
-
-def _is_loose(result: Projection) -> bool:
-    worst = result.coefficient_bounds.max(initial=0)
-    return bool(worst == math.inf or worst > 1e-6 * float(result.coefficients.max(initial=0)))
+        return projection_summary(self)
