@@ -1,7 +1,7 @@
 """The truth, by brute force over `Fraction`s. It shares no code with simcone or FLINT."""
 
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 
@@ -50,6 +50,49 @@ def nearest_point(A, z):
             if x is not None and min(x) >= 0 and squared(z - block @ x) < squared(z - best):
                 best = block @ x
     return best
+
+
+def any_solution(matrix, right):
+    """A solution of a system of any shape and rank, with its spare unknowns 0; or None."""
+    rows, pivots = np.column_stack([exact(matrix), exact(right)]), []
+    for j in range(rows.shape[1] - 1):
+        i = len(pivots)
+        if (pivot := next((k for k in range(i, len(rows)) if rows[k, j]), None)) is not None:
+            rows[[i, pivot]] = rows[[pivot, i]]
+            unit = rows[i] / rows[i, j]
+            rows = rows - np.outer(rows[:, j], unit)
+            rows[i] = unit
+            pivots.append(j)
+    if any(rows[len(pivots) :, -1]):
+        return None
+    x = exact([0] * (rows.shape[1] - 1))
+    x[pivots] = rows[: len(pivots), -1]
+    return x
+
+
+def bounded_solutions(A, z, lower, upper, E=(), f=()):
+    """The distinct nearest x, over all 3^m ways to hold each variable at a bound or leave it free.
+
+    The bounds are lists, with None for no bound. The list is empty if the set is. It holds every
+    vertex of the set of solutions.
+    """
+    A, z, f = exact(A), exact(z), exact(f)
+    E = exact(E).reshape(len(f), A.shape[1])
+    limits = [[v if v is None else exact(v)[()] for v in pair] for pair in zip(lower, upper)]
+    B, c, found = A.T @ A, A.T @ z, {}
+    for state in product(*({None, *pair} for pair in limits)):
+        free = [j for j, value in enumerate(state) if value is None]
+        x = exact([value or 0 for value in state])
+        corner = np.zeros((len(f), len(f)), dtype=object)
+        system = np.block([[B[free][:, free], E[:, free].T], [E[:, free], corner]])
+        step = any_solution(system, [*(c - B @ x)[free], *(f - E @ x)])
+        if step is None:
+            continue
+        x[free] = step[: len(free)]
+        if all((a is None or a <= v) and (b is None or v <= b) for v, (a, b) in zip(x, limits)):
+            found[tuple(x)] = squared(z - A @ x)
+    least = min(found.values(), default=None)
+    return [exact(x) for x in sorted(found) if found[x] == least]
 
 
 def newton_step(A, z, pattern):

@@ -27,6 +27,7 @@ from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 from simcone.core.input.vectors import as_columns
 from simcone.files.writer import check_format, write_coefficients
+from simcone.functions.projection_summary import ill_posed_advice
 
 _QUICK_ENTRIES, _QUICK_WORK = 50_000, 1e10  # about a second of exact arithmetic
 
@@ -95,7 +96,7 @@ def project(
     fields = fields_of(result, *names, "finishing_steps", "arithmetic", "error_bound", "proof")
     if as_json:  # the text proves only what it shows
         fields |= fields_of(result, "coefficient_bounds", "face_proved", "unique", "backward_error")
-        if advice := result._ill_posed():
+        if advice := ill_posed_advice(result):
             inputs.notes.append(f"Ill-posed: {advice}")
     report(result, fields, inputs.notes, as_json, digits, latex=as_latex)
 

@@ -58,13 +58,13 @@ def projection_summary(whole: Projection) -> Summary:
         first += _caveat(results)
     if proved and ... in places and whole.arithmetic != "exact":
         first += ". Faces and coefficients are checked only for the points shown"
-    if advice := _ill_posed(whole):
+    if advice := ill_posed_advice(whole):
         first += ". The problem is ill-posed"
         facts["ill-posed"] = advice
     return Summary(first, facts, ("name", "coefficient", "bound"), rows)
 
 
-def _ill_posed(result: Projection) -> str | None:
+def ill_posed_advice(result: Projection) -> str | None:
     if result.arithmetic not in EXACT_PROBLEM:
         return None
     found = find_cancellation(result._A, result._z, result._answer.coefficients)
