@@ -12,12 +12,13 @@ from typing import Any
 from simcone.certificates import checker
 from simcone.core.atomic import PathLike, write_atomically
 from simcone.core.cone import negated_transpose
+from simcone.core.constraints import Constraints
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary
 from simcone.core.errors import InputError, excerpt
 from simcone.core.exact.codec import format_integer, format_rational
 from simcone.core.exact.rational import RationalVector
-from simcone.core.frozen import Frozen
+from simcone.core.frozen import Array, Frozen
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 
@@ -108,15 +109,38 @@ def quotient_fields(vector: RationalVector, prefix: str = "") -> dict[str, Any]:
 
 
 def cone_certificate(claim: str, A: Generators, z: Numbers, **fields: Any) -> Certificate:
-    """A claim about the cone of A, or about the one that its inequalities give."""
+    """A claim about the set that A describes: a cone, in either form, or a polyhedron.
+
+    A polyhedron's needs `multipliers`, the ν of its equalities as given.
+    """
+    multipliers = fields.pop("multipliers", None)
+    if A.constraints:
+        if multipliers is not None:
+            fields |= quotient_fields(multipliers, "multiplier_")
+        problem = {"A": written(A.numbers), "z": written(z)} | _constraint_fields(A.constraints)
+        return build(f"polyhedron-{claim}", **problem, **fields)
     if A.polar:
         C = written(negated_transpose(A.numbers))
         return build(f"inequality-{claim}", C=C, z=written(z), **fields)
     return build(claim, A=written(A.numbers), z=written(z), **fields)
 
 
-def projection_certificate(A: Generators, z: Numbers, x: RationalVector) -> Certificate:
-    return cone_certificate("projection", A, z, **quotient_fields(x))
+def projection_certificate(
+    A: Generators, z: Numbers, x: RationalVector, multipliers: RationalVector | None = None
+) -> Certificate:
+    return cone_certificate("projection", A, z, multipliers=multipliers, **quotient_fields(x))
+
+
+def _constraint_fields(constraints: Constraints) -> dict[str, Any]:
+    def bounds(values: Numbers, present: Array) -> list[str | None]:
+        return [v if kept else None for v, kept in zip(written(values), present, strict=True)]
+
+    return {
+        "x_lower": bounds(constraints.lower, constraints.has_lower),
+        "x_upper": bounds(constraints.upper, constraints.has_upper),
+        "E": written(constraints.E),
+        "f": written(constraints.f),
+    }
 
 
 def _from_document(document: dict[str, Any]) -> Certificate:

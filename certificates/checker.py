@@ -7,7 +7,8 @@ exact vectors, judging, reading, and the table CLAIMS, which gives each claim a 
 
 Exit status: 0 proved, 1 refuted, 2 malformed or past a limit, 3 not decided.
 
-Throughout, K = {Ax : x >= 0}, whose polar cone is {y : A^T y <= 0}.
+Throughout, K = {Ax : lower <= x <= upper, Ex = f}. A cone has x >= 0 alone, and its polar cone is
+{y : A^T y <= 0}. The slack of a vector y with multipliers nu is A^T y - E^T nu.
 """
 
 # ruff: noqa: E402
@@ -79,8 +80,33 @@ class Vector(NamedTuple):
 
 
 class Matrix(NamedTuple):
+    """The judges of projections use `height` and the methods alone, and never `columns`."""
+
     height: int
     columns: list[Vector]
+
+    @property
+    def width(self) -> int:
+        return len(self.columns)
+
+    def times(self, x: Vector) -> Vector:
+        pairs = in_step(x.numerators, self.columns)
+        weights = over_one_denominator([(p, column.denominator) for p, column in pairs])
+        check_size(self.height * max((w.bit_length() for w in weights.numerators), default=0))
+        total = [0] * self.height
+        for weight, column in in_step(weights.numerators, self.columns):
+            if weight:
+                total = [t + weight * a for t, a in in_step(total, column.numerators)]
+        return Vector(total, weights.denominator * x.denominator)
+
+    def transposed_times(self, y: Vector) -> list[Ratio]:
+        return [inner(column, y) for column in self.columns]
+
+    def squared_column_norms(self) -> list[Ratio]:
+        return [inner(column, column) for column in self.columns]
+
+    def negated(self) -> Matrix:
+        return Matrix(self.height, [opposite(column) for column in self.columns])
 
 
 def in_step(first: Sequence[S], second: Sequence[T]) -> Iterator[tuple[S, T]]:
@@ -102,6 +128,14 @@ def check_size(bits: int) -> None:
         raise Malformed("the numbers are past the limit of 1 GiB over a common denominator")
 
 
+def minus(a: Ratio, b: Ratio) -> Ratio:
+    return a[0] * b[1] - b[0] * a[1], a[1] * b[1]
+
+
+def opposite(v: Vector) -> Vector:
+    return Vector([-p for p in v.numerators], v.denominator)
+
+
 def subtract(u: Vector, v: Vector) -> Vector:
     common = math.lcm(u.denominator, v.denominator)
     s, t = common // u.denominator, common // v.denominator
@@ -118,34 +152,16 @@ def inner(u: Vector, v: Vector) -> Ratio:
     return dot_numerator(u, v), u.denominator * v.denominator
 
 
+def squared_norm(v: Vector) -> Fraction:
+    return Fraction(*inner(v, v))
+
+
 def roots_add_up_to_at_most(first: Ratio, second: Ratio, total: Ratio) -> bool:
     """Whether sqrt(a) + sqrt(b) <= sqrt(c) for a, b, c >= 0; that is, 2 sqrt(ab) <= c - a - b."""
     a = first[0] * second[1] * total[1]
     b = second[0] * first[1] * total[1]
     c = total[0] * first[1] * second[1]
     return c - a - b >= 0 and (c - a - b) ** 2 >= 4 * a * b
-
-
-def multiply(A: Matrix, x: Vector) -> Vector:
-    """Ax."""
-    pairs = in_step(x.numerators, A.columns)
-    weights = over_one_denominator([(p, column.denominator) for p, column in pairs])
-    check_size(A.height * max((w.bit_length() for w in weights.numerators), default=0))
-    total = [0] * A.height
-    for weight, column in in_step(weights.numerators, A.columns):
-        if weight:
-            total = [t + weight * a for t, a in in_step(total, column.numerators)]
-    return Vector(total, weights.denominator * x.denominator)
-
-
-def negated(A: Matrix) -> Matrix:
-    return Matrix(A.height, [Vector([-v for v in p], q) for p, q in A.columns])
-
-
-def slack_signs(A: Matrix, y: Vector) -> list[int]:
-    """The signs of A^T y."""
-    products = (dot_numerator(column, y) for column in A.columns)
-    return [(product > 0) - (product < 0) for product in products]
 
 
 def transposed(M: Rows) -> Rows:
@@ -168,10 +184,20 @@ def is_positive_definite(M: Rows) -> bool:
 # 2. Judging. A judge takes a record of numbers, and raises Refuted or returns what it has proved.
 
 
+class Constraints(NamedTuple):
+    lower: Sequence[Ratio | None]
+    upper: Sequence[Ratio | None]
+    E: Matrix
+    f: Vector
+    is_cone: bool = False
+
+
 class Projection(NamedTuple):
     A: Matrix  # in a claim about inequalities, C^T
     z: Vector
     x: Vector
+    constraints: Constraints
+    multipliers: Vector
 
 
 class ErrorBound(NamedTuple):
@@ -187,6 +213,24 @@ class BackwardError(NamedTuple):
     y: Vector
     x: Vector
     bound: Ratio
+
+
+class Equation(NamedTuple):
+    """The LCP x >= 0, w = Mx + q >= 0, x^T w = 0; or else Mx - |x| = q. With a vector x."""
+
+    M: Matrix
+    q: Vector
+    is_lcp: bool
+    x: Vector
+
+
+class EquationErrorBound(NamedTuple):
+    equation: Equation  # its x is a witness, and need not be exact
+    candidate: Vector
+    upper: Ratio
+    scaling: Vector
+    eigenvalue_lower: Ratio
+    factor: Matrix
 
 
 class Cone(NamedTuple):
@@ -244,45 +288,83 @@ def require_nonnegative(x: Vector) -> None:
             raise Refuted(f"coefficient {j} is negative")
 
 
-def require_in_polar(signs: list[int], name: str) -> None:
-    for j, sign in enumerate(signs):
-        if sign > 0:
+def require_feasible(x: Vector, constraints: Constraints) -> list[tuple[bool, bool]]:
+    """Returns, for each coefficient, whether it can fall and whether it can rise."""
+    freedom = []
+    for j, (lower, upper) in enumerate(in_step(constraints.lower, constraints.upper)):
+        value = x.numerators[j], x.denominator
+        below = 1 if lower is None else minus(value, lower)[0]
+        above = 1 if upper is None else minus(upper, value)[0]
+        if below < 0 or above < 0:
+            fault = "negative" if constraints.is_cone else "outside its bounds"
+            raise Refuted(f"coefficient {j} is {fault}")
+        freedom.append((below > 0, above > 0))
+    for i, gap in enumerate(subtract(constraints.E.times(x), constraints.f).numerators):
+        if gap:
+            raise Refuted(f"equality {i} does not hold")
+    return freedom
+
+
+def slacks(claim: Projection, y: Vector) -> list[Ratio]:
+    pull = claim.constraints.E.transposed_times(claim.multipliers)
+    return [minus(a, e) for a, e in in_step(claim.A.transposed_times(y), pull)]
+
+
+def bounds_faced(slack: list[Ratio], constraints: Constraints, name: str) -> list[Ratio]:
+    """For each slack, the bound at which it points. There must be one, unless it is 0."""
+    faced = []
+    for j, (w, _) in enumerate(slack):
+        bound = (constraints.upper if w > 0 else constraints.lower)[j] if w else (0, 1)
+        if bound is None and constraints.is_cone:
             raise Refuted(f"{name} is outside the polar cone: generator {j} has positive slack")
+        if bound is None:
+            raise Refuted(f"for {name}, the slack of variable {j} points where it has no bound")
+        faced.append(bound)
+    return faced
 
 
 def judge_projection(claim: Projection) -> str:
-    """Moreau: Ax = P_K(z) if x >= 0, w = A^T (z - Ax) <= 0, and x_j w_j = 0 for all j."""
-    A, z, x = claim
-    require_nonnegative(x)
-    signs = slack_signs(A, subtract(z, multiply(A, x)))
-    require_in_polar(signs, "z - Ax")
-    for j, (numerator, sign) in enumerate(in_step(x.numerators, signs)):
-        if numerator and sign:
+    """Ax = P_K(z) if x is feasible, and is at the bound at which each slack of z - Ax points.
+
+    Then <z - Ax, Ax' - Ax> = <slack, x' - x> <= 0 for every feasible x'. On a cone this is Moreau.
+    """
+    A, z, x, constraints, _ = claim
+    require_feasible(x, constraints)
+    slack = slacks(claim, subtract(z, A.times(x)))
+    for j, bound in enumerate(bounds_faced(slack, constraints, "z - Ax")):
+        if not slack[j][0] or not minus((x.numerators[j], x.denominator), bound)[0]:
+            continue
+        if constraints.is_cone:
             raise Refuted(f"Ax is not orthogonal to z - Ax: generator {j} is used and has slack")
-    return "Ax is the projection of z onto the cone"
+        raise Refuted(f"variable {j} is not at the bound at which its slack points")
+    return f"Ax is the projection of z onto the {'cone' if constraints.is_cone else 'polyhedron'}"
 
 
 def judge_inequality_projection(claim: Projection) -> str:
     """{y : Cy >= 0} is the polar of K for A = -C^T, so its projection is z - P_K(z)."""
-    judge_projection(claim._replace(A=negated(claim.A)))
+    judge_projection(claim._replace(A=claim.A.negated()))
     return "z + C^T x is the projection of z onto the cone {y : Cy >= 0}"
 
 
 def judge_error_bound(claim: ErrorBound) -> str:
-    """lower <= |candidate - P_K(z)| <= upper, by a point q = Ax of K and a point y of its polar.
+    """lower <= |candidate - P_K(z)| <= upper, by a point q = Ax of K and a y with <y, K> <= h.
 
-    With p = P_K(z): |q - p|^2 <= |z - q|^2 - |z - p|^2 and |z - p|^2 >= 2<y, z> - |y|^2. Together,
-    |q - p|^2 <= |z - q - y|^2 - 2<y, q>, the gap. The triangle inequality does the rest.
+    h is <nu, f> plus each slack of y times the bound at which it points; on a cone it is 0. With
+    p = P_K(z): |q - p|^2 <= |z - q|^2 - |z - p|^2 and |z - p|^2 >= 2<y, z> - 2h - |y|^2. Together,
+    |q - p|^2 <= |z - q - y|^2 + 2(h - <y, q>), the gap. The triangle inequality does the rest.
     """
-    (A, z, x), y, bounds, candidate, is_point = claim
+    (A, z, x, constraints, multipliers), y, bounds, candidate, is_point = claim
     if not is_point:
-        candidate = multiply(A, candidate)
-    require_nonnegative(x)
-    require_in_polar(slack_signs(A, y), "the witness y")
-    q = multiply(A, x)
+        candidate = A.times(candidate)
+    require_feasible(x, constraints)
+    slack = slacks(claim.projection, y)
+    faced = bounds_faced(slack, constraints, "the witness y")
+    terms = [(w * p, v * q) for (w, v), (p, q) in in_step(slack, faced) if p]
+    h = over_one_denominator([*terms, inner(multipliers, constraints.f)])
+    q = A.times(x)
     rest, offset = subtract(subtract(z, q), y), subtract(candidate, q)
-    (a, b), (c, d) = inner(rest, rest), inner(y, q)
-    gap, distance = (a * d - 2 * c * b, b * d), inner(offset, offset)
+    c, d = minus(inner(y, q), (sum(h.numerators), h.denominator))
+    gap, distance = minus(inner(rest, rest), (2 * c, d)), inner(offset, offset)
     (lower, upper), scale = bounds.numerators, bounds.denominator**2
     if upper < 0 or not roots_add_up_to_at_most(distance, gap, (upper**2, scale)):
         raise Refuted("the witness does not show that the error is at most 'upper'")
@@ -294,45 +376,151 @@ def judge_error_bound(claim: ErrorBound) -> str:
 
 def judge_inequality_error_bound(claim: ErrorBound) -> str:
     """For A = -C^T, a point c is as far from z - P_K(z) as z - c is from P_K(z)."""
-    transpose, z, x = claim.projection
-    polar = Projection(negated(transpose), z, x)
-    candidate = subtract(z, claim.candidate) if claim.is_point else claim.candidate
+    polar = claim.projection._replace(A=claim.projection.A.negated())
+    candidate = subtract(polar.z, claim.candidate) if claim.is_point else claim.candidate
     return judge_error_bound(claim._replace(projection=polar, candidate=candidate))
 
 
 def judge_backward_error(claim: BackwardError) -> str:
     """x solves a problem (A', z') with |a'_j - a_j| <= bound |a_j| and |z' - z| <= bound |z|.
 
-    Let t_j = d_j <a_j, y> / |y|^2 where x_j > 0, and its positive part with d_j = 1 elsewhere (0 if
-    y = 0). With a'_j = d_j a_j - t_j y and z' = A'x + y, Moreau's conditions hold for (A', z', x).
+    The witness d_j x_j is feasible, with d_j = 1 where x_j = 0. Let t_j = d_j w_j / |y|^2 if the
+    slack w_j of y points where the witness can move, and 0 if not. With a'_j = d_j a_j - t_j y and
+    z' = A'x + y, x meets the conditions of judge_projection for A', z' and constraints on d_j x_j.
+    Those are a cone's own. A polyhedron's have moved, so |d_j - 1| <= bound too; and since its Ax
+    can be far longer than z, the longer of the two measures z' - z.
     """
-    (A, z, stretched), y, x, bound = claim
-    require_nonnegative(x)
+    (A, z, stretched, constraints, multipliers), y, x, bound = claim
+    if constraints.is_cone:
+        require_nonnegative(x)
+    freedom = require_feasible(stretched, constraints)
     if bound[0] < 0:
         raise Refuted("the bound is negative")
-    limit, size, pull = Fraction(*bound) ** 2, Fraction(*inner(y, y)), Fraction(0)
-    for j, column in enumerate(A.columns):
+    limit, size, pull = Fraction(*bound) ** 2, squared_norm(y), Fraction(0)
+    if not size and any(multipliers.numerators):
+        raise Refuted("the witness has multipliers, but y = 0")
+    columns = zip(A.squared_column_norms(), A.transposed_times(y), slacks(claim.projection, y))
+    for j, ratios in enumerate(columns):
+        length, product, slack = (Fraction(*ratio) for ratio in ratios)
         used, moved = (Fraction(v.numerators[j], v.denominator) for v in (x, stretched))
         if moved and not used:
             raise Refuted(f"the witness uses generator {j}, and the coefficients do not")
-        d, slack = moved / used if used else 1, Fraction(*inner(column, y))
-        t = d * slack / size if size and (used or slack > 0) else 0
-        length, pull = Fraction(*inner(column, column)), pull + t * used
-        if (d - 1) ** 2 * length - 2 * (d - 1) * t * slack + t**2 * size > limit * length:
+        d, (can_fall, can_rise) = moved / used if used else 1, freedom[j]
+        if not constraints.is_cone and (d <= 0 or (d - 1) ** 2 > limit):
+            raise Refuted(f"the witness moves coefficient {j} past 0 or the bound")
+        t = d * slack / size if slack and (can_rise if slack > 0 else can_fall) else 0
+        pull += t * used
+        if (d - 1) ** 2 * length - 2 * (d - 1) * t * product + t**2 * size > limit * length:
             raise Refuted(f"the witness moves generator {j} by more than the bound")
     left = Vector(
         [v * (1 - pull).numerator for v in y.numerators], y.denominator * pull.denominator
     )
-    change = subtract(subtract(z, multiply(A, stretched)), left)  # z - z'
-    if Fraction(*inner(change, change)) > limit * Fraction(*inner(z, z)):
+    change = subtract(subtract(z, A.times(stretched)), left)  # z - z'
+    scale = max(squared_norm(z), 0 if constraints.is_cone else squared_norm(A.times(x)))
+    if squared_norm(change) > limit * scale:
         raise Refuted("the witness moves z by more than the bound")
     return f"the coefficients solve a problem within {shown(bound, 1)} of this one, relatively"
 
 
 def judge_inequality_backward_error(claim: BackwardError) -> str:
     """The multipliers for {y : Cy >= 0} are the coefficients for A = -C^T."""
-    polar = claim.projection._replace(A=negated(claim.projection.A))
+    polar = claim.projection._replace(A=claim.projection.A.negated())
     return judge_backward_error(claim._replace(projection=polar))
+
+
+def defect(equation: Equation) -> Vector:
+    """The F for which x solves the LCP with q - F, or the absolute value equation with q + F."""
+    M, q, is_lcp, x = equation
+    if not is_lcp:
+        sizes = Vector([abs(v) for v in x.numerators], x.denominator)
+        return subtract(subtract(M.times(x), sizes), q)
+    require_nonnegative(x)
+    w = subtract(M.times(x), opposite(q))
+    pairs = in_step(w.numerators, x.numerators)
+    return Vector([v if used else min(v, 0) for v, used in pairs], w.denominator)
+
+
+def title(equation: Equation) -> str:
+    return "the complementarity problem" if equation.is_lcp else "the absolute value equation"
+
+
+def judge_solution(claim: Equation) -> str:
+    for i, v in enumerate(defect(claim).numerators):
+        if v:
+            raise Refuted(f"x does not solve row {i} of {title(claim)}")
+    return f"x solves {title(claim)}"
+
+
+def judge_equation_backward_error(claim: tuple[Equation, Ratio]) -> str:
+    equation, bound = claim
+    limit = Fraction(*bound) ** 2 * squared_norm(equation.q)
+    name = "q" if equation.is_lcp else "b"
+    if bound[0] < 0 or squared_norm(defect(equation)) > limit:
+        raise Refuted(f"the candidate needs {name} to move by more than the bound")
+    moved = f"{name} has moved by at most {shown(bound, 1)} of its length"
+    return f"the candidate solves {title(equation)} once {moved}"
+
+
+def require_least_eigenvalue(S: list[list[Ratio]], least: Ratio, factor: Matrix) -> None:
+    """v^T S v >= least |v|^2 > 0, as the symmetric part of S - least I - L^T L is semidefinite."""
+    m = len(S)
+    for i, column in enumerate(factor.columns):
+        S[i] = [minus(*pair) for pair in in_step(S[i], factor.transposed_times(column))]
+        S[i][i] = minus(S[i][i], least)
+    flat = over_one_denominator([v for row in S for v in row]).numerators
+    R = [[flat[i * m + j] + flat[j * m + i] for j in range(m)] for i in range(m)]
+    dominant = all(2 * row[i] >= sum(map(abs, row)) for i, row in enumerate(R))
+    if least[0] <= 0 or not (dominant or is_positive_definite(R)):
+        raise Refuted("the witness does not show a positive 'eigenvalue_lower'")
+
+
+def squared_lcp_radius(claim: EquationErrorBound, F: Vector) -> Fraction:
+    """With D = diag(scaling) and DMD >= least I there is a solution x*. Let x - x* = Dv.
+
+    Both x and x* are complementary, so least |v|^2 <= <Dv, MDv> <= <Dv, F> <= |v| |DF|.
+    """
+    D, unit = claim.scaling
+    if min(D) <= 0:
+        raise Refuted("the scaling is not positive")
+    columns = in_step(D, claim.equation.M.columns)
+    S = [[(d * v * e, q * unit**2) for v, e in in_step(p, D)] for d, (p, q) in columns]
+    require_least_eigenvalue(S, claim.eigenvalue_lower, claim.factor)
+    DF = Vector([d * v for d, v in in_step(D, F.numerators)], unit * F.denominator)
+    return squared_norm(DF) * (Fraction(max(D), unit) / Fraction(*claim.eigenvalue_lower)) ** 2
+
+
+def squared_ave_radius(claim: EquationErrorBound, F: Vector) -> Fraction:
+    """With H = M - diag(sgn x), x - H^-1 F is a solution if it has the signs of x."""
+    M, _, _, x = claim.equation
+    H = Matrix(M.height, [Vector(list(p), q) for p, q in M.columns])
+    for j, v in enumerate(x.numerators):
+        H.columns[j].numerators[j] -= ((v > 0) - (v < 0)) * H.columns[j].denominator
+    S = [H.transposed_times(column) for column in H.columns]
+    require_least_eigenvalue(S, claim.eigenvalue_lower, claim.factor)
+    square = squared_norm(F) / Fraction(*claim.eigenvalue_lower)
+    if square >= Fraction(min(map(abs, x.numerators)), x.denominator) ** 2:
+        raise Refuted("the witness is too far from a solution to have its signs")
+    return square
+
+
+def judge_equation_error_bound(claim: EquationErrorBound) -> str:
+    """A solution lies within a radius of the witness x. The triangle inequality does the rest."""
+    equation, candidate, (p, q) = claim[:3]
+    F, offset = defect(equation), subtract(candidate, equation.x)
+    squared_radius = squared_lcp_radius if equation.is_lcp else squared_ave_radius
+    square = squared_radius(claim, F).as_integer_ratio() if any(F.numerators) else (0, 1)
+    if p < 0 or not roots_add_up_to_at_most(inner(offset, offset), square, (p * p, q * q)):
+        raise Refuted("the witness does not show that the error is at most 'upper'")
+    return f"a solution of {title(equation)} lies within {shown((p, q), 1)} of the candidate"
+
+
+def judge_infeasible(claim: Equation) -> str:
+    """Farkas: if y >= 0, M^T y <= 0 and <q, y> < 0, then <y, Mx + q> < 0 for every x >= 0."""
+    M, q, _, y = claim
+    require_nonnegative(y)
+    if any(p > 0 for p, _ in M.transposed_times(y)) or dot_numerator(q, y) >= 0:
+        raise Refuted("the witness y does not have M^T y <= 0 and q^T y < 0")
+    return "the complementarity problem has no solution: no x >= 0 has Mx + q >= 0"
 
 
 def judge_cycle(claim: Cycle) -> str:
@@ -348,9 +536,9 @@ def judge_cycle(claim: Cycle) -> str:
         raise Refuted("a cycle needs two or more iterates with different sign patterns")
     for k, x in enumerate(iterates):
         used = Vector([v * g for v, g in zip(x.numerators, patterns[k - 1])], x.denominator)
-        rest = subtract(z, multiply(cone.matrix, used))
+        rest = subtract(z, cone.matrix.times(used))
         if not cone.is_gram:
-            rest = over_one_denominator([inner(column, rest) for column in cone.matrix.columns])
+            rest = over_one_denominator(cone.matrix.transposed_times(rest))
         if any(subtract(rest, subtract(x, used)).numerators):
             raise Refuted(f"iterate {k} is not the Newton step from the one before it")
     return f"Newton's method has a cycle of length {len(iterates)}{condition_bound(spectrum)}"
@@ -715,7 +903,11 @@ class Fields:
         check_size(q.bit_length() * len(vector.numerators))
         return Vector([v * q for v in vector.numerators], vector.denominator * p)
 
-    def matrix(self, name: str, height: int, width: int) -> Matrix:
+    def bounds(self, name: str, length: int) -> list[Ratio | None]:
+        values = enumerate(read_list(self.take(name), name, length))
+        return [None if v is None else read_ratio(v, f"{name}[{j}]") for j, v in values]
+
+    def matrix(self, name: str, height: int | None, width: int) -> Matrix:
         rows = read_list(self.take(name), name, height)
         for i, row in enumerate(rows):
             read_list(row, f"{name}[{i}]", width)
@@ -723,34 +915,42 @@ class Fields:
         for j in range(width):
             ratios = [read_ratio(row[j], f"{name}[{i}][{j}]") for i, row in enumerate(rows)]
             columns.append(over_one_denominator(ratios))
-            bits += columns[-1].denominator.bit_length() * height
+            bits += columns[-1].denominator.bit_length() * len(rows)
             check_size(bits)
-        return Matrix(height, columns)
+        return Matrix(len(rows), columns)
+
+
+def on_cone(A: Matrix, z: Vector, x: Vector) -> Projection:
+    m, empty = A.width, Vector([], 1)
+    orthant = Constraints([(0, 1)] * m, [None] * m, Matrix(0, [empty] * m), empty, is_cone=True)
+    return Projection(A, z, x, orthant, empty)
 
 
 def read_projection(fields: Fields) -> Projection:
     z = fields.vector("z", None)
     x = fields.quotient("numerators", "denominator", None)
-    return Projection(fields.matrix("A", len(z.numerators), len(x.numerators)), z, x)
+    return on_cone(fields.matrix("A", len(z.numerators), len(x.numerators)), z, x)
 
 
-def read_inequality_projection(fields: Fields) -> Projection:
+def read_inequalities(fields: Fields) -> Projection:
     z = fields.vector("z", None)
     x = fields.quotient("numerators", "denominator", None)
     n = len(z.numerators)
-    return Projection(Matrix(n, fields.vectors("C", len(x.numerators), n)), z, x)
+    return on_cone(Matrix(n, fields.vectors("C", len(x.numerators), n)), z, x)
 
 
-def read_error_bound(fields: Fields) -> ErrorBound:
-    return read_bounds_around(read_projection(fields), fields)
+def read_polyhedron(fields: Fields) -> Projection:
+    A, z, x, _, _ = read_projection(fields)
+    lower, upper = fields.bounds("x_lower", A.width), fields.bounds("x_upper", A.width)
+    f = fields.vector("f", None)
+    E = fields.matrix("E", len(f.numerators), A.width)
+    multipliers = fields.quotient("multiplier_numerators", "multiplier_denominator", E.height)
+    return Projection(A, z, x, Constraints(lower, upper, E, f), multipliers)
 
 
-def read_inequality_error_bound(fields: Fields) -> ErrorBound:
-    return read_bounds_around(read_inequality_projection(fields), fields)
-
-
-def read_bounds_around(projection: Projection, fields: Fields) -> ErrorBound:
-    n, m = projection.A.height, len(projection.A.columns)
+def read_error_bound(fields: Fields, read: Callable[[Fields], Projection]) -> ErrorBound:
+    projection = read(fields)
+    n, m = projection.A.height, projection.A.width
     y = fields.quotient("polar_numerators", "polar_denominator", n)
     bounds = fields.numbers("lower", "upper")
     kind = fields.take("candidate_kind")
@@ -760,18 +960,31 @@ def read_bounds_around(projection: Projection, fields: Fields) -> ErrorBound:
     return ErrorBound(projection, y, bounds, candidate, kind == "point")
 
 
-def read_backward_error(fields: Fields) -> BackwardError:
-    return read_witness_around(read_projection(fields), fields)
-
-
-def read_inequality_backward_error(fields: Fields) -> BackwardError:
-    return read_witness_around(read_inequality_projection(fields), fields)
-
-
-def read_witness_around(projection: Projection, fields: Fields) -> BackwardError:
+def read_backward_error(fields: Fields, read: Callable[[Fields], Projection]) -> BackwardError:
+    projection = read(fields)
     y = fields.quotient("polar_numerators", "polar_denominator", projection.A.height)
-    x = fields.vector("coefficients", len(projection.A.columns))
+    x = fields.vector("coefficients", projection.A.width)
     return BackwardError(projection, y, x, read_ratio(fields.take("bound"), "bound"))
+
+
+def read_equation(fields: Fields, is_lcp: bool, x: Vector | None = None) -> Equation:
+    x = x or fields.quotient("numerators", "denominator", None)
+    m, (matrix, vector) = len(x.numerators), "Mq" if is_lcp else "Cb"
+    return Equation(fields.matrix(matrix, m, m), fields.vector(vector, m), is_lcp, x)
+
+
+def read_equation_backward_error(fields: Fields, is_lcp: bool) -> tuple[Equation, Ratio]:
+    equation = read_equation(fields, is_lcp, fields.vector("candidate", None))
+    return equation, read_ratio(fields.take("bound"), "bound")
+
+
+def read_equation_error_bound(fields: Fields, is_lcp: bool) -> EquationErrorBound:
+    equation = read_equation(fields, is_lcp)
+    m = equation.M.width
+    upper, least = (read_ratio(fields.take(name), name) for name in ("upper", "eigenvalue_lower"))
+    scaling = fields.vector("scaling", m) if is_lcp else Vector([1] * m, 1)
+    candidate, factor = fields.vector("candidate", m), fields.matrix("factor", None, m)
+    return EquationErrorBound(equation, candidate, upper, scaling, least, factor)
 
 
 def read_cycle(fields: Fields, matrix: str = "A", point: str = "z") -> Cycle:
@@ -851,19 +1064,34 @@ def read_threshold(fields: Fields) -> Threshold:
 
 # 4. The claims, each with its reader and its judge; and the way from a file to a verdict.
 
-CLAIMS: dict[str, tuple[Callable[[Fields], Any], Callable[[Any], str]]] = {
+# After the reader and the judge come any further arguments of the reader.
+CLAIMS: dict[str, tuple[Any, ...]] = {
     "projection": (read_projection, judge_projection),
-    "error-bound": (read_error_bound, judge_error_bound),
+    "error-bound": (read_error_bound, judge_error_bound, read_projection),
+    "backward-error": (read_backward_error, judge_backward_error, read_projection),
+    "inequality-projection": (read_inequalities, judge_inequality_projection),
+    "inequality-error-bound": (read_error_bound, judge_inequality_error_bound, read_inequalities),
+    "inequality-backward-error": (
+        read_backward_error,
+        judge_inequality_backward_error,
+        read_inequalities,
+    ),
+    "polyhedron-projection": (read_polyhedron, judge_projection),
+    "polyhedron-error-bound": (read_error_bound, judge_error_bound, read_polyhedron),
+    "polyhedron-backward-error": (read_backward_error, judge_backward_error, read_polyhedron),
+    "lcp-solution": (read_equation, judge_solution, True),
+    "lcp-error-bound": (read_equation_error_bound, judge_equation_error_bound, True),
+    "lcp-backward-error": (read_equation_backward_error, judge_equation_backward_error, True),
+    "lcp-infeasible": (read_equation, judge_infeasible, True),
+    "ave-solution": (read_equation, judge_solution, False),
+    "ave-error-bound": (read_equation_error_bound, judge_equation_error_bound, False),
+    "ave-backward-error": (read_equation_backward_error, judge_equation_backward_error, False),
     "cycle": (read_cycle, judge_cycle),
-    "inequality-projection": (read_inequality_projection, judge_inequality_projection),
-    "inequality-error-bound": (read_inequality_error_bound, judge_inequality_error_bound),
-    "backward-error": (read_backward_error, judge_backward_error),
-    "inequality-backward-error": (read_inequality_backward_error, judge_inequality_backward_error),
-    "gram-cycle": (lambda fields: read_cycle(fields, "B", "c"), judge_cycle),
+    "gram-cycle": (read_cycle, judge_cycle, "B", "c"),
     "eigenvalue-termination": (read_eigenvalues, judge_eigenvalues),
-    "gram-eigenvalue-termination": (lambda f: read_eigenvalues(f, "B"), judge_eigenvalues),
+    "gram-eigenvalue-termination": (read_eigenvalues, judge_eigenvalues, "B"),
     "farkas-termination": (read_farkas, judge_farkas),
-    "gram-farkas-termination": (lambda fields: read_farkas(fields, "B"), judge_farkas),
+    "gram-farkas-termination": (read_farkas, judge_farkas, "B"),
     "threshold": (read_threshold, judge_threshold),
 }
 
@@ -879,8 +1107,8 @@ def read_claim(document: Any) -> Callable[[], str]:
     claim = fields.take("claim")
     if not isinstance(claim, str) or claim not in CLAIMS:
         raise Malformed(f"unknown claim: this checker knows {', '.join(CLAIMS)}")
-    read, judge = CLAIMS[claim]
-    record = read(fields)
+    read, judge, *arguments = CLAIMS[claim]
+    record = read(fields, *arguments)
     fields.finish()
     return lambda: judge(record)
 

@@ -177,7 +177,8 @@ class Projection(Frozen, Displayable):
         if self._z.values.ndim == 2:
             raise InputError("a certificate is for one point: use .column(j).certificate()")
         if self.arithmetic == "exact":
-            return projection_certificate(self._A, self._z, self._answer.coefficients)
+            x, multipliers = self._answer.coefficients, self._answer.multipliers
+            return projection_certificate(self._A, self._z, x, multipliers)
         if self.arithmetic == "stable":
             x = Numbers(self.coefficients)
             return stable.backward_certificate(self._A, self._z, x, self._backward_error)
