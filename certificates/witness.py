@@ -1,4 +1,4 @@
-"""The `error-bound` certificate: a point of the cone and one of the polar cone pin P_K(z)."""
+"""The `error-bound` certificate: a point of the set and a half-space around it pin P_K(z)."""
 
 from __future__ import annotations
 
@@ -9,11 +9,13 @@ import numpy as np
 from simcone.certificates.candidate import Candidate
 from simcone.certificates.certificate import Certificate, cone_certificate, quotient_fields, written
 from simcone.certificates.checker import roots_add_up_to_at_most
+from simcone.certificates.enclosure import Enclosure
+from simcone.core.constraints import Constraints, freedom
 from simcone.core.exact.codec import format_rational
 from simcone.core.exact.dyadic import solve_normal
-from simcone.core.exact.integer import IntegerProblem, flint_matrix, independent_rows
+from simcone.core.exact.integer import IntegerMatrix, IntegerProblem, flint_matrix, independent_rows
 from simcone.core.exact.rational import RationalVector, to_integers
-from simcone.core.frozen import object_array
+from simcone.core.frozen import Array, object_array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 
@@ -24,16 +26,17 @@ def error_certificate(
     problem: IntegerProblem,
     candidate: Candidate,
     bounds: tuple[Fraction, Fraction],
-    x: RationalVector,
+    near: Enclosure,
     bits: int,
 ) -> Certificate | None:
-    """A certificate with the witness x ≥ 0, or None if x is too far from the solution for it."""
-    point = problem.A.times(x)
-    r = problem.z - point
-    offset = point - candidate.point
+    """A certificate with the witness `near.x`, or None if that is too far from the solution."""
+    x, point, own = near.x, problem.A.times(near.x), slice(A.shape[0])
+    r = problem.residual(point, near.multipliers)
+    offset = point.part(own) - candidate.point
     distance, (lower, upper) = offset.dot(offset), bounds
     y = _into_polar(problem, r, x, bits)
-    gap = (r - y).dot(r - y) - 2 * y.dot(point)
+    rest = (r - y).part(own)
+    gap = rest.dot(rest) + 2 * _rise(problem.A.transposed_times(y), x, A.constraints)
     if not _within(distance, gap, upper**2) or (lower and not _within(lower**2, gap, distance)):
         return None
     return cone_certificate(
@@ -45,7 +48,8 @@ def error_certificate(
         lower=format_rational(lower),
         upper=format_rational(upper),
         **quotient_fields(x),
-        **quotient_fields(y, "polar_"),
+        **quotient_fields(y.part(own), "polar_"),
+        multipliers=A.multipliers_as_given(y.part(slice(own.stop, None))),
     )
 
 
@@ -53,25 +57,67 @@ def _within(*squares: Fraction) -> bool:
     return roots_add_up_to_at_most(*(v.as_integer_ratio() for v in squares))
 
 
+def _rise(slack: RationalVector, x: RationalVector, constraints: Constraints | None) -> Fraction:
+    """The most that ⟨slack, x⟩ can grow within the bounds. No slack may point at a missing one."""
+    if constraints is None:
+        return -slack.dot(x)
+    lower, upper = constraints.exact_bounds
+    return slack.dot(upper.masked(slack.support()) + lower.masked(~slack.support()) - x)
+
+
 def _into_polar(
     problem: IntegerProblem, r: RationalVector, x: RationalVector, bits: int
 ) -> RationalVector:
-    """r, tilted just enough away from the generators that it nearly touches; failing that, 0."""
-    A, zero = problem.A, RationalVector(object_array([0] * len(r)))
+    """r, tilted just enough that no slack points at a missing bound; failing that, 0."""
+    A, zero, constraints = (
+        problem.A,
+        RationalVector(object_array([0] * len(r))),
+        problem.constraints,
+    )
+    no_lower = ~constraints.has_lower if constraints else np.zeros(len(x), dtype=bool)
+    no_upper = ~constraints.has_upper if constraints else np.ones(len(x), dtype=bool)
+
+    def astray(slack: Array) -> Array:
+        mask: Array = (slack > 0) & no_upper | (slack < 0) & no_lower
+        return mask
+
+    free = _independent(A, np.flatnonzero(no_lower & no_upper))
+    r = _orthogonal(r, A, free)
     slack = to_integers(A.flint * flint_matrix(r.numerators))
-    if not (slack > 0).any():
+    if not (wrong := astray(slack)).any():
         return r
     size = max(v.bit_length() for v in r.numerators) - bits // 2
     small = [abs(w).bit_length() < size + b for w, b in zip(slack, A.bits.tolist())]
-    columns = np.flatnonzero((x.support() | (slack > 0) | small) & (A.bits > 0))
-    near = np.zeros(len(x), dtype=bool)
-    near[columns[independent_rows(A.rows(columns))]] = True
-    rows, lengths = A.rows(near), object_array(1 << b for b in A.bits[near].tolist())
+    sides = no_upper.astype(int) - no_lower
+    touching = (np.logical_and(*freedom(constraints, x)) | wrong | small) & (sides != 0)
+    near = _independent(A, np.r_[np.flatnonzero(free), np.flatnonzero(touching)])
+    rows, pairs = A.rows(near), zip(sides[near].tolist(), A.bits[near].tolist())
+    lengths = object_array(side << b for side, b in pairs)
     weights = solve_normal(A, near, rows, flint_matrix(lengths), -64, 128)
     if weights is None:
         return zero
-    away = to_integers(rows.transpose() * flint_matrix(weights.numerators))
+    direction = RationalVector(to_integers(rows.transpose() * flint_matrix(weights.numerators)))
+    away = _orthogonal(direction, A, free).numerators
     rates = to_integers(A.flint * flint_matrix(away))
-    shift = max(w.bit_length() - v.bit_length() + 1 for w, v in zip(slack, rates) if w > 0)
+    shift = max(w.bit_length() - v.bit_length() + 1 for w, v in zip(slack[wrong], rates[wrong]))
     y = r - RationalVector(away, r.denominator).shifted(shift)
-    return zero if A.transposed_times(y).support().any() else y
+    return zero if astray(A.transposed_times(y).numerators).any() else y
+
+
+def _independent(A: IntegerMatrix, columns: Array) -> Array:
+    """A mask of the first of these generators that span them all."""
+    mask, columns = np.zeros(A.shape[1], dtype=bool), columns[A.bits[columns] > 0]
+    if columns.size:
+        mask[columns[independent_rows(A.rows(columns))]] = True
+    return mask
+
+
+def _orthogonal(v: RationalVector, A: IntegerMatrix, mask: Array) -> RationalVector:
+    """The part of v that is exactly orthogonal to the independent generators in the mask."""
+    if not mask.any():
+        return v
+    rows = A.rows(mask)
+    right = rows * flint_matrix(v.numerators)
+    weights, denominator = (rows * rows.transpose()).solve(right).numer_denom()
+    along = to_integers(rows.transpose() * weights)
+    return v - RationalVector(along, int(denominator) * v.denominator)

@@ -1,4 +1,4 @@
-"""The result of `certify`, and the certificate for bounds that have been proved."""
+"""The result of `certify`."""
 
 from __future__ import annotations
 
@@ -13,11 +13,10 @@ import numpy as np
 
 from simcone.certificates.candidate import Candidate
 from simcone.certificates.certificate import Certificate
-from simcone.certificates.witness import error_certificate
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary
 from simcone.core.display.typeset import sympy_value
-from simcone.core.errors import InputError, SimconeError
+from simcone.core.errors import InputError
 from simcone.core.exact.rational import RationalVector, round_down, round_up
 from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import (
@@ -34,11 +33,10 @@ from simcone.core.input.options import check_count
 from simcone.engine.auditing.diagnosis import diagnose
 from simcone.engine.auditing.many import entry_of, naming_column
 from simcone.engine.auditing.one import Judgement, indices_of, judge, mask_of
+from simcone.engine.bound_certificate import bound_certificate
 from simcone.engine.coefficients import prove_coefficients
-from simcone.engine.ladder import Ladder
 from simcone.engine.stable import backward_error
 from simcone.functions.audit_summary import summary_of_many, summary_of_one
-from simcone.solvers.budget import Budget
 
 T = TypeVar("T")
 
@@ -225,22 +223,3 @@ def _gathered(parts: dict[str, Any]) -> Judgement:
     extra, missing = (mask_of(parts[name], len(face)) for name in ("extra", "missing"))
     within, correct = parts["within_tolerance"], parts["face_correct"]
     return Judgement(lower, upper, within, correct, extra, missing, parts["proof"], face)
-
-
-@allows_underflow
-def bound_certificate(
-    A: Generators,
-    z: Numbers,
-    candidate: tuple[str, Numbers],
-    bounds: tuple[Fraction, Fraction],
-    face: Array,
-) -> Certificate:
-    """Find a witness for bounds that hold. The exact solution always is one."""
-    ladder = Ladder(A.bare(), z, face, Budget())
-    claim = A, z, ladder.problem, Candidate(ladder.A, z, *candidate), bounds
-    for bits in ladder.precisions():
-        if (near := ladder.precise(bits)) and (found := error_certificate(*claim, near.x, bits)):
-            return found
-    if found := error_certificate(*claim, ladder.exact().x, 0):
-        return found
-    raise SimconeError("a defect in simcone: the exact projection contradicts a bound")

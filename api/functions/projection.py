@@ -25,9 +25,9 @@ from simcone.core.input.options import check_count
 from simcone.core.input.vectors import is_counting
 from simcone.engine import stable
 from simcone.engine.answer import UNPROVED, Answer
+from simcone.engine.bound_certificate import bound_certificate
 from simcone.engine.coefficients import CoefficientProof, prove_coefficients
 from simcone.engine.many_coefficients import CoefficientProofs, prove_doubles, prove_many
-from simcone.functions.audit import bound_certificate
 from simcone.functions.certify import certify
 from simcone.functions.projection_summary import projection_summary
 

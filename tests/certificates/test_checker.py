@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from mutation import WORDS, changed_copies, released
 from oracle import exact, nearest_point
 from problems import CYCLE_A, CYCLE_Z, ROOT, entries, problems
 
@@ -192,3 +193,15 @@ def test_the_trusted_base_is_small_and_has_no_assert():
     source = Path(checker.__file__).read_text()
     assert len(source.splitlines()) < 1180
     assert not any(isinstance(node, ast.Assert) for node in ast.walk(ast.parse(source)))
+
+
+@pytest.mark.parametrize("claim", [c for c in checker.CLAIMS if c[:3] in ("pol", "lcp", "ave")])
+def test_every_field_counts(claim):
+    document = released(claim)
+    for name in document.keys() - WORDS:
+        is_mere_scale = (claim, name) == ("lcp-infeasible", "denominator")
+        assert all(map(simcone.verify, changed_copies(document, [name]))) == is_mere_scale, name
+        with pytest.raises(simcone.InputError, match="is missing"):
+            simcone.verify({key: value for key, value in document.items() if key != name})
+        with pytest.raises(simcone.InputError):
+            simcone.verify(document | {name: [*document[name], "1"]})
