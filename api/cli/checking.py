@@ -8,6 +8,7 @@ import numpy as np
 import typer
 
 import simcone
+from simcone.cli.constraints import ExceptFree, Free, Limits, Lower, Total, Upper
 from simcone.cli.inputs import Inputs, Json, Matrix, Point, SavedCertificate, with_inputs
 from simcone.cli.report import DONE, REFUTED, Latex, fields_of, report
 from simcone.core.errors import InputError
@@ -28,6 +29,11 @@ def certify(
     x: Annotated[
         str | None, typer.Argument(metavar="X", help="The coefficients; a column for each answer.")
     ] = None,
+    lower: Lower = None,
+    upper: Upper = None,
+    free: Free = None,
+    total: Total = None,
+    except_free: ExceptFree = False,
     point: Annotated[bool, typer.Option("--point", help="X is a point, not coefficients.")] = False,
     tolerance: Annotated[
         str | None,
@@ -45,11 +51,12 @@ def certify(
     """
     role = "point" if point else "x"
     matrix, points, given = _read(inputs, a, z, x, role)
+    K = Limits(lower, upper, free, total, except_free).on(matrix, inputs)
     inputs.check_outputs(certificate)
     if certificate and len(given.shape) == 2 and min(given.shape) > 1:
         raise InputError(f"a certificate is for one answer, but {role} has several columns")
     audit = simcone.certify(
-        matrix, points, **{role: given}, tolerance=tolerance, zero=zero, progress=progress
+        K, points, **{role: given}, tolerance=tolerance, zero=zero, progress=progress
     )
     if certificate:
         audit.certificate().save(certificate)

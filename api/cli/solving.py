@@ -8,6 +8,7 @@ import numpy as np
 import typer
 
 import simcone
+from simcone.cli.constraints import ExceptFree, Free, Limits, Lower, Total, Upper
 from simcone.cli.inputs import (
     Digits,
     Inputs,
@@ -20,20 +21,20 @@ from simcone.cli.inputs import (
     with_inputs,
 )
 from simcone.cli.report import NOT_DECIDED, Latex, fields_of, report
-from simcone.core.cone import description_of
 from simcone.core.errors import InputError, LimitError
 from simcone.core.exact.integer import IntegerProblem
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 from simcone.core.input.vectors import as_columns
 from simcone.files.writer import check_format, write_coefficients
+from simcone.functions.polyhedron import set_of
 from simcone.functions.projection_summary import ill_posed_advice
 
 _QUICK_ENTRIES, _QUICK_WORK = 50_000, 1e10  # about a second of exact arithmetic
 
 
 def _default_arithmetic(A: Generators, z: Numbers) -> tuple[str, str]:
-    if A.numbers.has_floats or z.has_floats:
+    if A.has_floats or z.has_floats:
         return "verified", "the input holds floats"
     count = z.shape[1] if len(z.shape) == 2 else 1
     if count > 0 and A.numbers.values.size * count <= _QUICK_ENTRIES:
@@ -52,6 +53,11 @@ def project(
     inputs: Inputs,
     a: Matrix,
     z: Point = None,
+    lower: Lower = None,
+    upper: Upper = None,
+    free: Free = None,
+    total: Total = None,
+    except_free: ExceptFree = False,
     arithmetic: Annotated[
         str,
         typer.Option(
@@ -70,9 +76,9 @@ def project(
     as_json: Json = False,
     as_latex: Latex = False,
 ) -> None:
-    """Project Z onto the cone."""
+    """Project Z onto the cone, or onto the polyhedron that bounds or a total make of it."""
     matrix, point = inputs.problem(a, z)
-    A = description_of(matrix)
+    A = set_of(Limits(lower, upper, free, total, except_free).on(matrix, inputs))
     points = as_columns(point, "z", A.shape[0], A.sides[0], A.numbers.labels.rows)
     if arithmetic == "auto":
         arithmetic, reason = _default_arithmetic(A, points)
@@ -96,6 +102,10 @@ def project(
     fields = fields_of(result, *names, "finishing_steps", "arithmetic", "error_bound", "proof")
     if as_json:  # the text proves only what it shows
         fields |= fields_of(result, "coefficient_bounds", "face_proved", "unique", "backward_error")
+        if A.constraints:
+            fields |= fields_of(result, "at_lower", "at_upper", "multipliers", "bound_multipliers")
+            if arithmetic != "exact":
+                inputs.notes.append("Not proved: multipliers and bound_multipliers")
         if advice := ill_posed_advice(result):
             inputs.notes.append(f"Ill-posed: {advice}")
     report(result, fields, inputs.notes, as_json, digits, latex=as_latex)

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simcone.core.box import FREE
-from simcone.core.constraints import freedom
+from simcone.core.box import FREE, Box
+from simcone.core.constraints import Constraints, freedom
 from simcone.core.display.summary import bound_text
 from simcone.core.errors import InputError
 from simcone.core.exact.integer import Solution
@@ -85,11 +85,24 @@ def rounded_answer(
     return Answer(box.clipped(x), point, polar, box.pattern_of(x) == FREE, given.floats())
 
 
-def exported(vector: RationalVector, arithmetic: str, digits: int) -> Array:
-    """The vector in the arithmetic's number type."""
-    if arithmetic == "mp":
-        return to_mpf_array(vector, digits_to_bits(digits))
-    return vector.fractions() if arithmetic == "exact" else vector.floats()
+def exported(
+    vector: RationalVector, arithmetic: str, digits: int, within: Constraints | None = None
+) -> Array:
+    """The vector in the arithmetic's number type. Rounding does not leave the bounds `within`."""
+    if arithmetic == "exact":
+        return vector.fractions()
+    if arithmetic != "mp":
+        return within.doubles.clipped(vector.floats()) if within else vector.floats()
+    bits = digits_to_bits(digits)
+    nearest = to_mpf_array(vector, bits)
+    if within is None:
+        return nearest
+    lower, upper = within.exact_bounds
+    low, high = to_mpf_array(lower, bits, "c"), to_mpf_array(upper, bits, "f")
+    crossed = within.has_lower & within.has_upper & (low > high)  # no such number lies between
+    return np.where(
+        crossed, nearest, Box(low, high, within.has_lower, within.has_upper).clipped(nearest)
+    )
 
 
 def half_gaps(rounded: Array) -> float:

@@ -1,26 +1,167 @@
-"""Whether any x meets a polyhedron's constraints, decided exactly."""
+"""Whether any x meets a polyhedron's constraints, decided exactly, and if not, why."""
 
 from __future__ import annotations
 
 from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
 
+import mpmath
 import numpy as np
 
 from simcone.core.constraints import Constraints
+from simcone.core.display.summary import MAX_ITEMS, is_long, shortened
 from simcone.core.errors import InputError
+from simcone.core.exact.precision import to_mpf
+from simcone.core.exact.rational import RationalVector
+from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Names, Numbers
+from simcone.core.input.bounds import label
 from simcone.engine.one_point import Options, solve_one
+
+_ROUNDING = Fraction(1, 10**14)  # of the size of the terms: a smaller miss is put down to rounding
+_MOST_PRUNED = 12  # equalities in a conflict; leaving out each one costs a solve
+
+
+class Conflict(NamedTuple):
+    """The equalities, added with `weights`, say row·x = wanted. The bounds allow at most `most`."""
+
+    weights: RationalVector
+    row: RationalVector
+    wanted: Fraction
+    most: Fraction
+    size: Fraction  # of the terms on both sides
 
 
 def require_feasible(constraints: Constraints, names: Names) -> None:
-    """The set is empty exactly when f is at a distance from {Ex : lower ≤ x ≤ upper}."""
-    E, f = constraints.E, constraints.f
-    if not f.values.size:
-        return
-    none = Numbers(E.values[:0]), Numbers(f.values[:0])
-    box = replace(constraints, E=none[0], f=none[1], has_total=False)
+    """Raise an InputError that names few equalities and bounds which no x meets together."""
+    if conflict := _in_one_row(constraints) or _among_rows(constraints):
+        raise InputError(f"the polyhedron is empty: {_described(conflict, constraints, names)}")
+
+
+def _conflict(constraints: Constraints, weights: RationalVector) -> Conflict | None:
+    """The interval test, on one combination of the equalities."""
+    row, f = constraints.pull(weights), RationalVector.given(constraints.f)
+    rising, falling = row.numerators > 0, row.numerators < 0
+    if (rising & ~constraints.has_upper | falling & ~constraints.has_lower).any():
+        return None
+    lower, upper = constraints.exact_bounds
+    corner = upper.masked(rising) + lower.masked(falling)
+    if (most := row.dot(corner)) >= (wanted := weights.dot(f)):
+        return None
+    size = _sizes(row).dot(_sizes(corner)) + _sizes(weights).dot(_sizes(f))
+    return Conflict(weights, row, wanted, most, size)
+
+
+def _sizes(vector: RationalVector) -> RationalVector:
+    return RationalVector(abs(vector.numerators), vector.denominator)
+
+
+def _in_one_row(constraints: Constraints) -> Conflict | None:
+    count = constraints.f.shape[0]
+    for i in range(count):
+        unit = RationalVector.filled(Fraction(1), np.arange(count) == i)
+        if conflict := _conflict(constraints, unit) or _conflict(constraints, -unit):
+            return conflict
+    return None
+
+
+def _among_rows(constraints: Constraints) -> Conflict | None:
+    """Equalities that contradict each other come first, since no bound is then to blame."""
+    count, m = constraints.E.shape
+    if count < 2 or (weights := _miss(constraints, np.ones(count, dtype=bool))) is None:
+        return None
+    zero, none = Numbers(np.zeros(m)), np.zeros(m, dtype=bool)
+    blamed = replace(constraints, lower=zero, upper=zero, has_lower=none, has_upper=none)
+    if (alone := _miss(blamed, np.ones(count, dtype=bool))) is None:
+        blamed = constraints
+    else:
+        weights = alone
+    if len(suspects := np.flatnonzero(weights.numerators != 0)) <= _MOST_PRUNED:
+        for i in suspects[::-1]:
+            others = (weights.numerators != 0) & (np.arange(count) != i)
+            weights = _miss(blamed, others) or weights
+    conflict = _conflict(constraints, weights)
+    assert conflict is not None  # the conditions for the nearest point say so
+    return conflict
+
+
+def _miss(constraints: Constraints, rows: Array) -> RationalVector | None:
+    """f − Ex on these rows, for the nearest x within the bounds; None if that is 0."""
+    E, f = (part.with_values(part.values[rows]) for part in (constraints.E, constraints.f))
+    box = replace(constraints, E=Numbers(E.values[:0]), f=Numbers(f.values[:0]), has_total=False)
     options = Options("exact", "auto", 0, None)
-    y = solve_one(Generators(E, constraints=box), f, None, options).answer.polar
-    if rows := np.flatnonzero(y.numerators != 0).tolist():
-        raise InputError(f"the polyhedron is empty: no x within the bounds meets equalities {rows}")
+    miss: RationalVector = solve_one(Generators(E, constraints=box), f, None, options).answer.polar
+    return miss.spread(rows) if miss.numerators.any() else None
+
+
+def _described(conflict: Conflict, constraints: Constraints, names: Names) -> str:
+    rows = np.flatnonzero(conflict.weights.numerators != 0).tolist()
+    if len(rows) == 1:
+        words = _one_row(conflict, constraints, rows[0], names)
+    elif bounds := _bounds(conflict.row, names):
+        words = f"no x meets {_equalities(rows, constraints)} within {bounds}"
+    else:
+        words = f"{_equalities(rows, constraints)} contradict each other"
+    if constraints.has_floats and conflict.wanted - conflict.most <= _ROUNDING * conflict.size:
+        words += (
+            ". That is only rounding, as a float means its exact binary value: give exact numbers, "
+            'such as "1/3", "0.1" or a Fraction, or '
+        ) + ("widen a bound" if conflict.row.numerators.any() else "leave out an equality")
+    return words
+
+
+def _one_row(conflict: Conflict, constraints: Constraints, i: int, names: Names) -> str:
+    sign = 1 if conflict.weights[i] > 0 else -1
+    side, extreme, bound = ("below", "most", "upper") if sign > 0 else ("above", "least", "lower")
+    name, entries = _equalities([i], constraints), constraints.E.values[i]
+    reached, wanted = (
+        _number(sign * value, constraints.has_floats) for value in (conflict.most, conflict.wanted)
+    )
+    if not entries.any():
+        return f"{name} has no variable, and asks for 0 = {wanted}"
+    if (miss := conflict.wanted - conflict.most) * 10**9 <= conflict.size:
+        reached = f"{_decimal(miss, 3)} {side}"
+    else:
+        reached = f"{reached}, {side}"
+    if name == "the total":
+        return f"the {bound} bounds add up to {reached} the total {wanted}"
+    return (
+        f"within {_bounds(conflict.row, names)}, the left side of {name} is at {extreme} "
+        f"{reached} its right side {wanted}"
+    )
+
+
+def _equalities(rows: list[int], constraints: Constraints) -> str:
+    """Rows are counted as in the user's E, which lacks the total."""
+    first, names = int(constraints.has_total), constraints.E.labels.rows
+    own = [label(i - first, names and names[first:]) for i in rows if i >= first]
+    parts = ["the total"] * (rows[0] < first)
+    if own:
+        parts.append(f"{'equality' if len(own) == 1 else 'equalities'} {_listed(own)}")
+    return " and ".join(parts)
+
+
+def _bounds(row: RationalVector, names: Names) -> str:
+    """Those that keep row·x from rising."""
+    parts = []
+    for side, mask in (("lower", row.numerators < 0), ("upper", row.numerators > 0)):
+        if columns := [label(j, names) for j in np.flatnonzero(mask).tolist()]:
+            s = "s" * (len(columns) > 1)
+            parts.append(f"the {side} bound{s} of variable{s} {_listed(columns)}")
+    return " and ".join(parts)
+
+
+def _listed(items: list[str]) -> str:
+    return ", ".join("..." if item is ... else item for item in shortened(items, MAX_ITEMS))
+
+
+def _number(value: Fraction, from_floats: bool) -> str:
+    """A decimal, unless a short fraction says more."""
+    is_decimal = from_floats or is_long(value) or 10**6 % value.denominator == 0
+    return _decimal(value, 12) if is_decimal else str(value)
+
+
+def _decimal(value: Fraction, digits: int) -> str:
+    return str(mpmath.nstr(to_mpf(*value.as_integer_ratio(), 64), digits)).removesuffix(".0")

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from simcone.certificates.floating import RUNG, enclose_many
+from simcone.core.constraints import Constraints
 from simcone.core.errors import ConvergenceError, InputError
 from simcone.core.floats.problem import ScaledProblem
 from simcone.core.floats.rounding import Pair, two_sum
@@ -100,7 +101,7 @@ def solve_many(
             raise type(error)(f"column {j} of z: {error}") from None
         advance(1)
     if failures:
-        raise _failure(table, failures, options)
+        raise _failure(table, failures, options, A.constraints)
     return table.solved(options)
 
 
@@ -143,14 +144,19 @@ def _at_once(
 
 
 def _failure(
-    table: Results, failures: dict[int, ConvergenceError], options: Options
+    table: Results,
+    failures: dict[int, ConvergenceError],
+    options: Options,
+    within: Constraints | None,
 ) -> ConvergenceError:
     m, count = table.support.shape
     best = np.zeros((m, count), dtype=object if table.exact else float)
     for j in range(count):
         if j not in failures:
             x: Any = table.parts[0].T[j]
-            best[:, j] = exported(x, options.arithmetic, options.digits) if table.exact else x
+            best[:, j] = (
+                exported(x, options.arithmetic, options.digits, within) if table.exact else x
+            )
         elif failures[j].best is not None:
             best[:, j] = failures[j].best
     j, first = next(iter(failures.items()))

@@ -119,8 +119,11 @@ def float_answer(A: Generators, problem: ScaledProblem, x: Array) -> Answer:
 
 
 def _best_offered(A: Generators, z: Numbers, budget: Budget, options: Options) -> Any:
-    """The offered coefficients that come nearest to z, in the caller's number type, or None."""
-    problem = ScaledProblem(A.scaled, z)
+    """The offered coefficients that come nearest to z, in the caller's number type, or None.
+
+    They lie within their bounds. Missing an equality counts as distance.
+    """
+    problem = A.scaled_problem(z)
 
     def distance(x: RationalVector) -> float:
         scaled = problem.as_scaled(x, Unit.COEFFICIENT).floats()
@@ -134,4 +137,6 @@ def _best_offered(A: Generators, z: Numbers, budget: Budget, options: Options) -
     ]
     if not offers:
         return None
-    return exported(min(reversed(offers), key=distance), options.arithmetic, options.digits)
+    best = min(reversed(offers), key=distance)
+    best = A.constraints.clipped(best) if A.constraints else best
+    return exported(best, options.arithmetic, options.digits, A.constraints)

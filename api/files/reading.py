@@ -15,6 +15,8 @@ KEYS = {
     "point": ("point",),
     "B": ("B",),
     "c": ("c",),
+    "lower": ("lower",),
+    "upper": ("upper",),
 }
 
 

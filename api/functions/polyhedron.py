@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any
+
+import numpy as np
 
 from simcone.core.cone import description_of, generators_of
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary
-from simcone.core.frozen import Frozen
+from simcone.core.display.typeset import sympy_value
+from simcone.core.frozen import Array, Frozen
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import exported_values
+from simcone.core.input.arrays import Numbers, exported_values
 from simcone.core.input.bounds import as_constraints
+from simcone.core.input.vectors import is_counting
 from simcone.engine.emptiness import require_feasible
 
 
@@ -20,7 +25,9 @@ class Polyhedron(Frozen, Displayable):
     """The set {Ax : lower ≤ x ≤ upper, sum(x) = total, Ex = f}, for `project` and `certify`.
 
     `bounds` is (lower, upper): numbers or vectors, with None or an infinity for no bound.
-    `equalities` is (E, f). An empty set is an InputError.
+    A pandas Series or a dict is matched to the columns of A by name, and what a dict leaves out
+    keeps the default. `total` is the sum of all of x. `equalities` is (E, f). An empty set is an
+    InputError that names the conflict.
 
     >>> from simcone import project
     >>> weights = project(Polyhedron([[1, 0], [0, 1]], total=1), [2, "3/2"]).coefficients
@@ -42,8 +49,30 @@ class Polyhedron(Frozen, Displayable):
 
     def _summary(self) -> Summary:
         n, m = self._matrix.shape
-        facts = {"A": exported_values(self._matrix.numbers)}
-        return Summary(f"Polyhedron with {m} variables in dimension {n}", facts)
+        given = self._matrix.constraints
+        assert given is not None
+        facts: dict[str, Any] = {"A": exported_values(self._matrix.numbers)}
+        if (names := self._matrix.numbers.labels.columns) and not is_counting(names):
+            facts["names"] = names
+        facts["lower"] = _shown(given.lower, given.has_lower, -math.inf)
+        facts["upper"] = _shown(given.upper, given.has_upper, math.inf)
+        E, f, first = exported_values(given.E), exported_values(given.f), int(given.has_total)
+        if given.has_total:
+            facts["total"] = f[0]
+        if len(f) > first:
+            facts |= {"E": E[first:], "f": f[first:]}
+        return Summary(f"Polyhedron with {m} variable{'s' * (m != 1)} in dimension {n}", facts)
+
+    def _main_in_sympy(self) -> Any:
+        return sympy_value(exported_values(self._matrix.numbers))
+
+
+def _shown(bounds: Numbers, present: Array, absent: float) -> Any:
+    """One value if it serves all the variables."""
+    if not present.any():
+        return "none"
+    values = np.where(present, exported_values(bounds), absent)
+    return values[0] if (values == values[0]).all() else values
 
 
 def set_of(A: Any) -> Generators:

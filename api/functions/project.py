@@ -14,6 +14,7 @@ from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 from simcone.core.input.options import check_choice, check_digits, check_limit
 from simcone.core.input.vectors import as_columns
+from simcone.engine.active import active_bounds, on_bounds, pattern_from
 from simcone.engine.answer import EXACT_PROBLEM, PROJECTION_ARITHMETICS
 from simcone.engine.ill_posed import find_cancellation
 from simcone.engine.many_points import solve_many
@@ -35,9 +36,9 @@ def project(
     max_iterations: int | None = None,
     progress: bool = False,
 ) -> Projection:
-    """Project z onto the cone {Ax : x ≥ 0}.
+    """Project z onto the cone {Ax : x ≥ 0}, or onto a `Polyhedron`.
 
-    A is a `Cone`, or a matrix of any shape and rank. z is a point, or a matrix with a point in
+    A is a `Cone`, a `Polyhedron`, or a matrix of any shape and rank. z is a point, or has one in
     each column. `start` holds coefficients, or an earlier result, whose face is tried first.
     `method` is one of `METHODS`; "auto" always ends. Raises ConvergenceError, with the best
     iterate, if a named method fails or `max_iterations` steps are not enough. Gives an
@@ -91,11 +92,16 @@ def project(
 
 
 def _start_faces(start: Any, A: Generators, z: Numbers) -> Array:
-    """A mask of the first face, with a column for each point if z has columns."""
+    """The first pattern, with a column for each point if z has columns."""
     shape = (A.shape[1], *z.shape[1:])
-    given = start._answer.support if isinstance(start, Projection) else start
-    numbers = as_columns(given, "start", shape[0], A.sides[1], A.numbers.labels.columns)
-    faces: Array = numbers.rationalized(20).values > 0
+    fit = "start", shape[0], A.sides[1], A.numbers.labels.columns
+    if isinstance(start, Projection):
+        masks = [
+            as_columns(mask, *fit).values > 0 for mask in active_bounds(start._A, start._answer)
+        ]
+    else:
+        masks = list(on_bounds(A.constraints, as_columns(start, *fit).rationalized(20).values))
+    faces = pattern_from(A.constraints, *masks)
     if faces.shape == shape:
         return faces
     if faces.size != shape[0]:

@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 
 from simcone.certificates.certificate import Certificate, projection_certificate
+from simcone.core.constraints import Constraints
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary
 from simcone.core.errors import InputError
-from simcone.core.exact.precision import digits_to_bits, to_mpf, to_mpf_array
+from simcone.core.exact.precision import digits_to_bits, to_mpf
 from simcone.core.exact.rational import RationalVector, nearest, sqrt_bounds
 from simcone.core.floats.scaling import column_norms
 from simcone.core.frozen import Array, Frozen, object_array, read_only
@@ -24,7 +25,8 @@ from simcone.core.input.arrays import Numbers
 from simcone.core.input.options import check_count
 from simcone.core.input.vectors import is_counting
 from simcone.engine import stable
-from simcone.engine.answer import UNPROVED, Answer
+from simcone.engine.active import active_bounds, bound_multipliers
+from simcone.engine.answer import UNPROVED, Answer, exported
 from simcone.engine.bound_certificate import bound_certificate
 from simcone.engine.coefficients import CoefficientProof, prove_coefficients
 from simcone.engine.many_coefficients import CoefficientProofs, prove_doubles, prove_many
@@ -59,23 +61,46 @@ class Projection(Frozen, Displayable):
 
     @cached_property
     def point(self) -> Array:
-        return self._array(self._answer.point)
+        return self._array(self._answer.point, self._A.shape[0])
 
     @cached_property
     def polar(self) -> Array:
-        return self._array(self._answer.polar)
+        return self._array(self._answer.polar, self._A.shape[0])
 
     @cached_property
     def coefficients(self) -> Array:
-        return self._array(self._answer.coefficients, 1)
+        return self._array(self._answer.coefficients, self._A.shape[1], self._A.constraints)
 
     @cached_property
     def face(self) -> tuple[Any, ...]:
-        """The sorted indices of the positive coefficients."""
-        support = self._answer.support
-        if support.ndim == 1:
-            return tuple(np.flatnonzero(support).tolist())
-        return tuple(tuple(np.flatnonzero(column).tolist()) for column in support.T)
+        """The sorted indices of the coefficients that are off their bounds: on a cone, positive."""
+        return _indices(self._answer.support)
+
+    @cached_property
+    def at_lower(self) -> tuple[Any, ...]:
+        """The indices of the coefficients at their lower bound, which on a cone is 0."""
+        return _indices(active_bounds(self._A, self._answer)[0])
+
+    @cached_property
+    def at_upper(self) -> tuple[Any, ...]:
+        """Those at their upper bound. A variable whose bounds are equal is at both."""
+        return _indices(active_bounds(self._A, self._answer)[1])
+
+    @cached_property
+    def multipliers(self) -> Array:
+        """ν, with an entry for the total, and then for each row of E. Proved only in `exact`."""
+        if self._A.constraints is None:
+            return read_only(np.zeros((0, *self._z.shape[1:]), self.point.dtype))
+        return self._array(self._answer.multipliers, self._A.constraints.f.shape[0])
+
+    @cached_property
+    def bound_multipliers(self) -> Array:
+        """w = Aᵀ·polar − Eᵀν: 0 on the face, ≤ 0 at a lower bound and ≥ 0 at an upper one.
+
+        Proved only in `exact`.
+        """
+        A = self._A.rationalized(2 * (self.digits or 0) + 20)
+        return self._array(bound_multipliers(A, self._answer), A.shape[1])
 
     @cached_property
     def coefficient_bounds(self) -> Any:
@@ -188,15 +213,12 @@ class Projection(Frozen, Displayable):
         bounds = Fraction(0), Fraction(self.error_bound)
         return bound_certificate(self._A, self._z, candidate, bounds, self._answer.support)
 
-    def _array(self, part: Any, axis: int = 0) -> Array:
+    def _array(self, part: Any, height: int, within: Constraints | None = None) -> Array:
         if isinstance(part, tuple):
-            columns = [self._array(column) for column in part]
-            height = self._A.shape[axis]
+            columns = [self._array(column, height, within) for column in part]
             return read_only(np.column_stack(columns) if columns else np.empty((height, 0), object))
         if isinstance(part, RationalVector):
-            part = (
-                to_mpf_array(part, digits_to_bits(self.digits)) if self.digits else part.fractions()
-            )
+            part = exported(part, "mp" if self.digits else "exact", self.digits or 0, within)
         return read_only(part)
 
     def _square(self, vector: RationalVector) -> Any:
@@ -232,3 +254,10 @@ class Projection(Frozen, Displayable):
 
     def _summary(self) -> Summary:
         return projection_summary(self)
+
+
+def _indices(mask: Array) -> tuple[Any, ...]:
+    """For one point, or a tuple for each."""
+    if mask.ndim == 1:
+        return tuple(np.flatnonzero(mask).tolist())
+    return tuple(map(_indices, mask.T))

@@ -43,6 +43,17 @@ def projection_summary(whole: Projection) -> Summary:
     else:
         facts |= {"coefficients": whole.coefficients, "coefficient bounds": bounds}
     facts["face"] = each(lambda result: result.face)
+    header: tuple[str, ...] = ("name", "coefficient", "bound")
+    if whole._A.constraints:
+        facts |= {"at lower": each(lambda r: r.at_lower), "at upper": each(lambda r: r.at_upper)}
+        doubt = "" if whole.arithmetic == "exact" else " (not proved)"
+        if len(whole.multipliers):
+            facts[f"multipliers{doubt}"] = whole.multipliers
+        if rows:
+            header = ("name", "coefficient", "error at most", f"bound multiplier{doubt}")
+            rows = [(*row, w) for row, w in zip(rows, whole.bound_multipliers)]
+        else:
+            facts[f"bound multipliers{doubt}"] = whole.bound_multipliers
     if whole.arithmetic != "exact":
         facts["face proved"] = each(lambda result: _WORDS[result.face_proved])
     if proved:
@@ -61,7 +72,7 @@ def projection_summary(whole: Projection) -> Summary:
     if advice := ill_posed_advice(whole):
         first += ". The problem is ill-posed"
         facts["ill-posed"] = advice
-    return Summary(first, facts, ("name", "coefficient", "bound"), rows)
+    return Summary(first, facts, header, rows)
 
 
 def ill_posed_advice(result: Projection) -> str | None:
@@ -86,4 +97,4 @@ def _caveat(results: list[Projection]) -> str:
 
 def _is_loose(result: Projection) -> bool:
     worst = result.coefficient_bounds.max(initial=0)
-    return bool(worst == math.inf or worst > 1e-6 * float(result.coefficients.max(initial=0)))
+    return bool(worst == math.inf or worst > 1e-6 * float(abs(result.coefficients).max(initial=0)))

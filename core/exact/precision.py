@@ -34,16 +34,16 @@ def working_precision(bits: int) -> Iterator[None]:
             flint.ctx.prec, mpmath.mp.prec = saved
 
 
-def to_mpf(numerator: int, denominator: int, bits: int) -> Any:
-    """The ratio, rounded to `bits` bits whatever the global precision."""
+def to_mpf(numerator: int, denominator: int, bits: int, rounding: str = "n") -> Any:
+    """The ratio, rounded to `bits` bits whatever the global precision; "c" is up, "f" down."""
     shift = bits + 3 - numerator.bit_length() + denominator.bit_length()
     quotient, rest = divmod(abs(numerator) << max(shift, 0), denominator << max(-shift, 0))
     sticky = (quotient << 1 | (rest > 0)) * (1 if numerator >= 0 else -1)
-    return mpmath.mp.make_mpf(libmp.from_man_exp(sticky, -shift - 1, bits, "n"))
+    return mpmath.mp.make_mpf(libmp.from_man_exp(sticky, -shift - 1, bits, rounding))
 
 
-def to_mpf_array(vector: RationalVector, bits: int) -> Array:
-    return object_array(to_mpf(v, vector.denominator, bits) for v in vector.numerators)
+def to_mpf_array(vector: RationalVector, bits: int, rounding: str = "n") -> Array:
+    return object_array(to_mpf(v, vector.denominator, bits, rounding) for v in vector.numerators)
 
 
 def dyadic_vector(pairs: list[tuple[Any, Any]]) -> RationalVector:

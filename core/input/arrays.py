@@ -95,7 +95,7 @@ def as_numbers(data: Any, name: str) -> Numbers:
         return data
     if isinstance(numbers := getattr(data, "__dict__", {}).get("_numbers"), Numbers):
         return numbers
-    if _is_pandas(data):
+    if is_pandas(data):
         return _from_pandas(data, name)
     if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(data):
         check_shape(data.shape, name)
@@ -162,7 +162,7 @@ def _from_nested(rows: Sequence[Any], name: str) -> Array:
     return object_array(entry for row in rows for entry in row).reshape(len(rows), width)
 
 
-def _is_pandas(data: Any) -> bool:
+def is_pandas(data: Any) -> bool:
     if (pandas := sys.modules.get("pandas")) is None:
         return False
     kinds = pandas.DataFrame, pandas.Series, pandas.Index, pandas.api.extensions.ExtensionArray

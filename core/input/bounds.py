@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import math
+import re
+from collections.abc import Mapping, Set
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -12,70 +15,167 @@ from simcone.core.constraints import Constraints
 from simcone.core.display.summary import text
 from simcone.core.errors import InputError, excerpt
 from simcone.core.frozen import Array, object_array, read_only
-from simcone.core.input.arrays import Names, Numbers, as_matrix, as_numbers, narrowest
-from simcone.core.input.vectors import as_vector
+from simcone.core.input.arrays import (
+    Labels,
+    Names,
+    Numbers,
+    as_numbers,
+    exported_values,
+    is_pandas,
+    narrowest,
+    place,
+)
+from simcone.core.input.vectors import as_vector, is_counting, order_by_name
+
+NOT_FINITE = re.compile(r"(?ai)[-+]?(inf|infinity|nan)")
+_ABSENT = {"lower": -math.inf, "upper": math.inf}
+_DEFAULT = {"lower": 0, "upper": None}
+_COLUMNS = "A has {} columns"
 
 
 def as_constraints(A: Numbers, bounds: Any, total: Any, equalities: Any) -> Constraints:
     """Whether any x meets them all is not decided here."""
     m, names = A.shape[1], A.labels.columns
-    given_lower, given_upper = _two(bounds, "bounds", "(lower, upper)")
-    lower, has_lower = _bound(given_lower, "lower", -math.inf, m, names)
-    upper, has_upper = _bound(given_upper, "upper", math.inf, m, names)
+    given_lower, given_upper = _two(bounds, "bounds", "(lower, upper) of numbers or vectors")
+    lower, has_lower = _bound(given_lower, "lower", m, names)
+    upper, has_upper = _bound(given_upper, "upper", m, names)
     for j in np.flatnonzero(has_lower & has_upper & (lower.values > upper.values))[:1]:
+        low, high = (text(exported_values(part)[j]) for part in (lower, upper))
+        is_rounding = lower.has_floats != upper.has_floats and _are_close(lower, upper, j)
         raise InputError(
-            f"the lower bound {text(lower.values[j])} of {variable(j, names)} is above its "
-            f"upper bound {text(upper.values[j])}"
+            f"the lower bound {low} of variable {label(j, names)} is above its upper bound {high}"
+            + "; a float means its exact binary value" * is_rounding
         )
     rows = [] if total is None else [_total(total, m)]
-    rows += [] if equalities is None else [_equalities(equalities, m)]
+    rows += [] if equalities is None else [_equalities(equalities, m, names)]
     E = _joined([Numbers(np.zeros((0, m))), *(row[0] for row in rows)])
     f = _joined([Numbers(np.zeros(0)), *(row[1] for row in rows)])
+    if rows and (row_names := rows[-1][0].labels.rows):
+        E = E.with_labels(Labels(("total",) * (total is not None) + row_names))
     return Constraints(lower, upper, has_lower, has_upper, E, f, total is not None)
 
 
-def variable(j: int, names: Names) -> str:
-    return f"variable {excerpt(names[j]) if names else j}"
+def label(j: int, names: Names) -> str:
+    """A row or column as the user knows it."""
+    return excerpt(names[j]) if names and not is_counting(names) else str(j)
+
+
+def column_of(key: Any, name: str, m: int, names: Names) -> int:
+    """The column of A with this name, or else with this index. `name` is who asks."""
+    if names and not is_counting(names) and str(key) in names:
+        if names.count(str(key)) > 1:
+            raise InputError(f"{name} names {excerpt(key)}, but A has several such columns")
+        return names.index(str(key))
+    digits = str(key)
+    if digits.isascii() and digits.isdecimal() and len(digits) < 12 and int(digits) < m:
+        return int(digits)
+    known = f"the columns {text(names)}" if names and not is_counting(names) else "no column names"
+    raise InputError(f"{name} names {excerpt(key)}, but A has {known}, and indices below {m}")
 
 
 def _two(pair: Any, name: str, form: str) -> tuple[Any, Any]:
-    if isinstance(pair, str) or not hasattr(pair, "__len__") or len(pair) != 2:
-        raise InputError(f"{name} must be a pair {form}, not {excerpt(pair)}")
-    first, second = pair
+    is_unordered = isinstance(pair, str | bytes | Mapping | Set) or hasattr(pair, "columns")
+    try:
+        first, second = () if is_unordered else pair
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be a pair {form}, not {excerpt(pair)}") from None
     return first, second
 
 
-def _bound(given: Any, name: str, absent: float, m: int, names: Names) -> tuple[Numbers, Array]:
-    """The bounds, with 0 where there is none, and a mask of those that there are."""
-    is_one = np.ndim(np.asarray(given, dtype=object)) == 0
-    entries = object_array([given]) if is_one else np.array(given, dtype=object)
-    present = object_array(v is not None and v != absent for v in entries.flat).astype(bool)
-    entries = np.where(present.reshape(entries.shape), entries, 0)
-    numbers = as_numbers(entries, name)
+def _are_close(lower: Numbers, upper: Numbers, j: int) -> bool:
+    low, high = lower.fractions()[j], upper.fractions()[j]
+    return bool((low - high) * 10**12 <= abs(low))
+
+
+def _bound(given: Any, side: str, m: int, names: Names) -> tuple[Numbers, Array]:
+    """The bounds in the order of A's columns, with 0 for none, and a mask of the rest."""
+    if hasattr(type(given), "_as_columns") or np.ma.is_masked(given):  # these hold no infinity
+        return as_vector(given, side, m, _COLUMNS, names), read_only(np.ones(m, dtype=bool))
+    entries = _entries(given, side, m, names)
+    present = _present(entries, side)
+    if entries.dtype.kind in "fO":
+        entries = np.where(present, entries, 0) if present.any() else np.zeros(entries.shape, int)
+    numbers = as_numbers(entries, side)
     numbers.require_rational()
-    if is_one:
-        return numbers.with_values(np.repeat(numbers.values, m)), np.repeat(present, m)
-    numbers = as_vector(numbers, name, m, "A has {} columns", names)
-    return numbers, read_only(present)
+    if entries.ndim == 0:
+        order = np.zeros(m, dtype=int)
+    else:
+        rows = tuple(map(str, getattr(given, "index", ()))) if is_pandas(given) else ()
+        places = np.arange(float(entries.size)).reshape(entries.shape)
+        matched = as_vector(Numbers(places, labels=Labels(rows or None)), side, m, _COLUMNS, names)
+        order = matched.values.astype(int)
+    values = read_only(numbers.values.reshape(-1)[order])
+    return numbers.with_values(values), read_only(present.reshape(-1)[order])
+
+
+def _entries(given: Any, side: str, m: int, names: Names) -> Array:
+    """An array that loses nothing of what was given. A mapping changes the default bounds."""
+    if isinstance(given, Mapping):
+        entries = object_array([_DEFAULT[side]] * m)
+        for key, value in given.items():
+            entries[column_of(key, side, m, names)] = value
+        return entries
+    if isinstance(dtype := getattr(given, "dtype", None), np.dtype) and dtype.kind in "biuf":
+        return np.asarray(given)
+    try:
+        return np.array(given, dtype=object)
+    except ValueError:
+        raise InputError(f"{side} must be a number or a vector, not {excerpt(given)}") from None
+
+
+def _present(entries: Array, side: str) -> Array:
+    """A mask of the entries that are bounds. NaN and the wrong infinity are refused."""
+    absent, kinds = _ABSENT[side], entries
+    if entries.dtype == object:
+        kinds = np.array([_kind(v, absent) for v in entries.flat]).reshape(entries.shape)
+    for index in np.argwhere(np.isnan(kinds) | (kinds == -absent))[:1]:
+        found = kinds[tuple(index)]
+        problem = "NaN" if np.isnan(found) else f"{found:+}, which no number meets"
+        raise InputError(f"{place(side, index)} is {problem}; for no bound, give None or {absent}")
+    return np.asarray(kinds != absent)
+
+
+def _kind(entry: Any, absent: float) -> float:
+    """NaN or an infinity if the entry is one, in any number type, and otherwise 0."""
+    if entry is None:
+        return absent
+    if isinstance(entry, str | Decimal):
+        word = str(entry).strip()
+        return float(word) if NOT_FINITE.fullmatch(word) else 0.0
+    if isinstance(entry, float | np.floating):
+        return 0.0 if np.isfinite(entry) else float(entry)
+    if type(entry).__module__.partition(".")[0] in ("sympy", "mpmath"):
+        return next((end for end in (math.inf, -math.inf) if entry == end), 0.0)
+    return 0.0
 
 
 def _total(total: Any, m: int) -> tuple[Numbers, Numbers]:
-    value = as_numbers([total], "total")
-    value.require_rational()
-    if value.shape != (1,):
+    if np.ndim(entry := np.array(total, dtype=object)):
         raise InputError(f"total must be one number, not {excerpt(total)}")
-    return Numbers(np.ones((1, m))), value
+    value = as_numbers(entry, "total")
+    value.require_rational()
+    return Numbers(np.ones((1, m))), value.with_values(value.values.reshape(1))
 
 
-def _equalities(equalities: Any, m: int) -> tuple[Numbers, Numbers]:
+def _equalities(equalities: Any, m: int, names: Names) -> tuple[Numbers, Numbers]:
+    """One equality may also come as a vector and a number."""
     given_E, given_f = _two(equalities, "equalities", "(E, f)")
-    E = as_matrix(given_E, "E")
+    E = as_numbers(given_E, "E")
+    if len(E.shape) == 1:
+        E = E.with_values(E.values[None, :]).with_labels(Labels(columns=E.labels.rows))
+    if len(E.shape) != 2:
+        raise InputError(f"E must be a matrix, but its shape is {E.shape}")
     if E.shape[1] != m:
         raise InputError(f"E has {E.shape[1]} columns, but A has {m}")
+    if np.isscalar(given_f) or hasattr(given_f, "_mpf_") or hasattr(given_f, "denominator"):
+        given_f = [given_f]
     f = as_vector(given_f, "f", E.shape[0], "E has {} rows", E.labels.rows)
     E.require_rational()
     f.require_rational()
-    return E, f
+    if order := order_by_name(E.labels.columns, names, "E", "column"):
+        E = replace(E, values=E.values[:, order], squares=None)
+    rows = E.labels.rows
+    return E.with_labels(Labels(None if rows is None or is_counting(rows) else rows)), f
 
 
 def _joined(parts: list[Numbers]) -> Numbers:
@@ -83,4 +183,4 @@ def _joined(parts: list[Numbers]) -> Numbers:
         values = np.concatenate([part.values for part in parts])
     else:
         values = narrowest(np.concatenate([part.fractions() for part in parts]))
-    return replace(Numbers(read_only(values)), has_floats=any(p.has_floats for p in parts))
+    return Numbers(read_only(values), any(part.has_floats for part in parts))

@@ -24,8 +24,7 @@ def as_columns(data: Any, name: str, length: int, what: str, names: Names = None
     if shape[0] != length:
         found = f"{shape[0]} entries" if len(shape) == 1 else f"shape {shape}"
         raise InputError(f"{name} has {found}, but {what.format(length)}")
-    if names and columns.labels.rows and _match_by_name(columns.labels.rows, names):
-        order = _order_by_name(columns.labels.rows, names, name)
+    if order := order_by_name(columns.labels.rows, names, name):
         labels = columns.labels._replace(rows=names)
         columns = replace(columns, values=read_only(columns.values[order]), labels=labels)
     if shape[1:] == (1,) and is_symbolic_matrix(data):  # these libraries have no vector type
@@ -54,10 +53,13 @@ def _match_by_name(found: tuple[str, ...], wanted: tuple[str, ...]) -> bool:
     return set(found) == set(wanted) or not (is_counting(found) or is_counting(wanted))
 
 
-def _order_by_name(found: tuple[str, ...], wanted: tuple[str, ...], name: str) -> list[int]:
+def order_by_name(found: Names, wanted: Names, name: str, part: str = "row") -> list[int] | None:
+    """Where each wanted name is found; None if the two are to be paired by position."""
+    if not (found and wanted and _match_by_name(found, wanted)):
+        return None
     position = {label: i for i, label in enumerate(found)}
     if missing := [label for label in wanted if label not in position]:
-        raise InputError(f"{name} is matched to A by name, but has no row {excerpt(missing[0])}")
+        raise InputError(f"{name} is matched to A by name, but has no {part} {excerpt(missing[0])}")
     if len(set(wanted)) < len(wanted):
         raise InputError(f"{name} cannot be matched to A by name, because a name is repeated")
     return [position[label] for label in wanted]
