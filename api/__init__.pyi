@@ -32,6 +32,7 @@ from .functions.random_problem import FAMILIES as FAMILIES
 from .functions.random_problem import random_problem as random_problem
 from .functions.solve_ave import AVESolution as AVESolution
 from .functions.solve_ave import solve_ave as solve_ave
+from .engine.complementarity import NoSolutionError as NoSolutionError
 from .functions.solve_lcp import LCPSolution as LCPSolution
 from .functions.solve_lcp import solve_lcp as solve_lcp
 from .solvers.registry import METHODS as METHODS

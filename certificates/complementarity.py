@@ -1,13 +1,16 @@
-"""The judge for an LCP with a positive definite M; see docs/proofs.md."""
+"""The judges for an LCP with a symmetric M; see docs/proofs.md."""
 
 from __future__ import annotations
 
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from simcone.core.definite import PositiveDefinite
+from simcone.core.definite import Symmetric
 from simcone.core.exact.rational import RationalVector
+from simcone.core.floats.rounding import Pair
+from simcone.core.floats.splitting import SplitMatrix
 
 
 class LCPEnclosure(NamedTuple):
@@ -19,7 +22,7 @@ class LCPEnclosure(NamedTuple):
     w_radii: RationalVector
 
 
-def enclose_lcp(M: PositiveDefinite, q: RationalVector, x: RationalVector) -> LCPEnclosure | None:
+def enclose_lcp(M: Symmetric, q: RationalVector, x: RationalVector) -> LCPEnclosure | None:
     """Judge the positive part of x. The radii are 0 if it meets the conditions exactly.
 
     Let F be w = Mx + q where x > 0, and its negative part elsewhere. Then x solves the problem
@@ -41,3 +44,40 @@ def enclose_lcp(M: PositiveDefinite, q: RationalVector, x: RationalVector) -> LC
     return LCPEnclosure(
         x.masked(x_open), x_radii.masked(x_open), w.masked(w_open), w_radii.masked(w_open)
     )
+
+
+def defect_of(
+    M: Symmetric, q: RationalVector, x: RationalVector, exactly: bool = False
+) -> tuple[RationalVector, RationalVector]:
+    """About w, and a bound on each |Fᵢ|, whatever M is. x ≥ 0 holds doubles, unless `exactly`."""
+    if exactly or not M.numbers.is_double or len(x) < 32 or not x.numerators.any():
+        product, radii = M.times(x), RationalVector(0 * x.numerators)
+    else:
+        product, radii = _enclosed_product(M, x)
+    w = product + q
+    below, above = (radii - w).positive_part(), (w + radii).positive_part().masked(x.support())
+    sizes = np.maximum(below.numerators, above.numerators)  # they have one denominator
+    return w.positive_part().masked(~x.support()), RationalVector(sizes, below.denominator)
+
+
+def _enclosed_product(M: Symmetric, x: RationalVector) -> tuple[RationalVector, RationalVector]:
+    """Mx for doubles M and x, and a radius for each entry."""
+    scaled = x.shifted(M.exponents)
+    exponent = scaled.exponent()
+    v = scaled.shifted(-exponent).floats()  # exact but for underflow, which the error allows for
+    product, error = SplitMatrix(M.scaled, None, 2).times(Pair(v, 0 * v))
+    total = RationalVector.of(product.high) + RationalVector.of(product.low)
+    radii = RationalVector.filled(Fraction(error), np.ones(len(x), dtype=bool))
+    return total.shifted(M.exponents + exponent), radii.shifted(M.exponents + exponent)
+
+
+def least_solution_size(M: Symmetric, q: RationalVector, y: RationalVector) -> Fraction | None:
+    """A lower bound on Σx for every solution, from y ≥ 0; None if y proves that there is none.
+
+    A solution has 0 ≤ yᵀw = xᵀMy + qᵀy.
+    """
+    if (y.numerators < 0).any() or (gain := -q.dot(y)) <= 0:
+        return Fraction(0)
+    product = M.times(y)
+    largest = Fraction(max(product.numerators), product.denominator)
+    return gain / largest if largest > 0 else None

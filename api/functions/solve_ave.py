@@ -19,6 +19,9 @@ from simcone.core.frozen import Array, Frozen, read_only
 from simcone.core.input.arrays import Numbers, as_matrix
 from simcone.core.input.options import check_choice, check_digits, check_limit
 from simcone.core.input.vectors import as_vector
+from simcone.certificates.certificate import Certificate
+from simcone.certificates.equations import Problem, certifiable, solution_certificate
+from simcone.engine.absolute import AVERun
 from simcone.engine.answer import ARITHMETICS, exported, finite, half_gaps, verdict
 from simcone.solvers.arithmetic import GUARD_BITS, Arithmetic, Exact, Float, Multiprecision
 from simcone.solvers.budget import Budget
@@ -36,6 +39,17 @@ class AVESolution(Frozen, Displayable):
     arithmetic: str
     iterations: int
     error_bound: float | None
+    _problem: Problem | None = None
+    _solution: Array | None = None
+
+    def certificate(self) -> Certificate:
+        """A certificate of what this result claims. Its witness is an exact solution."""
+        problem, bound = certifiable(self._problem, self.arithmetic), self.error_bound
+        assert bound is not None
+        if (solution := self._solution if bound else self.x) is None:
+            # The bound proves that the solution has the signs of x, so one exact step finds it.
+            solution = AVERun(*problem, signs_of(self.x), None).proved("exact")[0]
+        return solution_certificate("ave", problem, self.x, bound, RationalVector.of(solution))
 
     def _summary(self) -> Summary:
         facts = {"x": self.x, "iterations": self.iterations}
@@ -69,7 +83,7 @@ def solve_ave(
     start = as_vector(np.zeros(n) if x0 is None else x0, "x0", n, "C has {} rows")
     if arithmetic == "auto":
         arithmetic = "verified" if matrix.has_floats or vector.has_floats else "exact"
-    run = _Run(matrix, vector, signs_of(start.rationalized(20).values), limit)
+    run = AVERun(matrix, vector, signs_of(start.rationalized(20).values), limit)
     try:
         if arithmetic == "float":
             x, bound = run.iterate(Float()), None
@@ -84,40 +98,6 @@ def solve_ave(
                 last if isinstance(last, np.ndarray) else exported(last, arithmetic, digits)
             )
         raise
-    return AVESolution(read_only(x), arithmetic, run.budget.steps, bound)
+    return AVESolution(read_only(x), arithmetic, run.budget.steps, bound, (matrix, vector), run.solution)
 
 
-class _Run:
-    def __init__(self, C: Numbers, b: Numbers, signs: Array, limit: int | None) -> None:
-        self._C, self._b, self._signs = C, b, signs
-        self.budget = Budget(DEFAULT_LIMIT if limit is None else limit)
-
-    def iterate(self, arithmetic: Arithmetic) -> Any:
-        self.budget = Budget(self.budget.limit)
-        with arithmetic.context():
-            C, b = arithmetic.array(self._C), arithmetic.array(self._b)
-            return arithmetic.export(mangasarian(C, b, self._signs, arithmetic, self.budget))
-
-    def proved(self, arithmetic: str) -> tuple[Array, float]:
-        C, b = IntegerMatrix(self._C), RationalVector.given(self._b)
-        if arithmetic == "verified" and (found := self._from_floats(C, b)):
-            return found
-        check_exact_solve(len(b), int(np.sum(C.bits + 8)))
-        x = self.iterate(Exact())
-        if residual(C, b, x).numerators.any():
-            raise SimconeError("a defect in simcone: its exact answer does not solve the equation")
-        if arithmetic == "exact":
-            return x.fractions(), 0.0
-        return (doubles := finite(x.floats(), "solution")), half_gaps(doubles)
-
-    def _from_floats(self, C: IntegerMatrix, b: RationalVector) -> tuple[Array, float] | None:
-        """Only the exact iteration may report a failure."""
-        try:
-            x = self.iterate(Float())
-        except ConvergenceError:
-            return None
-        exact = RationalVector.of(x)
-        radius = distance_to_solution(Float().array(self._C), x, residual(C, b, exact))
-        if radius is None or radius * 10**12 > exact.norm_bounds()[0]:
-            return None
-        return x, round_up(radius)

@@ -21,6 +21,11 @@ from simcone.core.frozen import Array, Frozen, read_only
 from simcone.core.input.arrays import as_matrix
 from simcone.core.input.options import check_choice, check_digits, check_limit
 from simcone.core.input.vectors import as_vector
+from simcone.certificates.certificate import Certificate
+from simcone.core.display.summary import bound_text
+from simcone.core.input.arrays import Numbers
+from simcone.engine.complementarity import LCPRun, unique_solution_certificate
+from simcone.certificates.equations import Problem, backward_certificate, certifiable, solution_certificate
 from simcone.engine.answer import ARITHMETICS, exported, finite, half_gaps, verdict
 from simcone.solvers.budget import Budget
 from simcone.solvers.safeguarded import safeguarded
@@ -30,7 +35,12 @@ from simcone.solvers.systems.gram import FloatGramSystem, GramSystem
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LCPSolution(Frozen, Displayable):
-    """x ≥ 0 and w = Mx + q ≥ 0, with xᵀw = 0. `error_bound` is proved for ‖x − x*‖₂, or None."""
+    """x ≥ 0 and w = Mx + q ≥ 0, with xᵀw = 0. Each bound is proved, or None.
+
+    A solution lies within `error_bound` of x. `unique` is True if M is proved definite, and
+    otherwise None. Then "verified" may give `backward_error` instead: x solves the problem for a q
+    that is changed by at most that share of its norm.
+    """
 
     _main = "x"
 
@@ -39,10 +49,31 @@ class LCPSolution(Frozen, Displayable):
     arithmetic: str
     iterations: int
     error_bound: float | None
+    backward_error: float | None = None
+    unique: bool | None = True  # as in the pickles from before this field
+    _problem: Problem | None = None
+    _solution: Array | None = None
+
+    @allows_underflow
+    def certificate(self) -> Certificate:
+        """A certificate of what this result claims, for the stand-alone checker."""
+        problem, x, bound = certifiable(self._problem, self.arithmetic), self.x, self.error_bound
+        if bound is None:
+            assert self.backward_error is not None
+            return backward_certificate(problem, x, self.backward_error)
+        if (solution := self._solution if bound else x) is None:
+            return unique_solution_certificate(problem, x, bound)
+        return solution_certificate("lcp", problem, x, bound, RationalVector.of(solution))
 
     def _summary(self) -> Summary:
         facts = {"x": self.x, "w": self.w, "iterations": self.iterations}
-        return Summary(verdict("solution", self.arithmetic, self.error_bound), facts)
+        if self.error_bound is None and self.backward_error is not None:
+            change = bound_text(self.backward_error, 1)
+            line = f"Proved: x solves the problem with q changed by at most {change}, relatively"
+            facts["not proved"] = "that a solution is near x, or unique: M is singular up to rounding"
+        else:
+            line = verdict("solution", self.arithmetic, self.error_bound, bool(self.unique))
+        return Summary(line, facts)
 
 
 @allows_underflow
@@ -55,11 +86,12 @@ def solve_lcp(
     start: Any = None,
     max_iterations: int | None = None,
 ) -> LCPSolution:
-    """Solve the LCP, or min ½xᵀMx + qᵀx over x ≥ 0, for a symmetric positive definite M.
+    """Solve the LCP, or min ½xᵀMx + qᵀx over x ≥ 0, for a symmetric positive semidefinite M.
 
     With M = AᵀA and q = −Aᵀz this is nonnegative least squares. The arithmetics are those of
     `project`; "verified" gives `error_bound` ≤ 1e-12·‖x‖, unless x is subnormal. The bound covers x
-    alone, and an entry of w past the range of doubles is inf.
+    alone, and an entry of w past the range of doubles is inf. If M is singular, or is so up to
+    rounding, "verified" gives `backward_error` instead. Raises NoSolutionError, with a witness.
 
     >>> [str(v) for v in solve_lcp([[2, 1], [1, 2]], [-1, 3]).x]
     ['1/2', '0']
@@ -74,64 +106,12 @@ def solve_lcp(
         matrix, vector = matrix.rationalized(2 * digits + 20), vector.rationalized(2 * digits + 20)
     for numbers in (matrix, vector):
         numbers.require_rational(offer_arithmetic=True)
-    definite, offset = PositiveDefinite(matrix), RationalVector.given(vector)
-    face = np.zeros(len(offset), dtype=bool)
+    face = np.zeros(matrix.shape[0], dtype=bool)
     if start is not None:
         face = as_vector(start, "start", len(face), "M has {} rows").rationalized(20).values > 0
-    precisions = {"float": [], "mp": [2 * digits_to_bits(digits) + 64], "exact": [None]}
-    proposals = _proposals(
-        definite, -offset, face, precisions.get(arithmetic, [128, 1400, None]), budget
+    run = LCPRun(matrix, vector, arithmetic, digits, budget)
+    x, w, bound, change, solution = run.solve(face)
+    unique = run.M.definite or None
+    return LCPSolution(
+        read_only(x), read_only(w), arithmetic, budget.steps, bound, change, unique, (matrix, vector), solution
     )
-    try:
-        x, w, bound = _finish(definite, offset, proposals, arithmetic, digits)
-    except ConvergenceError as error:
-        offers = budget.offered()
-        if best := min(
-            offers, key=lambda x: x.dot(definite.times(x) + offset + offset), default=None
-        ):
-            error.best = exported(best, arithmetic, digits)
-        raise
-    return LCPSolution(read_only(x), read_only(w), arithmetic, budget.steps, bound)
-
-
-def _proposals(
-    M: PositiveDefinite, c: RationalVector, face: Array, precisions: Any, budget: Budget
-) -> Iterator[RationalVector]:
-    """From floats, and then at each precision; None is exact."""
-    systems: list[FaceSystem] = [FloatGramSystem(M, c)]
-    for system in systems + [GramSystem(M, c, bits) for bits in precisions]:
-        iterate = safeguarded(system, face, budget)
-        face = iterate.support()
-        yield system.coefficients(iterate)
-
-
-def _finish(
-    M: PositiveDefinite,
-    q: RationalVector,
-    proposals: Iterator[RationalVector],
-    arithmetic: str,
-    digits: int,
-) -> tuple[Array, Array, float | None]:
-    if arithmetic in ("float", "mp"):
-        x = list(proposals)[-1]
-        w = (M.times(x) + q).masked(~x.support()).positive_part()
-        return exported(x, arithmetic, digits), exported(w, arithmetic, digits), None
-    for x in proposals:
-        if (found := enclose_lcp(M, q, x)) and (answer := _if_enough(found, arithmetic)):
-            return answer
-    raise SimconeError("a defect in simcone: its exact answer is not complementary")
-
-
-def _if_enough(found: LCPEnclosure, arithmetic: str) -> tuple[Array, Array, float] | None:
-    radius = found.x_radii.norm_bounds()[1]
-    if arithmetic == "exact":
-        settled = not radius and not found.w_radii.numerators.any()
-        return (found.x.fractions(), found.w.fractions(), 0.0) if settled else None
-    if arithmetic == "rounded":
-        x, w = nearest_doubles(found.x, found.x_radii), nearest_doubles(found.w, found.w_radii)
-        return None if x is None or w is None else (x, w, half_gaps(finite(x, "solution")))
-    if radius * 2 * 10**12 > found.x.norm_bounds()[0]:
-        return None
-    x = finite(found.x.floats(), "solution")
-    bound = radius + (RationalVector.of(x) - found.x).norm_bounds()[1]
-    return x, found.w.positive_part().floats(), round_up(bound)

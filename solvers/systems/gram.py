@@ -1,4 +1,4 @@
-"""Face systems for a positive definite LCP: M stands for AᵀA, and −q for Aᵀz."""
+"""Face systems for a symmetric LCP: M stands for AᵀA, and −q for Aᵀz."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 from scipy.linalg import lapack
 
-from simcone.core.definite import PositiveDefinite
+from simcone.core.definite import Symmetric
 from simcone.core.exact.dyadic import refine
 from simcone.core.exact.integer import flint_matrix
 from simcone.core.exact.rational import RationalVector, to_integers
@@ -21,7 +21,7 @@ from simcone.solvers.systems.base import Iterate, SingularFace
 class GramSystem:
     """Exact steps; or, given `bits`, steps that are good to that many."""
 
-    def __init__(self, M: PositiveDefinite, c: RationalVector, bits: int | None = None) -> None:
+    def __init__(self, M: Symmetric, c: RationalVector, bits: int | None = None) -> None:
         self.M, self.c, self.size, self._bits = M, c, len(c), bits
         self._exponent = c.shifted(-M.exponents).exponent()
 
@@ -68,14 +68,17 @@ class GramSystem:
         right = self.c.times(M.integers.inverse_scales).part(face)
         M.check_size(face, right)
         block = flint_matrix(M.integers.generators[np.ix_(face, face)])
-        numerators, denominator = block.solve(flint_matrix(right.numerators)).numer_denom()
+        try:
+            numerators, denominator = block.solve(flint_matrix(right.numerators)).numer_denom()
+        except ZeroDivisionError:
+            raise SingularFace from None
         return RationalVector(to_integers(numerators), int(denominator) * right.denominator)
 
 
 class FloatGramSystem:
     """It works on the scaled M, and on c scaled to match."""
 
-    def __init__(self, M: PositiveDefinite, c: RationalVector) -> None:
+    def __init__(self, M: Symmetric, c: RationalVector) -> None:
         self.M, self.size = M, len(c)
         scaled = c.shifted(-M.exponents)
         self._exponent = scaled.exponent()
@@ -108,6 +111,6 @@ class FloatGramSystem:
         return RationalVector.of(iterate.values).shifted(shifts).floats()
 
 
-def _factor(M: PositiveDefinite, face: Array) -> Factor | None:
+def _factor(M: Symmetric, face: Array) -> Factor | None:
     R, info = lapack.dpotrf(M.scaled[np.ix_(face, face)])
     return factor if not info and (factor := with_estimate(R)).estimate > 1e-7 else None

@@ -74,8 +74,10 @@ def test_lcp_ends_where_newton_cycles():
 def test_definiteness_is_decided_exactly(A, nudge):
     A[2] = A[0]
     M = A.T @ A + exact(np.eye(3)) * Fraction(nudge, 10**40)
-    if is_positive_definite(M):
-        assert list(solve_lcp(M, [1, 1, 1]).x) == [0, 0, 0]
+    if nudge >= 0:
+        result = solve_lcp(M, [1, 1, 1])
+        assert list(result.x) == [0, 0, 0]
+        assert result.unique is (is_positive_definite(M) or None)
     else:
         with pytest.raises(simcone.InputError, match="M is not positive definite"):
             solve_lcp(M, [1, 1, 1])
