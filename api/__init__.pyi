@@ -13,6 +13,7 @@ from .core.errors import LimitError as LimitError
 from .core.errors import MissingExtraError as MissingExtraError
 from .core.errors import SimconeError as SimconeError
 from .core.gram import Gram as Gram
+from .engine.complementarity import NoSolutionError as NoSolutionError
 from .files.reader import load as load
 from .files.table import Table as Table
 from .functions.audit import Audit as Audit
@@ -32,7 +33,6 @@ from .functions.random_problem import FAMILIES as FAMILIES
 from .functions.random_problem import random_problem as random_problem
 from .functions.solve_ave import AVESolution as AVESolution
 from .functions.solve_ave import solve_ave as solve_ave
-from .engine.complementarity import NoSolutionError as NoSolutionError
 from .functions.solve_lcp import LCPSolution as LCPSolution
 from .functions.solve_lcp import solve_lcp as solve_lcp
 from .solvers.registry import METHODS as METHODS

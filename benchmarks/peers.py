@@ -13,6 +13,7 @@ import daqp
 import flint
 import mpmath
 import numpy as np
+import scipy.linalg
 import scipy.optimize
 import sympy
 
@@ -21,6 +22,14 @@ HERE = Path(__file__).resolve().parent
 
 def scipy_nnls(A: Any, z: Any) -> Any:
     return scipy.optimize.nnls(A, z, maxiter=100 * A.shape[1])[0]
+
+
+def eigh_and_nnls(M: Any, q: Any) -> Any:
+    """A semidefinite LCP with q in the range of M, as least squares on a square root of M."""
+    values, vectors = scipy.linalg.eigh(M, driver="evd")
+    kept = values > len(q) * np.finfo(float).eps * values[-1]
+    roots, basis = np.sqrt(values[kept]), vectors[:, kept]
+    return scipy_nnls((basis * roots).T, -(q @ basis) / roots)
 
 
 def daqp_nnls(A: Any, z: Any) -> Any:

@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from complementarity_work import complementarity
 from exact_work import atlases, exact, precise
 from float_work import batches, floats, growth
 from measure import environment, race
@@ -52,6 +53,7 @@ def main() -> None:
         "floats": floats(plan, details),
         "batches": batches(plan),
         "regressions": regressions(plan),
+        "complementarity": complementarity(plan),
         "exact": exact(plan),
         "precise": precise(plan),
         "atlases": atlases(plan),

@@ -25,7 +25,7 @@ _NAMES = {"lcp": ("M", "q"), "ave": ("C", "b")}
 def certifiable(problem: Problem | None, arithmetic: str) -> Problem:
     if arithmetic in ("float", "mp"):
         raise InputError(
-            f'a result in {arithmetic} arithmetic is not proved; use arithmetic="verified" or "exact"'
+            f'a result in {arithmetic} arithmetic is not proved; use "verified" or "exact"'
         )
     if problem is None:
         raise InputError("this result was stored without its problem; solve that again")
@@ -37,16 +37,22 @@ def equation_certificate(claim: str, problem: Problem, **fields: Any) -> Certifi
     return build(claim, **data, **fields)
 
 
-def solution_certificate(kind: str, problem: Problem, x: Array, bound: float, solution: RationalVector) -> Certificate:
+def solution_certificate(
+    kind: str, problem: Problem, x: Array, bound: float, solution: RationalVector
+) -> Certificate:
     """That x is within `bound` of an exact solution, which is the witness."""
     if not bound:
         return equation_certificate(f"{kind}-solution", problem, **quotient_fields(solution))
     scaling = {"scaling": ["1"] * len(x)} if kind == "lcp" else {}
     fields = _bound_fields(x, bound, solution) | scaling
-    return equation_certificate(f"{kind}-error-bound", problem, **fields, eigenvalue_lower="0", factor=[])
+    return equation_certificate(
+        f"{kind}-error-bound", problem, **fields, eigenvalue_lower="0", factor=[]
+    )
 
 
-def definite_certificate(M: Symmetric, q: Numbers, x: Array, bound: float, near: RationalVector) -> Certificate | None:
+def definite_certificate(
+    M: Symmetric, q: Numbers, x: Array, bound: float, near: RationalVector
+) -> Certificate | None:
     """The same from a short witness and a Cholesky factor; None if they leave no room."""
     m, least = len(x), M.least / 2
     if not m or least < 8 * m * m * EPSILON:

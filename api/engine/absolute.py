@@ -2,27 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from simcone.certificates.absolute import distance_to_solution, residual
-from simcone.core.display.displayable import Displayable
-from simcone.core.display.summary import Summary
-from simcone.core.errors import ConvergenceError, InputError, SimconeError
+from simcone.core.errors import ConvergenceError, SimconeError
 from simcone.core.exact.integer import IntegerMatrix, check_exact_solve
-from simcone.core.exact.precision import digits_to_bits
 from simcone.core.exact.rational import RationalVector, round_up
-from simcone.core.floats.rounding import allows_underflow
-from simcone.core.frozen import Array, Frozen, read_only
-from simcone.core.input.arrays import Numbers, as_matrix
-from simcone.core.input.options import check_choice, check_digits, check_limit
-from simcone.core.input.vectors import as_vector
-from simcone.engine.answer import ARITHMETICS, exported, finite, half_gaps, verdict
-from simcone.solvers.arithmetic import GUARD_BITS, Arithmetic, Exact, Float, Multiprecision
+from simcone.core.frozen import Array
+from simcone.core.input.arrays import Numbers
+from simcone.engine.answer import finite, half_gaps
+from simcone.solvers.arithmetic import Arithmetic, Exact, Float
 from simcone.solvers.budget import Budget
-from simcone.solvers.mangasarian import mangasarian, signs_of
+from simcone.solvers.mangasarian import mangasarian
 from simcone.solvers.methods.newton import DEFAULT_LIMIT
 
 

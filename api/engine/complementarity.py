@@ -9,13 +9,28 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simcone.certificates.certificate import Certificate, quotient_fields
-from simcone.certificates.equations import Problem, definite_certificate, equation_certificate, solution_certificate
-from simcone.core.definite import Symmetric
-from simcone.certificates.complementarity import LCPEnclosure, defect_of, enclose_lcp, least_solution_size
+from simcone.certificates.complementarity import (
+    LCPEnclosure,
+    defect_of,
+    enclose_lcp,
+    least_solution_size,
+)
 from simcone.certificates.enclosure import nearest_doubles
-from simcone.core.definite import PATIENT_TEST, QUICK_TEST, Semidefinite
+from simcone.certificates.equations import (
+    Problem,
+    definite_certificate,
+    equation_certificate,
+    solution_certificate,
+)
+from simcone.core.definite import PATIENT_TEST, QUICK_TEST, Semidefinite, Symmetric
 from simcone.core.display.summary import bound_text
-from simcone.core.errors import ConvergenceError, IllPosedWarning, InputError, SimconeError, warn_caller
+from simcone.core.errors import (
+    ConvergenceError,
+    IllPosedWarning,
+    InputError,
+    SimconeError,
+    warn_caller,
+)
 from simcone.core.exact.precision import digits_to_bits
 from simcone.core.exact.rational import RationalVector, round_up
 from simcone.core.floats.blas import product
@@ -46,7 +61,9 @@ class NoSolutionError(InputError):
         """A certificate that there is no solution. Raises InputError unless that is `proved`."""
         if not self.proved:
             raise InputError("the witness holds only up to rounding, so it has no certificate")
-        return equation_certificate("lcp-infeasible", self._problem, **quotient_fields(RationalVector.of(self.witness)))
+        return equation_certificate(
+            "lcp-infeasible", self._problem, **quotient_fields(RationalVector.of(self.witness))
+        )
 
 
 class LCPAnswer(NamedTuple):
@@ -54,13 +71,17 @@ class LCPAnswer(NamedTuple):
     w: Array
     error_bound: float | None = None
     backward_error: float | None = None
-    solution: Array | None = None  # the exact one that `error_bound` is about, if there may be others
+    solution: Array | None = (
+        None  # the exact one that `error_bound` is about, if there may be others
+    )
 
 
 class LCPRun:
     """One problem in one arithmetic. `M.definite` says whether a solution is proved unique."""
 
-    def __init__(self, M: Numbers, q: Numbers, arithmetic: str, digits: int, budget: Budget) -> None:
+    def __init__(
+        self, M: Numbers, q: Numbers, arithmetic: str, digits: int, budget: Budget
+    ) -> None:
         self._in_doubles = arithmetic in ("verified", "float")
         self.M = Semidefinite(M, QUICK_TEST if self._in_doubles and M.has_floats else PATIENT_TEST)
         self._given, self._q = (M, q), RationalVector.given(q)
@@ -78,7 +99,9 @@ class LCPRun:
 
     def _definite(self, face: Array) -> LCPAnswer:
         bits = 2 * digits_to_bits(self._digits) + 64
-        chosen = {"float": [], "mp": [bits], "exact": [None]}.get(self._arithmetic, [128, 1400, None])
+        chosen = {"float": [], "mp": [bits], "exact": [None]}.get(
+            self._arithmetic, [128, 1400, None]
+        )
         if not self.M.least and self.M.numbers.has_floats and (-self._q).support().any():
             rays = float_rays(self.M, -self._q, np.zeros_like(face), Budget())
             if self._is_witness(next(rays)):
@@ -123,7 +146,7 @@ class LCPRun:
         return self._exact_answer(x)
 
     def _in_floats(self, face: Array) -> tuple[float, LCPAnswer | None]:
-        """The answer on a face, and its backward error as a share of the scaled q's negative part."""
+        """The answer on a face, and the worse of its backward errors as given and once scaled."""
         M, q = self.M, self._q
         system = FloatGramSystem(M, (-q).masked(face))
         try:

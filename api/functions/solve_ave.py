@@ -7,26 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from simcone.certificates.absolute import distance_to_solution, residual
-from simcone.core.display.displayable import Displayable
-from simcone.core.display.summary import Summary
-from simcone.core.errors import ConvergenceError, InputError, SimconeError
-from simcone.core.exact.integer import IntegerMatrix, check_exact_solve
-from simcone.core.exact.precision import digits_to_bits
-from simcone.core.exact.rational import RationalVector, round_up
-from simcone.core.floats.rounding import allows_underflow
-from simcone.core.frozen import Array, Frozen, read_only
-from simcone.core.input.arrays import Numbers, as_matrix
-from simcone.core.input.options import check_choice, check_digits, check_limit
-from simcone.core.input.vectors import as_vector
 from simcone.certificates.certificate import Certificate
 from simcone.certificates.equations import Problem, certifiable, solution_certificate
+from simcone.core.display.displayable import Displayable
+from simcone.core.display.summary import Summary
+from simcone.core.errors import ConvergenceError, InputError
+from simcone.core.exact.precision import digits_to_bits
+from simcone.core.exact.rational import RationalVector
+from simcone.core.floats.rounding import allows_underflow
+from simcone.core.frozen import Array, Frozen, read_only
+from simcone.core.input.arrays import as_matrix
+from simcone.core.input.options import check_choice, check_digits, check_limit
+from simcone.core.input.vectors import as_vector
 from simcone.engine.absolute import AVERun
-from simcone.engine.answer import ARITHMETICS, exported, finite, half_gaps, verdict
-from simcone.solvers.arithmetic import GUARD_BITS, Arithmetic, Exact, Float, Multiprecision
-from simcone.solvers.budget import Budget
-from simcone.solvers.mangasarian import mangasarian, signs_of
-from simcone.solvers.methods.newton import DEFAULT_LIMIT
+from simcone.engine.answer import ARITHMETICS, exported, verdict
+from simcone.solvers.arithmetic import GUARD_BITS, Float, Multiprecision
+from simcone.solvers.mangasarian import signs_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -98,6 +94,6 @@ def solve_ave(
                 last if isinstance(last, np.ndarray) else exported(last, arithmetic, digits)
             )
         raise
-    return AVESolution(read_only(x), arithmetic, run.budget.steps, bound, (matrix, vector), run.solution)
-
-
+    return AVESolution(
+        read_only(x), arithmetic, run.budget.steps, bound, (matrix, vector), run.solution
+    )

@@ -2,35 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from simcone.certificates.complementarity import LCPEnclosure, enclose_lcp
-from simcone.certificates.enclosure import nearest_doubles
-from simcone.core.definite import PositiveDefinite
+from simcone.certificates.certificate import Certificate
+from simcone.certificates.equations import (
+    Problem,
+    backward_certificate,
+    certifiable,
+    solution_certificate,
+)
 from simcone.core.display.displayable import Displayable
-from simcone.core.display.summary import Summary
-from simcone.core.errors import ConvergenceError, SimconeError
-from simcone.core.exact.precision import digits_to_bits
-from simcone.core.exact.rational import RationalVector, round_up
+from simcone.core.display.summary import Summary, bound_text
+from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import Array, Frozen, read_only
 from simcone.core.input.arrays import as_matrix
 from simcone.core.input.options import check_choice, check_digits, check_limit
 from simcone.core.input.vectors import as_vector
-from simcone.certificates.certificate import Certificate
-from simcone.core.display.summary import bound_text
-from simcone.core.input.arrays import Numbers
+from simcone.engine.answer import ARITHMETICS, verdict
 from simcone.engine.complementarity import LCPRun, unique_solution_certificate
-from simcone.certificates.equations import Problem, backward_certificate, certifiable, solution_certificate
-from simcone.engine.answer import ARITHMETICS, exported, finite, half_gaps, verdict
 from simcone.solvers.budget import Budget
-from simcone.solvers.safeguarded import safeguarded
-from simcone.solvers.systems.base import FaceSystem
-from simcone.solvers.systems.gram import FloatGramSystem, GramSystem
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,7 +64,9 @@ class LCPSolution(Frozen, Displayable):
         if self.error_bound is None and self.backward_error is not None:
             change = bound_text(self.backward_error, 1)
             line = f"Proved: x solves the problem with q changed by at most {change}, relatively"
-            facts["not proved"] = "that a solution is near x, or unique: M is singular up to rounding"
+            facts["not proved"] = (
+                "that a solution is near x, or unique: M is singular up to rounding"
+            )
         else:
             line = verdict("solution", self.arithmetic, self.error_bound, bool(self.unique))
         return Summary(line, facts)
@@ -113,5 +109,13 @@ def solve_lcp(
     x, w, bound, change, solution = run.solve(face)
     unique = run.M.definite or None
     return LCPSolution(
-        read_only(x), read_only(w), arithmetic, budget.steps, bound, change, unique, (matrix, vector), solution
+        read_only(x),
+        read_only(w),
+        arithmetic,
+        budget.steps,
+        bound,
+        change,
+        unique,
+        (matrix, vector),
+        solution,
     )
