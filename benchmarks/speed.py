@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from bounded_work import boxes
 from complementarity_work import complementarity
 from exact_work import atlases, exact, precise
 from float_work import batches, floats, growth
@@ -54,6 +55,7 @@ def main() -> None:
         "batches": batches(plan),
         "regressions": regressions(plan),
         "complementarity": complementarity(plan),
+        "boxes": boxes(plan),
         "exact": exact(plan),
         "precise": precise(plan),
         "atlases": atlases(plan),
