@@ -44,7 +44,9 @@ def test_active_bounds_and_multipliers_are_reported(named):
 
 
 def test_certify_and_certificates_heed_the_options(cli, named):
-    assert named("project", "--total", 2, "--output", "x.csv", "--certificate", "c.json").status == 0
+    assert (
+        named("project", "--total", 2, "--output", "x.csv", "--certificate", "c.json").status == 0
+    )
     assert cli("verify", "c.json").status == 0
     assert named("certify", "x.csv", "--total", 2, "--tolerance", 0).status == 0
     assert named("certify", "x.csv", "--total", 3, "--tolerance", "0.1").status == 1
