@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Mapping, Set
+from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
@@ -75,11 +76,11 @@ def column_of(key: Any, name: str, m: int, names: Names) -> int:
 
 def _two(pair: Any, name: str, form: str) -> tuple[Any, Any]:
     is_unordered = isinstance(pair, str | bytes | Mapping | Set) or hasattr(pair, "columns")
-    try:
-        first, second = () if is_unordered else pair
-    except (TypeError, ValueError):
-        raise InputError(f"{name} must be a pair {form}, not {excerpt(pair)}") from None
-    return first, second
+    if not is_unordered:
+        with suppress(TypeError, ValueError):
+            first, second = pair
+            return first, second
+    raise InputError(f"{name} must be a pair {form}, not {excerpt(pair)}")
 
 
 def _are_close(lower: Numbers, upper: Numbers, j: int) -> bool:
