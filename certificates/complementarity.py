@@ -50,25 +50,25 @@ def defect_of(
     M: Symmetric, q: RationalVector, x: RationalVector, exactly: bool = False
 ) -> tuple[RationalVector, RationalVector]:
     """About w, and a bound on each |Fᵢ|, whatever M is. x ≥ 0 holds doubles, unless `exactly`."""
-    if exactly or not M.numbers.is_double or len(x) < 32 or not x.numerators.any():
-        product, radii = M.times(x), RationalVector(0 * x.numerators)
-    else:
-        product, radii = _enclosed_product(M, x)
-    w = product + q
+    w, radii = slack_of(M, q, x, exactly)
     below, above = (radii - w).positive_part(), (w + radii).positive_part().masked(x.support())
     sizes = np.maximum(below.numerators, above.numerators)  # they have one denominator
     return w.positive_part().masked(~x.support()), RationalVector(sizes, below.denominator)
 
 
-def _enclosed_product(M: Symmetric, x: RationalVector) -> tuple[RationalVector, RationalVector]:
-    """Mx for doubles M and x, and a radius for each entry."""
+def slack_of(
+    M: Symmetric, q: RationalVector, x: RationalVector, exactly: bool = False
+) -> tuple[RationalVector, RationalVector]:
+    """Mx + q, and a radius for each entry. x holds doubles, unless `exactly`."""
+    if exactly or not M.numbers.is_double or len(x) < 32 or not x.numerators.any():
+        return M.times(x) + q, RationalVector(0 * x.numerators)
     scaled = x.shifted(M.exponents)
     exponent = scaled.exponent()
     v = scaled.shifted(-exponent).floats()  # exact but for underflow, which the error allows for
     product, error = SplitMatrix(M.scaled, None, 2).times(Pair(v, 0 * v))
     total = RationalVector.of(product.high) + RationalVector.of(product.low)
     radii = RationalVector.filled(Fraction(error), np.ones(len(x), dtype=bool))
-    return total.shifted(M.exponents + exponent), radii.shifted(M.exponents + exponent)
+    return total.shifted(M.exponents + exponent) + q, radii.shifted(M.exponents + exponent)
 
 
 def least_solution_size(M: Symmetric, q: RationalVector, y: RationalVector) -> Fraction | None:

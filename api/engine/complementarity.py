@@ -14,6 +14,7 @@ from simcone.certificates.complementarity import (
     defect_of,
     enclose_lcp,
     least_solution_size,
+    slack_of,
 )
 from simcone.certificates.enclosure import nearest_doubles
 from simcone.certificates.equations import (
@@ -146,7 +147,6 @@ class LCPRun:
         return self._exact_answer(x)
 
     def _in_floats(self, face: Array) -> tuple[float, LCPAnswer | None]:
-        """The answer on a face, and the worse of its backward errors as given and once scaled."""
         M, q = self.M, self._q
         system = FloatGramSystem(M, (-q).masked(face))
         try:
@@ -158,6 +158,20 @@ class LCPRun:
         x = system.coefficients(iterate).floats()
         if not np.isfinite(x).all():
             return np.inf, None
+        first = self._judged(x)
+        if first[0] <= _GOOD:
+            return first
+        # One correction from the accurate slack.
+        slack = slack_of(M, q, RationalVector.of(x))[0].masked(iterate.face)
+        system = FloatGramSystem(M, -slack)
+        x = np.where(iterate.face, np.maximum(x + system.vector(system.step(iterate.face)), 0), 0)
+        return min(first, self._judged(x), key=lambda judged: judged[0])
+
+    def _judged(self, x: Array) -> tuple[float, LCPAnswer | None]:
+        """The answer, and the worse of its backward errors as given and once scaled."""
+        if not np.isfinite(x).all():
+            return np.inf, None
+        M, q = self.M, self._q
         w, defect = defect_of(M, q, RationalVector.of(x))
         error = _ratio(defect, q)
         scaled = _ratio(defect.shifted(-M.exponents), (-q).positive_part().shifted(-M.exponents))
