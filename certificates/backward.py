@@ -1,22 +1,28 @@
-"""Proved bounds on the backward error of coefficients x ≥ 0; see docs/proofs.md.
+"""Proved bounds on the backward error of coefficients x; see docs/proofs.md.
 
-A witness is a vector y, and coefficients x̃ = d∘x with factors d > 0. With vⱼ = dⱼaⱼᵀy on the face
-and its positive part elsewhere, x solves the problem with a′ⱼ = dⱼaⱼ − vⱼy/‖y‖² and z′ = A′x + y.
+A witness is a vector y, multipliers ν, and feasible x̃ = d∘x with factors d > 0. With vⱼ as dⱼ times
+the part of aⱼᵀy − eⱼᵀν that points where x̃ⱼ can move, x solves the problem with
+a′ⱼ = dⱼaⱼ − vⱼy/‖y‖² and z′ = A′x + y.
 """
 
 from __future__ import annotations
 
 import math
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from simcone.certificates.certificate import Certificate, cone_certificate, quotient_fields, written
+from simcone.certificates.standing import Standing
+from simcone.core.box import RESTING
+from simcone.core.constraints import freedom
 from simcone.core.exact.codec import format_rational
-from simcone.core.exact.integer import IntegerProblem
+from simcone.core.exact.integer import NO_MULTIPLIERS, IntegerProblem, Solution
 from simcone.core.exact.rational import RationalVector, round_up, sqrt_bounds
+from simcone.core.feasible import feasible_near
 from simcone.core.floats.blas import column_squares
+from simcone.core.floats.problem import ScaledProblem, Unit
 from simcone.core.floats.residual import Residual
 from simcone.core.floats.rounding import HUGE, Pair, norm_up, up
 from simcone.core.frozen import Array, object_array
@@ -33,76 +39,157 @@ def by_refinement(x: Array, refined: Pair, residual: Residual) -> float:
     absorbed = gaps <= _ABSORBED * x
     stretch = np.divide(gaps, x, out=np.zeros_like(x), where=absorbed)
     # No generator is longer than 1, so ‖A(refined − x̃)‖ is at most the sum of the other gaps.
-    return _distances(x, stretch, up(gaps[~absorbed].sum() + residual.error), residual)
+    return _on_cone(x, stretch, up(gaps[~absorbed].sum() + residual.error), residual)
 
 
 def by_another_residual(x: Array, own: Residual, other: Residual) -> float:
     """A bound with d = 1 and y = `other.r`. `own` is the residual of x itself."""
     drift = norm_up(own.r.high - other.r.high) + norm_up(own.r.low - other.r.low) + own.error
-    return _distances(x, np.zeros_like(x), up(drift), other)
+    return _on_cone(x, np.zeros_like(x), up(drift), other)
 
 
-def _distances(x: Array, stretch: Array, drift: float, residual: Residual) -> float:
-    """The better of y = `residual.r` and y = 0, given |d − 1| ≤ stretch, ‖z − Ax̃ − r‖ ≤ drift."""
-    r, slack = residual.r.high, residual.slack
-    without_y = max(stretch.max(initial=0), (drift + norm_up(r)) / _SHORTEST)
-    length = math.sqrt(column_squares(r)) * (1 - 2.0**-20)  # at most ‖y‖
-    if not length > 1 / HUGE:
+def by_standing(
+    A: Generators, problem: ScaledProblem, x: Array, standing: Standing, residual: Residual
+) -> float:
+    """A bound on a polyhedron, for x as given. x̃ is the standing, and `residual` is its own."""
+    gaps, sizes = abs(standing.given(problem) - RationalVector.of(x)), np.abs(x)
+    moved, gaps_up = gaps.support(), np.nextafter(gaps.floats(), math.inf)
+    if (moved & (gaps_up >= sizes)).any():
+        return math.inf
+    stretch = up(np.divide(gaps_up, sizes, out=np.zeros_like(x), where=moved))
+    sizes = up(problem.as_scaled(sizes, Unit.COEFFICIENT))
+    own, drift = problem.own_rows, up(standing.drift + residual.error)
+    point = _length_down(residual.point.high[own]) - up(drift + stretch @ sizes)
+    if not (size := max(_length_down(problem.z[own]), point)) > 1 / HUGE:
+        return math.inf
+    # The lifted generators are scaled as a whole, so their own rows can be short.
+    shrink = np.minimum(A.scaled.exponents - problem.A.exponents, 0)
+    lengths = np.ldexp(_SHORTEST, shrink) * ~(A.scaled.is_zero | (shrink < -100))
+    lengths[problem.A.is_zero] = _SHORTEST  # its slack is exactly 0
+    slack = residual.slack
+    pointing = np.maximum(
+        np.where(standing.can_rise, slack, -np.inf), np.where(standing.can_fall, -slack, -np.inf)
+    )
+    r = Pair(*(part[own] for part in residual.r))
+    return _distances(sizes, stretch, drift, residual._replace(r=r), pointing, lengths, size)
+
+
+def _length_down(vector: Array) -> float:
+    return math.sqrt(column_squares(vector)) * (1 - 2.0**-20)
+
+
+def _distances(
+    sizes: Array,
+    stretch: Array,
+    drift: float,
+    residual: Residual,
+    pointing: Array,
+    lengths: Any = _SHORTEST,
+    size: float = _SHORTEST,
+) -> float:
+    """The better of y = `residual.r` and y = 0, given |d − 1| ≤ stretch, ‖z − Ax̃ − r‖ ≤ drift.
+
+    `sizes` is |x|, and `pointing` has each slack along the best way that its coefficient can move.
+    The changes are relative to at least `lengths` for the generators, and `size` for z.
+    """
+    r = residual.r.high
+    without_y = max(stretch.max(initial=0), (drift + norm_up(r)) / size)
+    if not (length := _length_down(r)) > 1 / HUGE:
         return float(up(without_y))
-    defect = np.maximum(np.where(x > 0, np.abs(slack), slack) + residual.slack_error, 0)
+    defect = np.maximum(pointing + residual.slack_error, 0)
     tilt = (1 + stretch) * defect / length  # at least |vⱼ|/‖y‖
-    columns = (stretch + tilt / _SHORTEST).max(initial=0)
-    return float(up(min(without_y, max(columns, (drift + x @ tilt) / _SHORTEST))))
+    turn = np.divide(tilt, lengths, out=np.where(defect > 0, np.inf, 0.0), where=lengths > 0)
+    columns = (stretch + turn).max(initial=0)
+    return float(up(min(without_y, max(columns, (drift + sizes @ tilt) / size))))
+
+
+def _on_cone(x: Array, stretch: Array, drift: float, residual: Residual) -> float:
+    pointing = np.where(x > 0, np.abs(residual.slack), residual.slack)
+    return _distances(x, stretch, drift, residual, pointing)
 
 
 class Witness(NamedTuple):
     bound: float
     stretched: RationalVector  # x̃
     y: RationalVector
+    multipliers: RationalVector = NO_MULTIPLIERS  # of the lifted equalities
 
 
-def best_witness(problem: IntegerProblem, x: RationalVector, refined: RationalVector) -> Witness:
-    """The best of a few witnesses, measured exactly. `refined` is any guess at the solution."""
-    A, zero = problem.A, RationalVector(object_array([0] * len(problem.z)))
-    gaps = refined - x
-    sizes = RationalVector(np.abs(gaps.numerators), gaps.denominator)
-    absorbed = (x.shifted(round(math.log2(_ABSORBED))) - sizes).support()
-    choices = [x, x + gaps.masked(absorbed)]
-    if refined.support()[x.support()].all():
-        choices.append(refined.masked(x.support()))
-    residuals = [problem.z - A.times(choice) for choice in choices]
-    squares = [RationalVector(g).dot(RationalVector(g)) for g in A.generators]
+def best_witness(
+    scaled: ScaledProblem, problem: IntegerProblem, x: RationalVector, guess: Solution
+) -> Witness:
+    """The best of a few witnesses, measured exactly. `guess` is any guess at the solution."""
+    A, own = problem.A, scaled.own_rows
+    choices = _stretchings(scaled, x, guess.x)
+    residuals = [(problem.z - A.times(choice)).part(own) for choice in choices]
+    squares = [RationalVector(g[own]).dot(RationalVector(g[own])) for g in A.generators]
     lengths = A.scales.fractions() ** 2 * object_array(squares)
-    found = []
-    for y in (zero, residuals[0], problem.z - A.times(refined)):
-        slack = A.transposed_times(y).fractions()
+    z, point = problem.z.part(own), A.times(x)
+    size = max(v.dot(v) for v in ((z, point.part(own)) if problem.constraints else (z,)))
+    zero, is_own = RationalVector(0 * problem.z.numerators), np.arange(len(problem.z)) < len(z)
+    duals = [problem.residual(q, guess.multipliers) for q in (point, A.times(guess.x))]
+    found = [Witness(math.inf, x, zero.part(own), guess.multipliers)]
+    for dual in (zero, *(dual for dual in duals if dual.numerators[own].any())):
+        y, slack = dual.part(own), A.transposed_times(dual)
+        products = A.transposed_times(dual.masked(is_own)) if problem.equalities else slack
         for stretched, r in zip(choices, residuals):
-            square = _squared_distance(problem.z, lengths, x, stretched, r, y, slack)
-            bound = math.inf if square is None else round_up(sqrt_bounds(square)[1])
-            found.append(Witness(bound, stretched, y))
+            can_fall, can_rise = freedom(problem.constraints, stretched)
+            defect = slack.masked(np.where(slack.support(), can_rise, can_fall)).fractions()
+            square = _squared_distance(size, lengths, x, stretched, r, y, defect, products)
+            if square is not None:
+                if problem.constraints:  # d changes the bounds and the equalities too
+                    square = max(square, _largest_stretch(x, stretched) ** 2)
+                bound = round_up(sqrt_bounds(square)[1])
+                found.append(Witness(bound, stretched, y, dual.part(~is_own)))
     return min(found, key=lambda witness: witness.bound)
 
 
+def _stretchings(
+    scaled: ScaledProblem, x: RationalVector, refined: RationalVector
+) -> list[RationalVector]:
+    """Feasible coefficients with the signs of x, from none, the small, or all of the changes."""
+    gaps, used, constraints = refined - x, x.numerators != 0, scaled.constraints
+    absorbed = (abs(x).shifted(round(math.log2(_ABSORBED))) - abs(gaps)).support()
+    choices = [x, x + gaps.masked(absorbed), refined.masked(used)]
+    if constraints:
+        patterns = [np.where(used, constraints.pattern_of(c), RESTING) for c in choices]
+        near = (feasible_near(scaled, *pair, relative=True) for pair in zip(choices, patterns))
+        choices = [choice for choice in near if choice is not None]
+    return [c for c in choices if np.array_equal(np.sign(c.numerators), np.sign(x.numerators))]
+
+
 def _squared_distance(
-    z: RationalVector,
+    size: Fraction,
     lengths: Array,
     x: RationalVector,
     stretched: RationalVector,
     r: RationalVector,
     y: RationalVector,
-    slack: Array,
+    defect: Array,
+    products: RationalVector,
 ) -> Fraction | None:
-    """The largest squared relative change, given ‖aⱼ‖², r = z − Ax̃ and Aᵀy. None if z = 0 moves."""
-    size, worst, pull = y.dot(y), Fraction(0), Fraction(0)
-    for j in np.flatnonzero((x.support() | (slack > 0)) & (lengths > 0)).tolist():
-        d = stretched[j] / x[j] if x.numerators[j] else 1
-        tilt = d * slack[j] / size if size else 0
-        change = (d - 1) ** 2 * lengths[j] - 2 * (d - 1) * tilt * slack[j] + tilt**2 * size
-        worst, pull = max(worst, change / lengths[j]), pull + tilt * x[j]
-    moved = (1 - pull) ** 2 * size - 2 * (1 - pull) * y.dot(r) + r.dot(r)  # ‖z′ − z‖²
-    if not z.numerators.any():
+    """The largest squared relative change, given ‖aⱼ‖², r = z − Ax̃, v/d and Aᵀy.
+
+    That of z is relative to the square `size`. None if something of length 0 moves.
+    """
+    square, worst, pull = y.dot(y), Fraction(0), Fraction(0)
+    for j in np.flatnonzero((x.numerators != 0) | (defect != 0)).tolist():
+        d = stretched[j] / x[j] if x.numerators[j] else Fraction(1)
+        tilt = d * defect[j] / square if square else 0
+        if tilt and not lengths[j]:
+            return None
+        if lengths[j]:
+            change = (d - 1) ** 2 * lengths[j] - 2 * (d - 1) * tilt * products[j] + tilt**2 * square
+            worst, pull = max(worst, change / lengths[j]), pull + tilt * x[j]
+    moved = (1 - pull) ** 2 * square - 2 * (1 - pull) * y.dot(r) + r.dot(r)  # ‖z′ − z‖²
+    if not size:
         return None if moved else worst
-    return max(worst, moved / z.dot(z))
+    return max(worst, moved / size)
+
+
+def _largest_stretch(x: RationalVector, stretched: RationalVector) -> Fraction:
+    changed = np.flatnonzero((stretched - x).numerators).tolist()
+    return max((abs(stretched[j] / x[j] - 1) for j in changed), default=Fraction(0))
 
 
 def witness_certificate(A: Generators, z: Numbers, x: Numbers, witness: Witness) -> Certificate:

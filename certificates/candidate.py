@@ -6,6 +6,8 @@ from fractions import Fraction
 from functools import cached_property
 
 from simcone.certificates.standing import exact_sum
+from simcone.core.box import free_in
+from simcone.core.constraints import pattern_as_given
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.problem import ScaledProblem
 from simcone.core.floats.rounding import EPSILON, two_sum, up
@@ -21,7 +23,8 @@ class Candidate:
         self.given = RationalVector.given(numbers)
         if A.polar and kind == "point":  # z minus it has the same error on the cone of A
             self.given = RationalVector.given(z) - self.given
-        self.face = self.given.support() if kind == "coefficients" else None
+        self.pattern = pattern_as_given(A.constraints, numbers) if kind == "coefficients" else None
+        self.face = None if self.pattern is None else free_in(self.pattern)
 
     @cached_property
     def point(self) -> RationalVector:

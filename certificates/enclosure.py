@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from simcone.core.constraints import Constraints, stay_inside
+from simcone.core.constraints import Constraints, pattern_of, stay_inside
 from simcone.core.exact.integer import NO_MULTIPLIERS
 from simcone.core.exact.rational import RationalVector, nearest
 from simcone.core.frozen import Array
@@ -38,6 +38,16 @@ class Enclosure:
             return np.zeros_like(self.idle), self.idle
         inside = stay_inside(self.constraints, self.x, self.x_radii)
         return inside, self.idle | ~(inside | self.x_radii.support())
+
+    def agrees_with(self, pattern: Array) -> Array:
+        """A mask of the variables that x has in the pattern's state."""
+        mask: Array = pattern_of(self.constraints, self.x) == pattern
+        return mask
+
+    def has_pattern(self, pattern: Array) -> bool:
+        """Whether a solution is proved to have this face, and the rest at these bounds."""
+        decided = np.logical_or(*self.signs()) & self.agrees_with(pattern)
+        return self.x_radii is not None and bool(decided.all())
 
 
 def nearest_doubles(centre: RationalVector, radii: RationalVector) -> Array | None:

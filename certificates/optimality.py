@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from simcone.core.constraints import freedom
+from simcone.core.constraints import freedom, is_feasible
 from simcone.core.exact.integer import IntegerProblem, Solution
 from simcone.core.exact.rational import RationalVector
 
@@ -15,7 +15,7 @@ def is_solution(problem: IntegerProblem, solution: Solution, point: RationalVect
     On a cone these are Moreau's conditions.
     """
     x, constraints = solution.x, problem.constraints
-    if not (constraints.hold_for(x) if constraints else (x.numerators >= 0).all()):
+    if not is_feasible(constraints, x):
         return False
     slack = problem.A.transposed_times(problem.residual(point, solution.multipliers))
     can_fall, can_rise = freedom(constraints, x)

@@ -1,7 +1,7 @@
 """Whether the coefficients of a projection are unique, decided exactly; see docs/proofs.md.
 
-`positive` masks coefficients that are positive in one solution, and `tight` holds them and every
-other generator whose slack may be zero.
+`positive` masks coefficients that are off their bounds in one solution, and `tight` holds them and
+every other that can move and whose slack may be zero. Equalities are rows of A.
 """
 
 from __future__ import annotations
@@ -20,13 +20,16 @@ def has_other_solutions(A: IntegerMatrix, positive: Array, tight: Array) -> bool
     return _shows_others(_outside_span(A, positive, tight))
 
 
-def is_only_solution(A: IntegerMatrix, positive: Array, tight: Array, work: float) -> bool | None:
-    """Both masks must be exact. None if deciding would take more than `work` bit operations."""
+def is_only_solution(
+    A: IntegerMatrix, positive: Array, tight: Array, at_upper: Array, work: float
+) -> bool | None:
+    """The masks must be exact. None if deciding would take more than `work` bit operations."""
     if has_full_row_rank(A.rows(tight)):
         return True
     R = _outside_span(A, positive, tight)
     if R is None or _shows_others(R):
         return False
+    R[:, at_upper[tight & ~positive]] *= -1  # these can only fall
     bits = max(v.bit_length() for v in R.flat)
     if R.size * (len(R) + 1) * (1e4 + (bits * len(R)) ** 1.5 / 10) > work:
         return None

@@ -135,6 +135,22 @@ def freedom(constraints: Constraints | None, x: RationalVector) -> tuple[Array, 
     return constraints.freedom(x)
 
 
+def pattern_of(constraints: Constraints | None, x: RationalVector) -> Array:
+    """`Constraints.pattern_of`, where None stands for x ≥ 0."""
+    return x.support() if constraints is None else constraints.pattern_of(x)
+
+
+def pattern_as_given(constraints: Constraints | None, x: Numbers) -> Array:
+    """`pattern_of`, but a double counts as at a bound if it is the last one before it."""
+    if constraints is not None and x.is_double:
+        return constraints.doubles.pattern_of(x.values)
+    return pattern_of(constraints, RationalVector.given(x))
+
+
+def is_feasible(constraints: Constraints | None, x: RationalVector) -> bool:
+    return bool((x.numerators >= 0).all()) if constraints is None else constraints.hold_for(x)
+
+
 def stay_inside(constraints: Constraints | None, x: RationalVector, radii: RationalVector) -> Array:
     """A mask of the entries that are further than `radii` from both of their bounds."""
     above: Array = freedom(constraints, x - radii)[0]

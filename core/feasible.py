@@ -14,11 +14,12 @@ _ATTEMPTS = 4
 
 
 def feasible_near(
-    problem: ScaledProblem, x: RationalVector, pattern: Array
+    problem: ScaledProblem, x: RationalVector, pattern: Array, relative: bool = False
 ) -> RationalVector | None:
     """x, in the caller's units, put on its pattern and corrected on a few free variables.
 
-    The result meets every constraint exactly. None if no such correction is found.
+    The result meets every constraint exactly. None if no such correction is found. With `relative`,
+    it prefers variables that are large beside their correction.
     """
     constraints, movable = problem.constraints, free_in(pattern).copy()
     if constraints is None:
@@ -30,21 +31,27 @@ def feasible_near(
             return x
         if not movable.any():
             return None
-        moved = x + constraints.closing_step(gap, _pivots(problem, x, movable))
+        moved = x + constraints.closing_step(gap, _pivots(problem, x, movable, relative))
         x = constraints.clipped(moved)
         movable &= (x - moved).numerators == 0
     return None
 
 
-def _pivots(problem: ScaledProblem, x: RationalVector, movable: Array) -> Array:
-    """A column for each equality: far from dependent, and with room to move."""
-    box, columns = problem.box, np.flatnonzero(movable)
+def room_of(problem: ScaledProblem, x: RationalVector, relative: bool = False) -> Array:
+    """A weight in (0, 1] for how far each scaled entry is from its bounds, and if asked from 0."""
+    box = problem.box
     assert box is not None
     values = np.clip(problem.as_scaled(x, Unit.COEFFICIENT).floats(), -1e300, 1e300)
     above = np.where(box.has_lower, values - box.lower, 1.0)
     below = np.where(box.has_upper, box.upper - values, 1.0)
-    room = np.clip(np.minimum(above, below), 1e-9, 1.0)
-    weighted = problem.equality_rows[:, columns] * room[columns]
+    room: Array = np.minimum(np.minimum(above, below), np.abs(values) if relative else 1.0)
+    return np.clip(room, 1e-9, 1.0)
+
+
+def _pivots(problem: ScaledProblem, x: RationalVector, movable: Array, relative: bool) -> Array:
+    """A column for each equality: far from dependent, and with room to move."""
+    columns = np.flatnonzero(movable)
+    weighted = problem.equality_rows[:, columns] * room_of(problem, x, relative)[columns]
     order = scipy.linalg.qr(weighted, mode="r", pivoting=True, check_finite=False)[-1]
     pivots: Array = columns[order[: problem.equalities]]
     return pivots

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import count
 from typing import NamedTuple
 
@@ -143,12 +143,23 @@ def _after_a_stall(system: NormalSystem, budget: Budget) -> Iterate | None:
 
 
 def solve_precise(problem: IntegerProblem, pattern: Array, bits: int, budget: Budget) -> Solution:
-    """From solves that are good to `bits` bits. Equalities are met to as many, by heavy rows."""
+    """From solves that are good to `bits` bits."""
+
+    def solve(heavy: IntegerProblem, bits: int) -> Solution:
+        system = DyadicSystem(heavy, bits)
+        iterate = safeguarded(system, pattern, budget)
+        return Solution(system.coefficients(iterate), iterate.retreat())
+
+    return by_heavy_rows(problem, bits, solve)
+
+
+def by_heavy_rows(
+    problem: IntegerProblem, bits: int, solve: Callable[[IntegerProblem, int], Solution]
+) -> Solution:
+    """Meet equalities to `bits` bits with a solver that takes a precision, and knows none."""
     weight = bits // 2 + 32 if problem.equalities else 0
     heavy = problem.with_heavy_equalities(weight) if weight else problem
-    system = DyadicSystem(heavy, bits + 2 * weight)
-    iterate = safeguarded(system, pattern, budget)
-    solution = Solution(system.coefficients(iterate), iterate.retreat())
+    solution = solve(heavy, bits + 2 * weight)
     if not weight:
         return solution
     gap = (problem.z - problem.A.times(solution.x)).part(slice(-problem.equalities, None))

@@ -5,19 +5,20 @@ Along generators that are dependent but for rounding, such a slack leads to coef
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterator
 
 import numpy as np
 
 from simcone.core.box import free_in
-from simcone.core.exact.integer import IntegerProblem
+from simcone.core.exact.integer import IntegerProblem, Solution
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.problem import ScaledProblem
 from simcone.core.frozen import Array, object_array
 from simcone.solvers.budget import Budget
 from simcone.solvers.methods.lawson_hanson import lawson_hanson
-from simcone.solvers.safeguarded import Proposal, carefully, on_normal_equations
-from simcone.solvers.systems.base import Iterate
+from simcone.solvers.safeguarded import Proposal, by_heavy_rows, carefully, on_normal_equations
+from simcone.solvers.systems.base import Iterate, iterate_of
 from simcone.solvers.systems.exact import DyadicSystem
 from simcone.solvers.systems.floating import QRSystem
 from simcone.solvers.systems.refined import RefinedSystem
@@ -55,18 +56,46 @@ def _refined(system: RefinedSystem, pattern: Array, budget: Budget) -> Proposal:
 
 
 def precise_proposal(
-    problem: IntegerProblem, face: Array, bits: int, budget: Budget
-) -> RationalVector:
-    system = _TolerantSystem(problem, bits)
-    return system.coefficients(lawson_hanson(system, face, budget))
+    problem: IntegerProblem, pattern: Array, bits: int, budget: Budget
+) -> Solution:
+    own = problem.A.generators[:, : len(problem.z) - problem.equalities]
+    lengths = np.abs(own).max(axis=1, initial=0)
+
+    def solve(heavy: IntegerProblem, bits: int) -> Solution:
+        system = _TolerantSystem(heavy, bits, lengths)
+        iterate = lawson_hanson(system, pattern, budget)
+        return Solution(system.coefficients(iterate), iterate.retreat())
+
+    return by_heavy_rows(problem, bits, solve)
+
+
+def refined_on_face(
+    problem: IntegerProblem, x: RationalVector, pattern: Array, bits: int
+) -> Solution:
+    """x, refined on an independent part of the pattern's face, whatever the bounds."""
+    rest = copy.copy(problem)
+    rest.z = problem.z - problem.A.times(x)
+
+    def solve(heavy: IntegerProblem, bits: int) -> Solution:
+        system = DyadicSystem(heavy, bits)
+        return Solution(system.least_squares(system.independent(free_in(pattern))), pattern)
+
+    step = by_heavy_rows(rest, bits, solve)
+    return step._replace(x=x + step.x)
 
 
 class _TolerantSystem(DyadicSystem):
-    def step(self, face: Array) -> Iterate:
-        iterate, problem = super().step(face), self.problem
-        r = problem.z - problem.A.times(self.vector(iterate).masked(face))
-        # The slacks are integers, of generators that are at least 2**bits / 2 long.
-        unit = int(r.norm_bounds()[0] * problem.z.denominator * int(iterate.scale.q))
-        divisor = round(2 / NEGLIGIBLE)
-        negligible = object_array((unit << int(bits)) // divisor for bits in problem.A.bits)
-        return Iterate(face, iterate.values, iterate.scale, np.maximum(iterate.noise, negligible))
+    """The integer generators are at least `lengths` long, without any heavy rows."""
+
+    def __init__(self, problem: IntegerProblem, bits: int, lengths: Array) -> None:
+        super().__init__(problem, bits)
+        self._lengths = lengths
+
+    def step(self, pattern: Array) -> Iterate:
+        iterate, problem = super().step(pattern), self.problem
+        x = RationalVector(object_array(map(int, iterate.position())), int(iterate.scale.q))
+        r = problem.z - problem.A.times(problem.unscale(x))
+        unit = int(r.norm_bounds()[0] * problem.z.denominator * x.denominator)
+        noise = np.maximum(iterate.noise, self._lengths * unit // round(1 / NEGLIGIBLE))
+        box = problem.box and problem.box.times(x.denominator)
+        return iterate_of(pattern, iterate.values, box, iterate.scale, noise)

@@ -15,11 +15,14 @@ import numpy as np
 import scipy.linalg
 
 from simcone.certificates.enclosure import Enclosure
-from simcone.certificates.moreau import check_coefficients
+from simcone.certificates.optimality import is_solution
 from simcone.certificates.uniqueness import has_other_solutions, is_only_solution
+from simcone.core.box import free_in
+from simcone.core.constraints import Constraints, freedom, pattern_of
 from simcone.core.errors import ConvergenceError, LimitError
 from simcone.core.exact.integer import IntegerProblem, independent_rows
 from simcone.core.exact.rational import RationalVector, round_up
+from simcone.core.feasible import room_of
 from simcone.core.floats.problem import Unit
 from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import Array, read_only
@@ -29,6 +32,8 @@ from simcone.core.limits import LONG_EXACT_WORK
 from simcone.engine.exact import confirm_or_repair
 from simcone.engine.ladder import Ladder
 from simcone.solvers.budget import Budget
+from simcone.solvers.systems.base import SingularFace
+from simcone.solvers.systems.exact import ExactSystem
 
 TIGHT = 2.0**-34  # of the largest coefficient: a bound that needs no improving
 _WORK = 5e10  # for each slow rung, in the units of `IntegerProblem.work`
@@ -46,23 +51,28 @@ class CoefficientProof(NamedTuple):
 
 @allows_underflow
 def prove_coefficients(
-    A: Generators, z: Numbers, x: RationalVector, face: Array | None = None
+    A: Generators, z: Numbers, x: RationalVector, pattern: Array | None = None
 ) -> CoefficientProof:
-    """Judge any x, and the mask `face`, which is where x > 0 unless it is given."""
-    face = x.support() if face is None else face
-    ladder = Ladder(A, z, face, Budget())
+    """Judge any x, and `pattern`, which is that of x unless it is given."""
+    pattern = pattern_of(A.constraints, x) if pattern is None else pattern
+    ladder = Ladder(A, z, pattern, Budget())
     proof = CoefficientProof(read_only(np.full(len(x), np.inf)), False, None)
     last = None
     for enclosure in _solutions(ladder):
         last, unique = enclosure, proof.unique
         if unique is None:
             unique = _uniqueness(ladder, enclosure)
-        proof = _better(proof, _measured(x, face, enclosure))._replace(unique=unique)
-        if unique is not None and _is_sharp(enclosure, face):
+        proof = _better(proof, _measured(x, pattern, enclosure))._replace(unique=unique)
+        if unique is not None and _is_sharp(enclosure, free_in(pattern)):
             break
-    is_near = proof.face_proved and proof.bounds.max(initial=0) <= TIGHT * x.floats().max(initial=0)
-    if not (proof.unique or is_near) and last and (near := _solution_near(ladder, x, last.idle)):
-        proof = _better(proof, _measured(x, face, near))._replace(unique=proof.unique)
+    largest = np.abs(x.floats()).max(initial=0)
+    is_near = proof.face_proved and proof.bounds.max(initial=0) <= TIGHT * largest
+    if (
+        not (proof.unique or is_near)
+        and last
+        and (near := _solution_near(ladder, x, pattern, last))
+    ):
+        proof = _better(proof, _measured(x, pattern, near))._replace(unique=proof.unique)
     return proof
 
 
@@ -74,7 +84,7 @@ def _solutions(ladder: Ladder) -> Iterator[Enclosure]:
 def _rungs(ladder: Ladder) -> Iterator[Enclosure]:
     start = ladder.pattern
     if ladder.scaled.is_zero:
-        yield _exactly(RationalVector.of(np.zeros(len(start))), np.zeros_like(start))
+        yield _exactly(RationalVector.of(np.zeros(len(start))), np.zeros(len(start), dtype=bool))
         return
     if found := ladder.refined():
         yield found.exactly(ladder.scaled)
@@ -83,13 +93,14 @@ def _rungs(ladder: Ladder) -> Iterator[Enclosure]:
         yield from ladder.first_rung()
     if ladder.A.numbers.values.size > _ENTRIES:
         return
-    if np.count_nonzero(start) <= ladder.A.shape[0] and (not found or found.x_radii is None):
+    n = ladder.scaled.A.shape[0]
+    if np.count_nonzero(free_in(start)) <= n and (not found or found.x_radii is None):
         ladder.pattern = start  # floats could not judge it, so they may have left a right face
     with suppress(*_GIVING_UP):
         for bits in ladder.precisions()[:2]:
             if ladder.problem.work(ladder.face) < 1e8:
                 break
-            n, k = ladder.A.shape[0], np.count_nonzero(ladder.face)
+            k = np.count_nonzero(ladder.face)
             ladder.budget = _budget(bits * (k**3 + n * k * k / 20 + ladder.A.numbers.values.size))
             if enclosure := ladder.precise(bits):
                 yield enclosure
@@ -111,20 +122,18 @@ def _exact_budget(problem: IntegerProblem, face: Array) -> Budget:
     return _budget(step)
 
 
-def _exactly(x: RationalVector, idle: Array) -> Enclosure:
+def _exactly(x: RationalVector, idle: Array, constraints: Constraints | None = None) -> Enclosure:
     """Of the coefficients alone: the centre is left empty."""
     zeros = RationalVector(0 * x.numerators)
-    return Enclosure("exact", RationalVector(x.numerators[:0]), Fraction(0), x, idle, zeros)
+    centre = RationalVector(x.numerators[:0])
+    return Enclosure("exact", centre, Fraction(0), x, idle, zeros, constraints=constraints)
 
 
-def _measured(x: RationalVector, face: Array, solution: Enclosure) -> CoefficientProof:
+def _measured(x: RationalVector, pattern: Array, solution: Enclosure) -> CoefficientProof:
     assert solution.x_radii is not None
-    positive, zero = solution.signs()
-    gap = x - solution.x.masked(~zero)
-    bounds = RationalVector(np.abs(gap.numerators), gap.denominator)
-    bounds += solution.x_radii.masked(~zero)
+    bounds = abs(x - solution.x) + solution.x_radii.masked(~solution.signs()[1])
     doubles = np.array([round_up(bounds[j]) for j in range(len(x))], dtype=float)
-    return CoefficientProof(read_only(doubles), bool(np.where(face, positive, zero).all()), None)
+    return CoefficientProof(read_only(doubles), solution.has_pattern(pattern), None)
 
 
 def _better(old: CoefficientProof, new: CoefficientProof) -> CoefficientProof:
@@ -146,18 +155,24 @@ def _is_sharp(solution: Enclosure, face: Array) -> bool:
 
 
 def _uniqueness(ladder: Ladder, solution: Enclosure) -> bool | None:
-    A, positive = ladder.A, solution.signs()[0]
+    """Equalities are rows of the matrix here, and a variable with equal bounds is left out."""
     if solution.unique:
         return True
-    if A.scaled.is_zero.any() or A.shape[1] > np.count_nonzero(positive) >= A.shape[0]:
+    A, inside = ladder.A.lifted, solution.signs()[0]
+    can_fall, can_rise = freedom(solution.constraints, solution.x)
+    movable = can_fall | can_rise
+    tight = movable & ~solution.idle
+    if (A.scaled.is_zero & movable).any():
         return False
-    if A.scaled.block(~solution.idle).sigma:
+    if np.count_nonzero(movable) > A.shape[0] <= np.count_nonzero(inside):
+        return False
+    if A.scaled.block(tight).sigma:
         return True
     with suppress(LimitError):
-        if _can_eliminate(ladder, ~solution.idle):
+        if _can_eliminate(ladder, tight):
             if solution.proof == "exact":
-                return is_only_solution(A.integers, positive, ~solution.idle, _WORK)
-            if has_other_solutions(A.integers, positive, ~solution.idle):
+                return is_only_solution(A.integers, inside, tight, ~can_rise, _WORK)
+            if has_other_solutions(A.integers, inside, tight):
                 return False
     return None
 
@@ -166,25 +181,44 @@ def _can_eliminate(ladder: Ladder, columns: Array) -> bool:
     """Elimination costs about as much as an exact solve for each column past the rank."""
     if ladder.A.numbers.values.size > _ENTRIES:
         return False
-    basis = columns & (np.cumsum(columns) <= ladder.A.shape[0])
+    basis = columns & (np.cumsum(columns) <= ladder.scaled.A.shape[0])
     return bool(ladder.problem.work(basis) * (1 + np.count_nonzero(columns) / 20) <= _WORK)
 
 
-def _solution_near(ladder: Ladder, x: RationalVector, idle: Array) -> Enclosure | None:
+def _solution_near(
+    ladder: Ladder, x: RationalVector, pattern: Array, known: Enclosure
+) -> Enclosure | None:
     """Keep x outside a basis of its face, solve for the rest, and check the sum exactly."""
-    used = x.support() & ~idle
-    with suppress(*_GIVING_UP):
+    constraints, idle = ladder.A.constraints, known.idle
+    x = constraints.pinned(x, pattern) if constraints else x.positive_part()
+    used = np.logical_and(*freedom(constraints, x)) & ~idle
+    with suppress(*_GIVING_UP, SingularFace):
         if not used.any() or not _can_eliminate(ladder, used):
             return None
-        problem, weights = ladder.problem, ladder.scaled.as_scaled(x, Unit.COEFFICIENT).part(used)
-        columns = ladder.A.scaled.columns(np.flatnonzero(used))
-        columns *= weights.shifted(-weights.exponent()).floats()
-        order = np.flatnonzero(used)[scipy.linalg.qr(columns, mode="r", pivoting=True)[-1]]
-        rows, basis = problem.A.rows(order), np.zeros_like(used)
-        basis[order[independent_rows(rows * rows.transpose())]] = True
-        kept, rest = x.masked(used & ~basis), copy(problem)
-        rest.z = problem.z - problem.A.times(kept)
-        near = kept + confirm_or_repair(rest, basis, _exact_budget(problem, basis))[0].x
-        if check_coefficients(problem, near, problem.A.times(near)):
-            return _exactly(near, idle)
+        problem, basis = ladder.problem, _basis(ladder, x, used)
+        kept, rest = x.masked(~(basis | idle)) + known.x.masked(idle), copy(problem)
+        rest.z, rest.box = problem.z - problem.A.times(kept), None
+        budget = _exact_budget(problem, basis)
+        if constraints:
+            found = ExactSystem(rest).solution_on(basis)
+        else:
+            found = confirm_or_repair(rest, basis, budget)[0]
+        point = problem.A.times(near := kept + found.x)
+        for multipliers in (found.multipliers, known.multipliers)[: 1 + bool(problem.equalities)]:
+            if is_solution(problem, found._replace(x=near, multipliers=multipliers), point):
+                return _exactly(near, idle, constraints)
     return None
+
+
+def _basis(ladder: Ladder, x: RationalVector, used: Array) -> Array:
+    """Independent columns that span those in use, and have the most room to move."""
+    problem, scaled = ladder.scaled, ladder.scaled.as_scaled(x, Unit.COEFFICIENT).part(used)
+    if problem.box is None:
+        room = scaled.shifted(-scaled.exponent()).floats()
+    else:
+        room = room_of(problem, x)[used]
+    columns = problem.A.columns(np.flatnonzero(used)) * room
+    order = np.flatnonzero(used)[scipy.linalg.qr(columns, mode="r", pivoting=True)[-1]]
+    rows, basis = ladder.problem.A.rows(order), np.zeros_like(used)
+    basis[order[independent_rows(rows * rows.transpose())]] = True
+    return basis

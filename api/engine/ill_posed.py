@@ -8,7 +8,7 @@ import numpy as np
 
 from simcone.core.display.summary import MAX_ITEMS, shortened, text
 from simcone.core.exact.rational import RationalVector
-from simcone.core.floats.problem import ScaledProblem, Unit
+from simcone.core.floats.problem import Unit
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Names, Numbers
@@ -36,21 +36,22 @@ class Cancellation(NamedTuple):
 
 def find_cancellation(A: Generators, z: Numbers, x: Any) -> Cancellation | None:
     """For the coefficients of an `Answer`, if most of them lie along a near-null direction."""
-    if not (A.numbers.has_floats or z.has_floats):
+    if not (A.has_floats or z.has_floats):
         return None
     terms = _terms(A, z, x)
-    if not terms.max(initial=0) > _CANCELLATION:
+    if not np.abs(terms).max(initial=0) > _CANCELLATION:
         return None
-    table = np.nan_to_num(terms.reshape(len(terms), -1), posinf=0)
-    suspects = np.flatnonzero(table.max(axis=0) > _CANCELLATION)
-    if len(suspects) > 1 and not len(_null_space(A, table[:, suspects].max(axis=1) > 0)):
+    table = np.nan_to_num(terms.reshape(len(terms), -1), posinf=0, neginf=0)
+    sizes = np.abs(table)
+    suspects = np.flatnonzero(sizes.max(axis=0) > _CANCELLATION)
+    if len(suspects) > 1 and not len(_null_space(A, sizes[:, suspects].max(axis=1) > 0)):
         return None
     spaces: dict[bytes, Array] = {}
     for point in suspects.tolist():
-        face = table[:, point] > 0
+        face = sizes[:, point] > 0
         if (null := spaces.get(face.tobytes())) is None:
             null = spaces[face.tobytes()] = _null_space(A, face)
-        weights = table[face, point] / table[:, point].max()
+        weights = table[face, point] / sizes[:, point].max()
         along = np.abs(null.T @ (null @ weights))
         if along.max() > 0.5:
             columns = np.flatnonzero(face)[along > 1e-3].tolist()
@@ -59,17 +60,19 @@ def find_cancellation(A: Generators, z: Numbers, x: Any) -> Cancellation | None:
 
 
 def _terms(A: Generators, z: Numbers, x: Any) -> Array:
-    """‖aⱼ‖xⱼ/‖z‖, within a factor of about 2."""
+    """‖aⱼ‖xⱼ/‖z‖, within a factor of about 2. Equalities count as rows."""
+    if A.constraints and isinstance(x, np.ndarray) and x.ndim == 2:
+        x = tuple(x.T)
     if isinstance(x, tuple):
         columns = [_terms(A, z.with_values(z.values[:, j]), part) for j, part in enumerate(x)]
         return np.array(columns).reshape(len(x), A.shape[1]).T
-    scaled: Array | RationalVector = ScaledProblem(A.scaled, z).as_scaled(x, Unit.COEFFICIENT)
+    scaled: Array | RationalVector = A.scaled_problem(z).as_scaled(x, Unit.COEFFICIENT)
     return scaled.floats() if isinstance(scaled, RationalVector) else scaled
 
 
 def _null_space(A: Generators, face: Array) -> Array:
     """Orthonormal rows that span the combinations of these columns that nearly vanish."""
-    triangle = np.linalg.qr(A.scaled.columns(np.flatnonzero(face)), mode="r")
+    triangle = np.linalg.qr(A.lifted.scaled.columns(np.flatnonzero(face)), mode="r")
     _, values, directions = np.linalg.svd(triangle)
     null: Array = directions[np.count_nonzero(values > _DEPENDENT) :]
     return null

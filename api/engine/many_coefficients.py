@@ -33,7 +33,8 @@ class CoefficientProofs(NamedTuple):
 def prove_doubles(A: Generators, z: Numbers, x: Array, face: Array) -> CoefficientProof:
     """A coefficient past the range of doubles has no bound, but the others keep theirs."""
     finite = np.isfinite(x)
-    proof = prove_coefficients(A, z, RationalVector.of(np.where(finite, x, 0.0)), face)
+    pattern = face if A.constraints is None else A.constraints.doubles.pattern_of(x)
+    proof = prove_coefficients(A, z, RationalVector.of(np.where(finite, x, 0.0)), pattern)
     return proof._replace(bounds=read_only(np.where(finite, proof.bounds, np.inf)))
 
 
@@ -58,7 +59,7 @@ def prove_many(A: Generators, Z: Numbers, X: Array, faces: Array) -> Coefficient
 
 def _shared_sigma(A: Generators) -> float:
     n, m = A.shape
-    if not 0 < m <= min(n, 4 * batch.LARGEST):
+    if A.constraints or not 0 < m <= min(n, 4 * batch.LARGEST):
         return 0.0
     block = A.scaled.block(np.ones(m, dtype=bool))
     return block.sigma if block.factor.estimate > 1e-6 else 0.0

@@ -2,79 +2,138 @@
 
 from __future__ import annotations
 
-import copy
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from simcone.certificates import backward
 from simcone.certificates.certificate import Certificate
+from simcone.certificates.standing import Standing, exact_sum, standing_of
+from simcone.core.constraints import pattern_as_given
 from simcone.core.errors import InputError
-from simcone.core.exact.integer import IntegerProblem
+from simcone.core.exact.integer import NO_MULTIPLIERS, Solution
 from simcone.core.exact.rational import RationalVector
+from simcone.core.feasible import feasible_near
 from simcone.core.floats.problem import ScaledProblem, Unit
 from simcone.core.floats.residual import Residual, on_all_columns, on_columns
 from simcone.core.floats.rounding import EPSILON, HUGE, Pair, allows_underflow, norm_up
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
-from simcone.engine.answer import Answer, Solved, answer_as_given, finite
+from simcone.engine.answer import Solved, answer_as_given, finite, rounded_answer
 from simcone.engine.ladder import Ladder
 from simcone.solvers import stable
 from simcone.solvers.budget import Budget
+from simcone.solvers.safeguarded import Proposal
 from simcone.solvers.systems.base import SingularFace
-from simcone.solvers.systems.exact import DyadicSystem
 from simcone.solvers.systems.refined import DEPTH, refine
 
 PROMISED = 1e-12
 _TARGET = PROMISED / 2  # leaves room for a certificate, which finds its witness anew
+_CHEAP = 3e10  # the work, some seconds, of an exact solve that may only lower a bound
 
 
 class Judged(NamedTuple):
-    """Scaled x, its backward error, and the residual of coefficients `shift` away from it."""
+    """Scaled x, its backward error, and the residual of coefficients `shift` away from it.
+
+    The masks hold the variables off the face that can rise, and that can fall.
+    """
 
     x: Array
     bound: float
     shift: Array
     residual: Residual
+    rising: Array
+    falling: Any = np.False_
 
     def could_gain(self) -> bool:
-        """Whether a slack is positive by enough to show in the fit or in x."""
-        r, slack = norm_up(self.residual.r.high), self.residual.slack - self.residual.slack_error
-        share = 1.0 if self.x.sum() > stable.SHORT else self.x.sum()
-        return bool(r > 4 * EPSILON and (slack[self.x == 0] > EPSILON * r * share).any())
+        """Whether a slack points into its interval by enough to show in the fit or in x."""
+        r, slack, size = norm_up(self.residual.r.high), self.residual.slack, np.abs(self.x).sum()
+        share = 1.0 if size > stable.SHORT else size
+        shows = np.abs(slack) - self.residual.slack_error > EPSILON * r * share
+        return bool(r > 4 * EPSILON and np.where(slack > 0, self.rising, self.falling)[shows].any())
 
 
-def in_stable(A: Generators, z: Numbers, face: Array, budget: Budget) -> Solved:
-    ladder = Ladder(A, z, face, budget)
+def in_stable(A: Generators, z: Numbers, pattern: Array, budget: Budget) -> Solved:
+    ladder = Ladder(A, z, pattern, budget)
     problem = ladder.scaled
     if problem.is_zero:
         return _from_exact_products(ladder, np.zeros(A.shape[1]), 0.0)
-    for proposal in stable.float_proposals(problem, face, budget):
+
+    def judged(proposal: Proposal) -> Judged | None:
+        if A.constraints is None:
+            return _judged(problem, proposal.x)
+        return _judged_on_polyhedron(ladder, proposal)
+
+    for proposal in stable.float_proposals(problem, pattern, budget):
         ladder.pattern = proposal.pattern
-        if found := _judged(problem, proposal.x):
+        if found := judged(proposal):
             if found.could_gain() and (closer := stable.closer_fit(problem, proposal, budget)):
-                found = _judged(problem, closer.x) or found
+                found = judged(closer) or found
             return _from_floats(ladder, found)
     for precise in _precise_proposals(ladder):
-        if np.isfinite(x := precise.floats()).all():
-            witness = backward.best_witness(ladder.problem, RationalVector.of(x), precise)
+        if np.isfinite(x := _rounded(A, precise.x)).all():
+            witness = backward.best_witness(problem, ladder.problem, RationalVector.of(x), precise)
             if witness.bound <= _TARGET:
-                return _from_exact_products(ladder, x, witness.bound)
-    sizes = np.abs(np.frexp(x)[1]) + 2000 * (precise.support() & ((x == 0) | np.isinf(x)))
+                return _from_exact_products(ladder, x, witness.bound, witness.multipliers)
+    lost = (precise.x.numerators != 0) & ((x == 0) | np.isinf(x))
     raise InputError(
-        f"coefficient {np.argmax(sizes)} is past the range in which doubles keep their digits; "
-        'use arithmetic="exact" or "mp"'
+        f"coefficient {np.argmax(np.abs(np.frexp(x)[1]) + 2000 * lost)} is past the range in which "
+        'doubles keep their digits; use arithmetic="exact" or "mp"'
     )
 
 
-def _precise_proposals(ladder: Ladder) -> Iterator[RationalVector]:
-    x = stable.precise_proposal(ladder.problem, ladder.face, 256, ladder.budget)
-    ladder.pattern = x.support()
-    yield x
-    yield ladder.exact().x
+def _rounded(A: Generators, x: RationalVector) -> Array:
+    """Doubles within the bounds, and inf where x is past their range."""
+    return x.floats() if A.constraints is None else A.constraints.doubles.clipped(x.floats())
+
+
+def _precise_proposals(ladder: Ladder, work: float = math.inf) -> Iterator[Solution]:
+    """Feasible ones. The last is the exact solution, unless that takes more than `work`."""
+    found = stable.precise_proposal(ladder.problem, ladder.pattern, 256, ladder.budget)
+    ladder.pattern = found.pattern
+    if (x := feasible_near(ladder.scaled, found.x, found.pattern)) is not None:
+        yield found._replace(x=x)
+    if ladder.problem.work(ladder.face) <= work:
+        exact = ladder.exact()
+        yield Solution(exact.x, ladder.pattern, exact.multipliers)
+
+
+def _judged_on_polyhedron(ladder: Ladder, proposal: Proposal) -> Judged | None:
+    """As `_judged`, but what is rounded is an exactly feasible point near the refined one."""
+    A, problem = ladder.A, ladder.scaled
+    for depth in (1, DEPTH) if np.abs(proposal.x).sum() > stable.SHORT else (DEPTH,):
+        if (found := _standing(problem, proposal, depth)) is None:
+            continue
+        standing, residual = found
+        x = problem.as_scaled(given := _rounded(A, standing.given(problem)), Unit.COEFFICIENT)
+        if not (_is_scaled_exactly(problem, x, given) and np.isfinite(given).all()):
+            return None
+        if (bound := backward.by_standing(A, problem, given, standing, residual)) <= _TARGET:
+            held = (mask > standing.face for mask in (standing.can_rise, standing.can_fall))
+            return Judged(x, bound, (x - standing.x.high) - standing.x.low, residual, *held)
+    return None
+
+
+def _standing(
+    problem: ScaledProblem, proposal: Proposal, depth: int
+) -> tuple[Standing, Residual] | None:
+    """The proposal refined on its pattern, and its residual, if that can be made feasible."""
+    try:
+        found = refine(problem, proposal.pattern, depth, proposal.x)
+    except SingularFace:
+        return None
+    standing = standing_of(problem, proposal.pattern, found.spread())
+    if standing is None:
+        return None
+    return standing, on_all_columns(problem.A, found.block, depth, found.residual)
+
+
+def _is_scaled_exactly(problem: ScaledProblem, x: Array, given: Array) -> bool:
+    is_same = np.array_equal(problem.as_given(x, Unit.COEFFICIENT), given)
+    return is_same and not (np.abs(x) > HUGE).any()
 
 
 def _judged(problem: ScaledProblem, proposal: Array) -> Judged | None:
@@ -91,7 +150,7 @@ def _judged(problem: ScaledProblem, proposal: Array) -> Judged | None:
         if not x.max(initial=0) < HUGE:
             return None
         if (bound := backward.by_refinement(x, refined, residual)) <= _TARGET:
-            return Judged(x, bound, (x - refined.high) - refined.low, residual)
+            return Judged(x, bound, (x - refined.high) - refined.low, residual, x == 0)
     return None
 
 
@@ -104,55 +163,68 @@ def _refined(problem: ScaledProblem, x: Array, depth: int) -> tuple[Pair, Residu
 
 
 def _residual_of(problem: ScaledProblem, x: Array) -> Residual:
-    block = problem.A.block(x > 0)
+    block = problem.A.block(x != 0)
     used = x[block.columns]
     return on_columns(block.split(DEPTH), problem, Pair(used, np.zeros_like(used)))
 
 
 def _from_floats(ladder: Ladder, found: Judged) -> Solved:
     """The point is Ax for the x that is returned, and z − Ax is good to its last digits."""
-    problem, residual = ladder.scaled, found.residual
-    moved = problem.A.times(found.shift)
+    A, problem, residual = ladder.A, ladder.scaled, found.residual
+    own, moved = problem.own_rows, problem.A.times(found.shift)
+    multipliers = NO_MULTIPLIERS
+    if problem.equalities:
+        last = Pair(*(part[own.stop :] for part in residual.r))
+        multipliers = problem.as_given(exact_sum(last), Unit.LENGTH)
     error = residual.error + EPSILON * np.abs(found.shift).sum()
-    if error * 2.0**45 > norm_up(residual.r.high - moved):
+    if error * 2.0**45 > norm_up((residual.r.high - moved)[own]):
         residual, moved = _residual_of(problem, found.x), 0 * moved
-        if residual.error * 2.0**20 > norm_up(residual.r.high):
+        if residual.error * 2.0**20 > norm_up(residual.r.high[own]):
             x = problem.as_given(found.x, Unit.COEFFICIENT)
-            return _from_exact_products(ladder, x, found.bound)
-    point = residual.point.high + (residual.point.low + moved)
-    polar = residual.r.high + (residual.r.low - moved)
-    parts = (polar, point) if ladder.A.polar else (point, polar)
-    answer = answer_as_given(problem, found.x, *parts)
+            return _from_exact_products(ladder, x, found.bound, multipliers)
+    point = (residual.point.high + (residual.point.low + moved))[own]
+    polar = (residual.r.high + (residual.r.low - moved))[own]
+    answer = answer_as_given(problem, found.x, *((polar, point) if A.polar else (point, polar)))
+    if A.constraints:
+        answer = rounded_answer(A, *answer[:3], multipliers)
     return Solved(answer, proof="floating-point", backward_error=found.bound)
 
 
-def _from_exact_products(ladder: Ladder, x: Array, bound: float) -> Solved:
+def _from_exact_products(
+    ladder: Ladder, x: Array, bound: float, multipliers: RationalVector = NO_MULTIPLIERS
+) -> Solved:
     point = ladder.problem.A.times(RationalVector.of(x))
-    point, polar = (point, ladder.problem.z - point)[:: -1 if ladder.A.polar else 1]
-    answer = Answer(x, finite(point.floats()), polar.floats(), x > 0)
+    parts = (point, ladder.problem.z - point)[:: -1 if ladder.A.polar else 1]
+    rounded, polar = (part.part(ladder.scaled.own_rows).floats() for part in parts)
+    answer = rounded_answer(ladder.A, x, finite(rounded), polar, multipliers)
     return Solved(answer, proof="exact", backward_error=bound)
 
 
 @allows_underflow
 def backward_error(A: Generators, z: Numbers, x: Numbers) -> float:
-    """A proved upper bound on the backward error of x; inf for a negative or infinite entry."""
+    """A proved upper bound on the backward error of x; inf if nothing feasible has its signs."""
     x.require_rational()
-    if (x.values < 0).any() or (x.values == math.inf).any():
+    if (np.abs(x.values) == math.inf).any() or (A.constraints is None and (x.values < 0).any()):
         return math.inf
-    ladder = Ladder(A, z, x.values > 0, Budget())
-    bound, refined = _float_bound(ladder.scaled, x)
+    ladder = Ladder(A, z, pattern_as_given(A.constraints, x), Budget())
+    bound, refined = _float_bound(ladder, x)
     if bound <= PROMISED or refined:
         return bound
-    return min(bound, _exact_witness(ladder.problem, RationalVector.given(x), 256).bound)
+    return min(bound, _exact_witness(ladder, x, PROMISED, (256,), _CHEAP).bound)
 
 
-def _float_bound(problem: ScaledProblem, given: Numbers) -> tuple[float, bool]:
+def _float_bound(ladder: Ladder, given: Numbers) -> tuple[float, bool]:
     """A bound, and whether floats could refine x, so that more digits would not help."""
+    problem = ladder.scaled
     if not given.is_double or problem.is_zero:
         return math.inf, False
     x = problem.as_scaled(given.values, Unit.COEFFICIENT)
-    if not np.array_equal(problem.as_given(x, Unit.COEFFICIENT), given.values) or (x > HUGE).any():
+    if not _is_scaled_exactly(problem, x, given.values):
         return math.inf, False
+    if problem.constraints:
+        found = _standing(problem, Proposal(x, ladder.pattern), DEPTH)
+        bound = backward.by_standing(ladder.A, problem, given.values, *found) if found else math.inf
+        return bound, False
     own = on_all_columns(problem.A, problem.A.block(x > 0), DEPTH, _residual_of(problem, x))
     bound = backward.by_another_residual(x, own, own)
     try:
@@ -164,21 +236,34 @@ def _float_bound(problem: ScaledProblem, given: Numbers) -> tuple[float, bool]:
     return bound, problem.A.block(x > 0).factor.estimate > 1e-4
 
 
-def _exact_witness(problem: IntegerProblem, x: RationalVector, bits: int) -> backward.Witness:
-    """x is refined on an independent part of its face."""
-    rest = copy.copy(problem)
-    rest.z = problem.z - problem.A.times(x)
-    system = DyadicSystem(rest, bits)
-    refined = x + system.least_squares(system.independent(x.support()))
-    return backward.best_witness(problem, x, refined)
+def _exact_witness(
+    ladder: Ladder, given: Numbers, enough: float, precisions: tuple[int, ...], work: float
+) -> backward.Witness:
+    """The best witness from ever dearer guesses at the solution, until one is `enough`."""
+    x, found = RationalVector.given(given), []
+    for guess in _guesses(ladder, x, precisions, work):
+        found.append(backward.best_witness(ladder.scaled, ladder.problem, x, guess))
+        if found[-1].bound <= enough:
+            break
+    return min(found, key=lambda witness: witness.bound)
+
+
+def _guesses(
+    ladder: Ladder, x: RationalVector, precisions: tuple[int, ...], work: float
+) -> Iterator[Solution]:
+    """x refined on its face. That may leave multipliers open, which only a solver can find."""
+    start = ladder.A.constraints.pinned(x, ladder.pattern) if ladder.A.constraints else x
+    for bits in precisions:
+        yield stable.refined_on_face(ladder.problem, start, ladder.pattern, bits)
+    if ladder.A.constraints:
+        proposals = stable.float_proposals(ladder.scaled, ladder.pattern, ladder.budget)
+        ladder.pattern = next(proposals).pattern
+        yield from _precise_proposals(ladder, work)
 
 
 @allows_underflow
 def backward_certificate(A: Generators, z: Numbers, x: Numbers, bound: float) -> Certificate:
     """A `backward-error` certificate for `bound`, or for the least bound above it that is found."""
-    problem = IntegerProblem(A.integers, z)
-    witness = _exact_witness(problem, RationalVector.given(x), 256)
-    if witness.bound > max(bound, PROMISED):
-        closer = _exact_witness(problem, RationalVector.given(x), 2048)
-        witness = closer if closer.bound < witness.bound else witness
+    ladder = Ladder(A.bare(), z, pattern_as_given(A.constraints, x), Budget())
+    witness = _exact_witness(ladder, x, max(bound, PROMISED), (256, 2048), math.inf)
     return backward.witness_certificate(A, z, x, witness._replace(bound=max(bound, witness.bound)))

@@ -13,6 +13,7 @@ import numpy as np
 
 from simcone.certificates.candidate import Candidate
 from simcone.certificates.certificate import Certificate
+from simcone.core.constraints import is_feasible, pattern_as_given
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary
 from simcone.core.display.typeset import sympy_value
@@ -49,10 +50,13 @@ class Audit(Frozen, Displayable):
     that is 0, and `within_tolerance` is about it too: x can be far off while its point is near.
     The face {j : xⱼ > 0} is correct if an exact solution has the same. If it is not, `extra`
     holds indices that do not belong in it, and `missing` indices that it lacks and a solution uses.
+    On a polyhedron the face holds the xⱼ between their bounds, each other xⱼ must be at the right
+    bound, and one at the wrong bound is `missing`.
 
     `backward_error`, `coefficient_bounds`, `unique` and `diagnosis` are worked out on first use,
     and are None for a `point=`. All is about x after `zeroed` entries, of size at most `zero`,
-    were read as 0. With several candidates, each field has an entry or a column for each.
+    were read as 0; on a polyhedron, after entries that near a bound were moved onto it. With
+    several candidates, each field has an entry or a column for each.
     """
 
     _judged: Judgement
@@ -187,8 +191,9 @@ class Audit(Frozen, Displayable):
         """The bounds on the coefficients, and whether the solution is unique."""
         x = self._candidate[1]
         if not self._is_many:
-            proof = prove_coefficients(self._A, self._z, RationalVector.given(x))
-            is_solution = self.is_exact and (x.values >= 0).all()
+            constraints, given = self._A.constraints, RationalVector.given(x)
+            proof = prove_coefficients(self._A, self._z, given, pattern_as_given(constraints, x))
+            is_solution = self.is_exact and is_feasible(constraints, given)
             return read_only(np.zeros(x.shape)) if is_solution else proof.bounds, proof.unique
         bounds, unique = np.empty(x.shape), np.empty(x.shape[1], dtype=object)
         for j, found in enumerate(self._each(lambda one: one._coefficients)):

@@ -102,4 +102,7 @@ def _zeros(audit: Audit) -> str:
     if not audit.zero:
         return ""
     count, size = int(np.sum(audit.zeroed)), text(nearest(*audit.zero.as_integer_ratio()))
-    return f", with {count:,} {'entry' if count == 1 else 'entries'} of size up to {size} read as 0"
+    entries = f"{count:,} {'entry' if count == 1 else 'entries'}"
+    if audit._A.constraints:
+        return f", with {entries} moved onto a bound by up to {size}"
+    return f", with {entries} of size up to {size} read as 0"

@@ -9,7 +9,7 @@ from simcone.core.display.progress import progress_bar
 from simcone.core.errors import InputError
 from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import read_only
-from simcone.core.input.candidates import paired, with_zeros
+from simcone.core.input.candidates import paired, snapped
 from simcone.core.input.options import check_tolerance
 from simcone.core.input.vectors import as_columns
 from simcone.engine.auditing.many import judge_many
@@ -32,9 +32,10 @@ def certify(
     """Bound the distance from Ax, or from `point`, to the projection of z. Any candidate will do.
 
     x or `point` may hold a candidate in each column, for one z or for a column of z each. Entries
-    of x of size at most `zero` are read as 0, and the result is about that x. With a `tolerance`,
-    the bounds are tightened until `.within_tolerance` is decided. That is about the point: for x
-    itself, see `.coefficient_bounds` and `.diagnosis`.
+    of x of size at most `zero` are read as 0 (on a polyhedron, those that near a bound are moved
+    onto it), and the result is about that x. With a `tolerance`, the bounds are tightened until
+    `.within_tolerance` is decided. That is about the point: for x itself, see
+    `.coefficient_bounds` and `.diagnosis`.
 
     >>> audit = certify([[1, 1], [0, 1]], [0, 2], [0.001, 1.0])
     >>> audit.error_lower <= 0.001 <= audit.error_upper, audit.face_correct, audit.extra
@@ -58,7 +59,7 @@ def certify(
     points, given = paired(points, given, name)
     for numbers in (generators.numbers, points, given):
         numbers.require_rational()
-    given, changed = with_zeros(given, cutoff)
+    given, changed = snapped(given, cutoff, generators.constraints)
     is_one = given.values.ndim == 1
     with progress_bar(progress, "candidates", 1 if is_one else given.shape[1]) as advance:
         if is_one:

@@ -60,6 +60,9 @@ class RationalVector:
     def __neg__(self) -> RationalVector:
         return RationalVector(-self.numerators, self.denominator)
 
+    def __abs__(self) -> RationalVector:
+        return RationalVector(np.abs(self.numerators), self.denominator)
+
     def __sub__(self, other: RationalVector) -> RationalVector:
         return self + -other
 

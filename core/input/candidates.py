@@ -1,4 +1,4 @@
-"""Answers that are to be judged: paired with their points, and with small entries read as 0."""
+"""Answers that are to be judged: paired with their points, and snapped to nearby bounds."""
 
 from __future__ import annotations
 
@@ -7,6 +7,8 @@ from fractions import Fraction
 
 import numpy as np
 
+from simcone.core.box import Box
+from simcone.core.constraints import Constraints
 from simcone.core.errors import InputError, excerpt
 from simcone.core.exact.rational import round_down
 from simcone.core.frozen import Array, read_only
@@ -34,15 +36,23 @@ def column_of(numbers: Numbers, j: int) -> Numbers:
     return numbers.with_values(read_only(numbers.values[:, j].copy()))
 
 
-def with_zeros(x: Numbers, zero: Fraction) -> tuple[Numbers, Array]:
-    """x with each entry of size at most `zero` set to 0, and how many changed in each column."""
+def snapped(x: Numbers, zero: Fraction, constraints: Constraints | None) -> tuple[Numbers, Array]:
+    """x with each entry within `zero` of a bound on the nearer one, and the changes by column."""
     if zero == 0:
         return x, np.zeros(x.shape[1:], dtype=int)
     limit, nought = (round_down(zero), 0.0) if x.is_double else (zero, Fraction(0))
-    small = (np.abs(x.values) <= limit) & (x.values != 0)
-    values = x.values.copy()
-    values[small] = nought
-    return replace(x, values=read_only(values), squares=None), small.sum(axis=0)
+    zeros, every = np.full(x.shape[0], nought), np.ones(x.shape[0], dtype=bool)
+    box = constraints.doubles if constraints else Box(zeros, zeros, every, ~every)
+    if constraints and not x.is_double:
+        lower, upper = (bound.fractions() for bound in constraints.exact_bounds)
+        box = box._replace(lower=lower, upper=upper)
+    given = x.values.T
+    with np.errstate(over="ignore"):
+        above, below = np.abs(given - box.lower), np.abs(given - box.upper)
+    to_upper = box.has_upper & (below <= limit)
+    to_lower = box.has_lower & (above <= limit) & ~(to_upper & (below < above))
+    values = np.where(to_lower, box.lower, np.where(to_upper, box.upper, given)).T.copy()
+    return replace(x, values=read_only(values), squares=None), (values != x.values).sum(axis=0)
 
 
 def column_names(numbers: Numbers) -> Names:

@@ -17,6 +17,7 @@ from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
+from simcone.engine.auditing.breach import Breach, worst_breach
 from simcone.engine.auditing.one import Judgement
 
 RIGHT, NEARBY, WRONG, OPEN = "right", "right for data within rounding", "wrong", "not decided"
@@ -32,7 +33,24 @@ def diagnose(
 
     `backward` and `bounds` are upper bounds, so a large one is never the ground for "wrong".
     """
-    given, size = RationalVector.given(x), RationalVector.given(z).norm_bounds()[0]
+    given = RationalVector.given(x)
+    breach = worst_breach(A, given)
+    sentence = _sentence(A, z, given, judged, backward, bounds, breach)
+    return sentence if breach is None or breach.text in sentence else f"{sentence}; {breach.text}"
+
+
+def _sentence(
+    A: Generators,
+    z: Numbers,
+    given: RationalVector,
+    judged: Judgement,
+    backward: float,
+    bounds: Array,
+    breach: Breach | None,
+) -> str:
+    size = RationalVector.given(z).norm_bounds()[0]
+    if A.constraints:
+        size = max(size, A.integers.times(given).norm_bounds()[0])
     largest, is_stable = bounds.max(initial=0.0), backward <= ROUNDING
     if _is_close(A, z, given, bounds) and (is_stable or judged.upper <= CLOSE * size):
         if largest == 0:
@@ -44,7 +62,9 @@ def diagnose(
             f"{NEARBY}: x solves a problem within {bound_text(backward, 1)} of this one, so the "
             f"problem is at fault for its error, {_at_most(largest)}"
         )
-    if (-given).support().any():
+    if breach and breach.share > ROUNDING:
+        return f"{WRONG}: {breach.text}, which is more than rounding"
+    if A.constraints is None and (-given).support().any():
         return f"{WRONG}: x has a negative entry, so it solves no problem of this kind"
     unexplained = "and rounding of the data is not proved to explain that"
     if judged.lower > ROUNDING * size:

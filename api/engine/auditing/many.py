@@ -1,4 +1,4 @@
-"""Many candidates on one cone, with the judgements held in arrays."""
+"""Many candidates on one set, with the judgements held in arrays."""
 
 from __future__ import annotations
 
@@ -23,11 +23,13 @@ from simcone.engine.auditing.one import Judgement, judge
 class Judgements:
     """The judgements so far. Whatever fills a column sets its entry in `done`."""
 
-    def __init__(self, m: int, count: int, has_limit: bool) -> None:
+    def __init__(self, A: Generators, count: int, has_limit: bool) -> None:
+        m = A.shape[1]
         self.lower, self.upper = np.zeros(count), np.full(count, np.inf)
         self.within = np.zeros(count, dtype=bool) if has_limit else None
         self.face_correct = np.full(count, None, dtype=object)
-        self.extra, self.missing, self.face = (np.zeros((m, count), dtype=bool) for _ in range(3))
+        self.extra, self.missing = (np.zeros((m, count), dtype=bool) for _ in range(2))
+        self.face = np.zeros((m, count), dtype=np.int8 if A.constraints else bool)
         self.proofs, self.done = [RUNG] * count, np.zeros(count, dtype=bool)
 
     def put(self, j: int, one: Judgement) -> None:
@@ -60,7 +62,7 @@ def judge_many(
     advance: Callable[[int], None],
 ) -> Judgement:
     """Z has a column for each candidate, or is the one point of them all."""
-    table = Judgements(A.shape[1], candidates.shape[1], limit is not None)
+    table = Judgements(A, candidates.shape[1], limit is not None)
     for j in np.flatnonzero(~table.done).tolist():
         with naming_column(j):
             z = column_of(Z, j)

@@ -12,11 +12,13 @@ from simcone.certificates import floating
 from simcone.certificates.candidate import Candidate
 from simcone.certificates.enclosure import Enclosure
 from simcone.certificates.moreau import check_coefficients
+from simcone.core.constraints import pattern_of
 from simcone.core.exact.integer import has_full_row_rank
 from simcone.core.exact.rational import RationalVector
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
+from simcone.engine.coefficients import prove_coefficients
 from simcone.engine.ladder import Ladder
 from simcone.solvers.budget import Budget
 
@@ -31,7 +33,7 @@ class Face(NamedTuple):
 
 
 class Judgement(NamedTuple):
-    """lower ≤ error ≤ upper; `extra`, `missing` and the ladder's last `face` are masks.
+    """lower ≤ error ≤ upper; `extra` and `missing` are masks, and `face` is the last pattern.
 
     For many candidates each field has an entry or a column for each, and the bounds are doubles.
     """
@@ -48,7 +50,7 @@ class Judgement(NamedTuple):
 
 def judge(A: Generators, z: Numbers, candidate: Candidate, limit: Fraction | None) -> Judgement:
     """Climb the ladder until the bounds are tight, and the `limit` on the error is decided."""
-    start = np.zeros(A.shape[1], dtype=bool) if candidate.face is None else candidate.face
+    start = np.zeros(A.shape[1], dtype=bool) if candidate.pattern is None else candidate.pattern
     ladder = Ladder(A, z, start, Budget())
     rungs = _enclosures(ladder, candidate)
     while True:
@@ -70,7 +72,7 @@ def judge(A: Generators, z: Numbers, candidate: Candidate, limit: Fraction | Non
                 break
     extra, missing = (mask_of(indices, A.shape[1]) for indices in (face.extra, face.missing))
     return Judgement(
-        lower, upper, within, face.correct, extra, missing, enclosure.proof, ladder.face
+        lower, upper, within, face.correct, extra, missing, enclosure.proof, ladder.pattern
     )
 
 
@@ -81,29 +83,34 @@ def _is_cheap(ladder: Ladder) -> bool:
 def _enclosures(ladder: Ladder, candidate: Candidate) -> Iterator[Enclosure]:
     yield from ladder.first_rung()
     x = candidate.given
-    if candidate.face is not None and check_coefficients(ladder.problem, x, candidate.point):
-        idle, radii = np.zeros_like(candidate.face), RationalVector(0 * x.numerators)
+    is_on_cone = candidate.face is not None and ladder.A.constraints is None
+    if is_on_cone and check_coefficients(ladder.problem, x, candidate.point):
+        idle, radii = np.zeros(len(x), dtype=bool), RationalVector(0 * x.numerators)
         yield Enclosure("exact", candidate.point, Fraction(0), x, idle, radii)
     yield from ladder.slow_rungs()
     yield ladder.exact()
 
 
 def _judge_face(ladder: Ladder, candidate: Candidate, enclosure: Enclosure, exact: bool) -> Face:
-    face = candidate.face
-    if face is None:
+    face, pattern = candidate.face, candidate.pattern
+    if face is None or pattern is None:
         return Face(exact or None)
-    positive, zero = enclosure.signs()
-    if (
-        np.array_equal(face, positive)
-        and np.array_equal(face, ~zero)
-        and enclosure.x_radii is not None
-    ):
+    if enclosure.has_pattern(pattern):
         return Face(True)
-    extra = face & (zero if enclosure.unique else enclosure.idle)
-    missing = (positive > face) & enclosure.unique
+    inside, at_bound = enclosure.signs()
+    held = at_bound if enclosure.unique else enclosure.idle  # where x is, in every solution
+    extra = face & held
+    missing = (inside & enclosure.unique | held & ~enclosure.agrees_with(pattern)) > face
     if extra.any() or missing.any():
         return Face(False, indices_of(extra), indices_of(missing))
-    return _among_many(ladder, face, positive) if enclosure.proof == "exact" else Face()
+    if enclosure.proof != "exact":
+        return Face()
+    if (constraints := ladder.A.constraints) is None:
+        return _among_many(ladder, face, inside)
+    x = candidate.given
+    if exact and constraints.hold_for(x) and np.array_equal(pattern_of(constraints, x), pattern):
+        return Face(True)
+    return Face(prove_coefficients(ladder.A, ladder.z, x, pattern).face_proved or None)
 
 
 def _among_many(ladder: Ladder, face: Array, solution: Array) -> Face:
