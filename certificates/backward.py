@@ -199,6 +199,7 @@ def witness_certificate(A: Generators, z: Numbers, x: Numbers, witness: Witness)
         z,
         coefficients=written(x),
         bound=format_rational(witness.bound),
+        multipliers=A.multipliers_as_given(witness.multipliers),
         **quotient_fields(witness.stretched),
         **quotient_fields(witness.y, "polar_"),
     )

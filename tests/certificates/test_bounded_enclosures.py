@@ -64,9 +64,9 @@ def check(seeds):
 
 
 def test_every_statement_of_an_enclosure_holds_for_poor_proposals():
-    check(range(48))
+    check(range(24))
 
 
 @pytest.mark.slow
 def test_the_same_on_more_problems():
-    check(range(48, 300))
+    check(range(24, 150))

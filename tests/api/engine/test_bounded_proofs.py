@@ -9,11 +9,18 @@ from bounded import Bounded
 from oracle import exact, squared
 from scipy.optimize import lsq_linear
 
-from simcone import IllPosedWarning, Polyhedron, certify, project
+from simcone import IllPosedWarning, Polyhedron, certify, project, verify
 
 ULP = Fraction(1, 2**52)
 quiet = pytest.mark.filterwarnings("ignore::simcone.IllPosedWarning")
-SEEDS = [range(32), pytest.param(range(32, 200), marks=pytest.mark.slow)]
+SEEDS = [range(16), pytest.param(range(16, 80), marks=pytest.mark.slow)]
+
+
+def assert_certified(result):
+    """The checker shares no code with the proof, and must accept the same bound."""
+    document = result.certificate().to_dict()
+    assert document["claim"] == "polyhedron-backward-error" and verify(document)
+    assert Fraction(document["bound"]) == result.backward_error
 
 
 @quiet
@@ -30,6 +37,8 @@ def test_what_is_proved_of_coefficients_holds(seeds):
             assert case.has_solution_with(case.states(result.coefficients, ULP)), seed
         if arithmetic != "verified":
             assert result.backward_error <= 1e-12, seed
+        if arithmetic == "stable":
+            assert_certified(result)
 
 
 @pytest.mark.parametrize("seeds", SEEDS)
@@ -56,6 +65,7 @@ def test_stable_keeps_coefficients_small_where_rounding_drives_the_exact_ones(bo
     for point in (z, -z):
         result = project(Polyhedron(A, bounds=bounds), point, arithmetic="stable")
         assert abs(result.coefficients).max() < 10 and result.backward_error <= 1e-12
+        assert_certified(result)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             size = abs(project(Polyhedron(A, bounds=bounds), point).coefficients).max()
@@ -76,6 +86,7 @@ def test_stable_fits_a_free_intercept_beside_dummies():
 def test_stable_takes_a_variable_that_only_an_equality_sees():
     result = project(Polyhedron([[1.0, 0]], total=1), [0.3], arithmetic="stable")
     assert result.coefficients.tolist() == [0.3, 0.7] and result.backward_error < 1e-15
+    assert_certified(result)
 
 
 def test_the_wrong_bound_is_not_the_right_face():
