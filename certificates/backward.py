@@ -15,7 +15,7 @@ import numpy as np
 
 from simcone.certificates.certificate import Certificate, cone_certificate, quotient_fields, written
 from simcone.certificates.standing import Standing
-from simcone.core.box import RESTING
+from simcone.core.box import FREE, RESTING
 from simcone.core.constraints import freedom
 from simcone.core.exact.codec import format_rational
 from simcone.core.exact.integer import NO_MULTIPLIERS, IntegerProblem, Solution
@@ -152,8 +152,9 @@ def _stretchings(
     absorbed = (abs(x).shifted(round(math.log2(_ABSORBED))) - abs(gaps)).support()
     choices = [x, x + gaps.masked(absorbed), refined.masked(used)]
     if constraints:
-        patterns = [np.where(used, constraints.pattern_of(c), RESTING) for c in choices]
-        near = (feasible_near(scaled, *pair, relative=True) for pair in zip(choices, patterns))
+        tries = [(choice, constraints.pattern_of(choice)) for choice in choices]
+        tries.append((x, np.full(len(x), FREE)))  # an equality may need x̃ just off a bound
+        near = (feasible_near(scaled, c, np.where(used, p, RESTING), True) for c, p in tries)
         choices = [choice for choice in near if choice is not None]
     return [c for c in choices if np.array_equal(np.sign(c.numerators), np.sign(x.numerators))]
 

@@ -38,14 +38,14 @@ def feasible_near(
 
 
 def room_of(problem: ScaledProblem, x: RationalVector, relative: bool = False) -> Array:
-    """A weight in (0, 1] for how far each scaled entry is from its bounds, and if asked from 0."""
+    """A weight in [0, 1] for how far each scaled entry is from its bounds, and if asked from 0."""
     box = problem.box
     assert box is not None
     values = np.clip(problem.as_scaled(x, Unit.COEFFICIENT).floats(), -1e300, 1e300)
     above = np.where(box.has_lower, values - box.lower, 1.0)
     below = np.where(box.has_upper, box.upper - values, 1.0)
-    room: Array = np.minimum(np.minimum(above, below), np.abs(values) if relative else 1.0)
-    return np.clip(room, 1e-9, 1.0)
+    room: Array = np.clip(np.minimum(above, below), 1e-9, 1.0)
+    return room * np.clip(np.abs(values), 1e-100, 1.0) if relative else room
 
 
 def _pivots(problem: ScaledProblem, x: RationalVector, movable: Array, relative: bool) -> Array:

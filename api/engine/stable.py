@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from simcone.core.box import FREE, free_in
 from simcone.certificates import backward
 from simcone.certificates.certificate import Certificate
 from simcone.certificates.standing import Standing, exact_sum, standing_of
@@ -32,6 +33,7 @@ from simcone.solvers.systems.refined import DEPTH, refine
 
 PROMISED = 1e-12
 _TARGET = PROMISED / 2  # leaves room for a certificate, which finds its witness anew
+_TIE = 2.0**-70  # of the largest scaled coefficient: what the shortest refinement resolves
 _CHEAP = 3e10  # the work, some seconds, of an exact solve that may only lower a bound
 
 
@@ -125,10 +127,21 @@ def _standing(
         found = refine(problem, proposal.pattern, depth, proposal.x)
     except SingularFace:
         return None
-    standing = standing_of(problem, proposal.pattern, found.spread())
+    x, pattern = found.spread(), proposal.pattern
+    standing = standing_of(problem, _with_ties_held(problem, pattern, x.high), x)
+    standing = standing or standing_of(problem, pattern, x)
     if standing is None:
         return None
     return standing, on_all_columns(problem.A, found.block, depth, found.residual)
+
+
+def _with_ties_held(problem: ScaledProblem, pattern: Array, x: Array) -> Array:
+    """The pattern, but at its bound where only the noise of refinement keeps x off that."""
+    assert problem.box is not None
+    noise = _TIE * np.abs(x).max(initial=0)
+    below, above = (problem.box.pattern_of(x + step) for step in (-noise, noise))
+    held = np.where(below == FREE, above, below)
+    return np.where(free_in(pattern) & (below != above), held, pattern)
 
 
 def _is_scaled_exactly(problem: ScaledProblem, x: Array, given: Array) -> bool:

@@ -89,6 +89,12 @@ def test_stable_takes_a_variable_that_only_an_equality_sees():
     assert_certified(result)
 
 
+def test_a_tie_at_a_vertex_is_put_on_its_bound():
+    segment, z = Polyhedron([[1.0, 1], [-1, -1], [-2, -1]], bounds=(0, 1), total=1), [1, 1, -1]
+    assert project(segment, z, arithmetic="stable").coefficients.tolist() == [0, 1]
+    assert certify(segment, z, [3e-31, 1.0]).backward_error < 1e-15
+
+
 def test_the_wrong_bound_is_not_the_right_face():
     audit = certify(Polyhedron(np.eye(2), bounds=(0, 1)), [2, 0.5], [0, 0.5])
     assert (audit.face_correct, audit.extra, audit.missing) == (False, (), (0,))
