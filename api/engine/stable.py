@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simcone.core.box import FREE, free_in
 from simcone.certificates import backward
 from simcone.certificates.certificate import Certificate
 from simcone.certificates.standing import Standing, exact_sum, standing_of
+from simcone.core.box import FREE, free_in
 from simcone.core.constraints import pattern_as_given
 from simcone.core.errors import InputError
 from simcone.core.exact.integer import NO_MULTIPLIERS, Solution

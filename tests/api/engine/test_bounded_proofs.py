@@ -19,7 +19,8 @@ SEEDS = [range(16), pytest.param(range(16, 80), marks=pytest.mark.slow)]
 def assert_certified(result):
     """The checker shares no code with the proof, and must accept the same bound."""
     document = result.certificate().to_dict()
-    assert document["claim"] == "polyhedron-backward-error" and verify(document)
+    assert document["claim"] == "polyhedron-backward-error"
+    assert verify(document)
     assert Fraction(document["bound"]) == result.backward_error
 
 
@@ -64,7 +65,8 @@ def test_stable_keeps_coefficients_small_where_rounding_drives_the_exact_ones(bo
     largest = 0
     for point in (z, -z):
         result = project(Polyhedron(A, bounds=bounds), point, arithmetic="stable")
-        assert abs(result.coefficients).max() < 10 and result.backward_error <= 1e-12
+        assert abs(result.coefficients).max() < 10
+        assert result.backward_error <= 1e-12
         assert_certified(result)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
@@ -79,13 +81,15 @@ def test_stable_fits_a_free_intercept_beside_dummies():
     groups = np.eye(4)[rng.integers(4, size=60)]
     A, z = np.column_stack([np.full(60, 0.3), groups * 0.7]), rng.standard_normal(60) - 2
     result = project(Polyhedron(A, bounds=([None, 0, 0, 0, 0], None)), z, arithmetic="stable")
-    assert abs(result.coefficients).max() < 20 and result.unique is False
+    assert abs(result.coefficients).max() < 20
+    assert result.unique is False
     assert np.allclose(result.point, groups @ (z @ groups / groups.sum(axis=0)))
 
 
 def test_stable_takes_a_variable_that_only_an_equality_sees():
     result = project(Polyhedron([[1.0, 0]], total=1), [0.3], arithmetic="stable")
-    assert result.coefficients.tolist() == [0.3, 0.7] and result.backward_error < 1e-15
+    assert result.coefficients.tolist() == [0.3, 0.7]
+    assert result.backward_error < 1e-15
     assert_certified(result)
 
 
@@ -104,14 +108,16 @@ def test_a_diagnosis_names_the_constraint_that_is_broken():
     simplex, z = Polyhedron(np.eye(3), bounds=(0, 0.8), total=1), [0.1, 0.2, 0.7]
     X = np.array([z, [0.1, 0.2, 0.6], [0.05, 0.05, 0.9]]).T
     rounded, short, high = certify(simplex, z, X).diagnosis
-    assert rounded.startswith("right: ") and "x misses the total by" in rounded
+    assert rounded.startswith("right: ")
+    assert "x misses the total by" in rounded
     assert short.startswith("wrong: x misses the total by")
     assert high.startswith("wrong: x[2] is above its upper bound by")
 
 
 def test_an_infeasible_x_with_the_right_point_is_no_solution():
     audit = certify(Polyhedron([[1, 1]], bounds=(0, 1)), [2], [2, 0])
-    assert audit.is_exact and audit.coefficient_bounds.tolist() == [1, 1]
+    assert audit.is_exact
+    assert audit.coefficient_bounds.tolist() == [1, 1]
     assert audit.diagnosis.startswith("wrong")
 
 
@@ -120,7 +126,8 @@ def test_zero_moves_entries_onto_the_nearer_bound(number):
     box = Polyhedron(np.eye(3), bounds=(-1, 1))
     x = [number("-0.9999"), number("0.00005"), number("1.0001")]
     audit = certify(box, [-2, x[1], 2], x, zero=0.001)
-    assert audit.zeroed == 2 and audit.diagnosis == "right: x is an exact solution"
+    assert audit.zeroed == 2
+    assert audit.diagnosis == "right: x is an exact solution"
     assert "2 entries moved onto a bound" in str(audit)
 
 
@@ -129,5 +136,7 @@ def test_the_answer_of_another_solver_is_right():
     A, z = rng.standard_normal((30, 20)), 3 * rng.standard_normal(30)
     box, x = Polyhedron(A, bounds=(-0.2, 0.3)), lsq_linear(A, z, (-0.2, 0.3), "bvls").x
     audit = certify(box, z, x, zero=1e-14)
-    assert audit.face_correct and audit.diagnosis.startswith("right")
-    assert audit.backward_error < 1e-12 and certify(box, z, point=A @ x).error_upper < 1e-12
+    assert audit.face_correct
+    assert audit.diagnosis.startswith("right")
+    assert audit.backward_error < 1e-12
+    assert certify(box, z, point=A @ x).error_upper < 1e-12
