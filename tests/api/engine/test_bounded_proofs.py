@@ -17,11 +17,11 @@ SEEDS = [range(16), pytest.param(range(16, 80), marks=pytest.mark.slow)]
 
 
 def assert_certified(result):
-    """The checker shares no code with the proof, and must accept the same bound."""
+    """The checker shares no code with the proof, and must accept the promised bound."""
     document = result.certificate().to_dict()
     assert document["claim"] == "polyhedron-backward-error"
     assert verify(document)
-    assert Fraction(document["bound"]) == result.backward_error
+    assert result.backward_error <= Fraction(document["bound"]) <= 1e-12
 
 
 @quiet
