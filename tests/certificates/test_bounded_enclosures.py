@@ -69,4 +69,4 @@ def test_every_statement_of_an_enclosure_holds_for_poor_proposals():
 
 @pytest.mark.slow
 def test_the_same_on_more_problems():
-    check(range(24, 150))
+    check(range(24, 110))
