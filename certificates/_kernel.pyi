@@ -1,0 +1,40 @@
+# The compiled judge; its source is in kernel/.
+from simcone.core.frozen import Array
+
+BOUND: int
+DISTANCE: int
+MULTIPLIER: int
+LARGEST_TERM: int
+STEPS: int
+FACTS: int
+
+VERIFIED: int
+VERIFIED_POLAR: int
+STABLE: int
+STABLE_CLASSIC: int
+
+class Packed:
+    usable: bool
+    is_shared: bool
+    def __init__(
+        self,
+        A: Array,
+        lower: Array | None = None,
+        upper: Array | None = None,
+        level: float | None = None,
+        wide: bool = True,
+    ) -> None: ...
+    def share(self) -> None: ...
+    def solve(
+        self,
+        proposer: object,
+        goal: int,
+        Z: Array,
+        starts: Array | None,
+        x: Array,
+        point: Array | None,
+        residual: Array | None,
+        facts: Array,
+    ) -> None: ...
+
+def instructions() -> str | None: ...

@@ -1,0 +1,296 @@
+"""The compiled judge: the first rung of the ladder, for many points on one small matrix.
+
+It scales each point, has a proposer solve for it, and bounds the error of what comes back.
+"""
+
+from cpython.buffer cimport PyBUF_RECORDS, PyBUF_RECORDS_RO, PyBuffer_Release, PyObject_GetBuffer
+from cpython.pycapsule cimport PyCapsule_GetPointer
+from libc.math cimport INFINITY, fabs, sqrt
+from libc.stdlib cimport free, malloc
+from libc.string cimport memcpy, memset
+
+cimport cython
+from packed cimport *
+
+include "sigma.pxi"
+include "bounds.pxi"
+include "packing.pxi"
+include "answers.pxi"
+include "assumptions.pxi"
+
+
+cpdef enum Goal:
+    VERIFIED
+    VERIFIED_POLAR  # the bound is for z − Ax
+    STABLE
+    STABLE_CLASSIC  # among many solutions, Lawson and Hanson's
+
+
+globals().update({member.name: int(member) for member in (*Fact, *Goal)})
+
+
+cdef enum Task:
+    TEST
+    PACK
+    SHARE
+    SOLVE
+
+
+cdef struct Job:
+    Task task
+    bint succeeded
+    Region *region
+    Case case
+    Goal goal
+    Proposer *proposer
+    void *work
+    Table given, starts, x, point, residual, facts
+    double *gathered  # BLOCK points
+    double *own_point
+    char *start
+
+
+cdef inline void lay_out_job(Job *job, Arena *arena) noexcept nogil:
+    cdef Matrix *A = &job.region.A
+    job.gathered = doubles(arena, min(job.given.columns, BLOCK) * A.height)
+    job.own_point, job.start = doubles(arena, A.height), <char *> carve(arena, A.m)
+    lay_out_case(&job.case, A, arena)
+
+
+cdef inline void share(Job *job) noexcept nogil:
+    cdef Matrix *A = &job.region.A
+    cdef Py_ssize_t j
+    for j in range(A.m):
+        gram_row(A, j)
+        job.case.chosen[j] = j
+    if A.m <= A.n:
+        job.region.sigma = sharp_sigma(A, &job.case.scratch, job.case.chosen, A.m)
+
+
+cdef inline void solve_all(Job *job) noexcept nogil:
+    """Points are read several at a time, since in C order they share their cache lines."""
+    cdef Matrix *A = &job.region.A
+    cdef Trial *trial = &job.case.trial
+    cdef Py_ssize_t i, j, count, first = 0
+    memset(job.gathered, 0, 8 * min(job.given.columns, BLOCK) * A.height)
+    memset(trial.high, 0, 8 * A.width)
+    for j in range(A.m):
+        trial.lower[j], trial.upper[j] = 0, INFINITY
+    trial.classic, trial.start = job.goal == STABLE_CLASSIC, job.start if job.starts.data else NULL
+    job.case.shared_sigma = job.region.sigma
+    while first < job.given.columns:
+        count = min(job.given.columns - first, BLOCK)
+        for i in range(job.given.rows):
+            for j in range(count):
+                job.gathered[j * A.height + i] = read(&job.given, i, first + j)
+        for j in range(count):
+            trial.z = job.gathered + j * A.height
+            solve_one(job, first + j)
+        first += count
+
+
+cdef inline void solve_one(Job *job, Py_ssize_t place) noexcept nogil:
+    cdef Case *case = &job.case
+    cdef Trial *trial = &case.trial
+    cdef double bound = INFINITY, unit = pack_point(job.region, trial)
+    cdef Py_ssize_t j
+    cdef bint careful
+    write(&job.facts, <int> BOUND, place, INFINITY)
+    trial.steps = 0
+    if not unit:
+        if job.region.is_cone and is_zero(trial.z, case.A.n):
+            put_zeros(job, place)
+        return
+    if trial.start:
+        for j in range(case.A.m):
+            trial.start[j] = job.starts.data[j * job.starts.down + place * job.starts.across]
+    for careful in range(2):
+        trial.careful = careful
+        if not (job.proposer.propose(job.work, trial) and find_residual(case)):
+            continue
+        if job.goal == VERIFIED or job.goal == VERIFIED_POLAR:
+            bound = verified_bound(case, job.own_point, job.goal == VERIFIED_POLAR) * unit
+        else:
+            bound = backward_bound(case, job.own_point)
+        if bound < INFINITY:
+            put_answer(job, place, unit, bound)
+            return
+
+
+cdef inline bint is_zero(double *vector, Py_ssize_t length) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(length):
+        if vector[i] != 0:
+            return False
+    return True
+
+
+cdef inline void put_vector(
+    Table *table, Py_ssize_t place, double *vector, double unit
+) noexcept nogil:
+    cdef Py_ssize_t i, rows = table.rows
+    cdef double *entries = <double *> (table.data + place * table.across)
+    for i in range(rows):
+        entries[i] = vector[i] * unit + 0.0
+
+
+cdef inline void put_zeros(Job *job, Py_ssize_t place) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(job.x.rows):
+        write(&job.x, i, place, 0)
+    for i in range(<int> FACTS):
+        write(&job.facts, i, place, 0)
+    put_vector(&job.point, place, job.case.trial.z, 1)
+    put_vector(&job.residual, place, job.case.trial.z, 1)
+
+
+cdef inline void put_answer(Job *job, Py_ssize_t place, double unit, double bound) noexcept nogil:
+    """Coefficients scale back exactly. Underflow in the points is far below any bound."""
+    cdef Case *case = &job.case
+    cdef Matrix *A = case.A
+    cdef double largest = 0
+    cdef Py_ssize_t j
+    for j in range(job.x.rows):
+        write(&job.x, j, place, case.trial.high[j] * (A.factors[j] * unit) + 0.0)
+        largest = max(largest, fabs(case.trial.high[j]))
+    put_vector(&job.point, place, job.own_point, unit)
+    put_vector(&job.residual, place, case.r_high, unit)
+    write(&job.facts, <int> BOUND, place, bound)
+    write(&job.facts, <int> DISTANCE, place, own_norm(A, case.r_high) * unit)
+    write(&job.facts, <int> MULTIPLIER, place, case.trial.multiplier_high * unit)
+    write(&job.facts, <int> LARGEST_TERM, place, largest)
+    write(&job.facts, <int> STEPS, place, case.trial.steps)
+
+
+cdef void kernel_body "kernel_body"(void *pointer) noexcept nogil:
+    cdef Job *job = <Job *> pointer
+    job.succeeded = rounds_as_assumed()
+    if not job.succeeded:
+        return
+    if job.task == TEST:
+        job.succeeded = computes_as_assumed()
+    elif job.task == PACK:
+        job.succeeded = pack_columns(&job.region.A, &job.given)
+    elif job.task == SHARE:
+        share(job)
+    else:
+        solve_all(job)
+
+
+cdef int run(Job *job, bint alone) except -1:
+    """With work space, and unless the matrix is still `alone` in one thread, without the GIL."""
+    cdef Matrix *A = &job.region.A
+    cdef Arena arena = Arena(NULL, 0)
+    lay_out_job(job, &arena)
+    arena = Arena(<char *> malloc(arena.used + 64), 0)
+    job.work = job.proposer.open(A) if job.proposer else NULL
+    try:
+        if not arena.base or (job.proposer and not job.work):
+            raise MemoryError
+        lay_out_job(job, &arena)
+        if alone:
+            run_kernel(job, A.wide)
+        else:
+            with nogil:
+                run_kernel(job, A.wide)
+    finally:
+        free(arena.base)
+        free(job.work)
+    return 0
+
+
+@cython.final
+@cython.auto_pickle(False)
+cdef class Packed:
+    """A matrix with its bounds, ready for points. Without bounds, x ≥ 0.
+
+    With a `level`, the last row of A times x must equal that, and points have one row less.
+    `usable` is False if the kernel declines the matrix as a whole.
+    """
+
+    cdef Region region
+    cdef char *memory
+    cdef readonly bint usable, is_shared
+
+    def __cinit__(self, A, lower=None, upper=None, level=None, bint wide=True):
+        cdef Job job
+        cdef Table low, high
+        cdef Matrix *matrix = &self.region.A
+        cdef Arena arena = Arena(NULL, 0)
+        cdef Py_ssize_t j
+        table_of(A, b"d", False, &job.given)
+        matrix.n, matrix.m = job.given.rows, job.given.columns
+        matrix.has_equality, matrix.wide = level is not None, wide and has_wide_lanes()
+        fitting_table(lower, b"d", False, matrix.m, 1, &low)
+        fitting_table(upper, b"d", False, matrix.m, 1, &high)
+        if not (matrix.has_equality < matrix.n < 2**24 and 0 < matrix.m < 2**16):
+            return
+        matrix.height, matrix.width = in_blocks(matrix.n), in_blocks(matrix.m + 2)
+        lay_out_region(&self.region, &arena)
+        self.memory = <char *> malloc(arena.used + 64)
+        if not self.memory:
+            raise MemoryError
+        arena = Arena(self.memory, 0)
+        lay_out_region(&self.region, &arena)
+        job.task, job.region = PACK, &self.region
+        run_kernel(&job, matrix.wide)
+        self.region.is_cone = lower is None and upper is None and level is None
+        self.region.level = 0 if level is None else level
+        self.usable = job.succeeded and is_ordinary(self.region.level)
+        for j in range(matrix.m):
+            self.region.lower[j] = read(&low, j, 0) if low.data else 0
+            self.region.upper[j] = read(&high, j, 0) if high.data else INFINITY
+            self.usable &= is_ordinary(self.region.lower[j]) and is_ordinary(self.region.upper[j])
+
+    def __dealloc__(self):
+        free(self.memory)
+
+    def share(self):
+        """Do the work that all points have in common. After it, `solve` releases the GIL."""
+        cdef Job job
+        if self.usable and not self.is_shared:
+            job.task, job.region, job.proposer, job.given.columns = SHARE, &self.region, NULL, 0
+            run(&job, True)
+            self.is_shared = job.succeeded
+
+    def solve(self, proposer, Goal goal, Z, starts, x, point, residual, facts):
+        """Fill a column of each array for each column of Z that is not declined.
+
+        `starts`, `point` and `residual` may be None. The last two must have contiguous columns.
+        """
+        cdef Job job
+        cdef Matrix *A = &self.region.A
+        cdef Py_ssize_t j, n = A.n - A.has_equality
+        if Z is None or x is None or facts is None:
+            raise TypeError("the kernel needs points, and arrays for their coefficients and facts")
+        table_of(Z, b"d", False, &job.given)
+        cdef Py_ssize_t count = job.given.columns
+        fitting_table(starts, b"?", False, A.m, count, &job.starts)
+        fitting_table(x, b"d", True, A.m, count, &job.x)
+        fitting_table(point, b"d", True, n, count, &job.point)
+        fitting_table(residual, b"d", True, n, count, &job.residual)
+        fitting_table(facts, b"d", True, <int> FACTS, count, &job.facts)
+        if job.given.rows != n or not (is_contiguous(&job.point) and is_contiguous(&job.residual)):
+            raise ValueError(f"the kernel needs points of {n} rows, and contiguous columns to fill")
+        job.task, job.region, job.goal, job.succeeded = SOLVE, &self.region, goal, False
+        job.proposer = <Proposer *> PyCapsule_GetPointer(proposer, b"simcone.Proposer")
+        if self.usable and (self.region.is_cone or goal == VERIFIED):
+            run(&job, not self.is_shared)
+        for j in range(0 if job.succeeded else count):
+            write(&job.facts, <int> BOUND, j, INFINITY)
+
+
+cdef inline bint is_contiguous(Table *table) noexcept nogil:
+    cdef bint aligned = (<size_t> table.data | <size_t> table.across) % 8 == 0
+    return aligned and (table.rows < 2 or table.down == 8)
+
+
+def instructions():
+    """Which copy of the kernel runs here, or None if its arithmetic is not what proofs assume."""
+    cdef Job job
+    job.task = TEST
+    for wide in (False, has_wide_lanes()):
+        run_kernel(&job, wide)
+        if not job.succeeded:
+            return None
+    return "AVX2" if has_wide_lanes() else "portable"

@@ -1,0 +1,128 @@
+# From the caller's arrays to scaled ones. Scaling is by powers of two, and of A it is exact.
+
+cdef double SMALLEST = 2.0**-150, LARGEST = 2.0**150  # of a norm or a bound; others are declined
+
+
+cdef struct Table:
+    # A vector, or a matrix with a column for each point, with any strides. `data` may be NULL.
+    char *data
+    Py_ssize_t rows, columns, down, across
+
+
+cdef inline double read(Table *table, Py_ssize_t i, Py_ssize_t j) noexcept nogil:
+    cdef double value
+    memcpy(&value, table.data + i * table.down + j * table.across, 8)  # it may not be aligned
+    return value
+
+
+cdef inline void write(Table *table, Py_ssize_t i, Py_ssize_t j, double value) noexcept nogil:
+    memcpy(table.data + i * table.down + j * table.across, &value, 8)
+
+
+cdef int table_of(array, char kind, bint writable, Table *table) except -1:
+    """The caller keeps the array alive. None gives an empty table."""
+    cdef Py_buffer view
+    table[0] = Table(NULL, 0, 0, 0, 0)
+    if array is None:
+        return 0
+    PyObject_GetBuffer(array, &view, PyBUF_RECORDS if writable else PyBUF_RECORDS_RO)
+    cdef char *code = view.format + (view.format[0] == b"=")
+    cdef bint fits = code[0] == kind and code[1] == 0 and 1 <= view.ndim <= 2
+    if fits:
+        table[0] = Table(<char *> view.buf, view.shape[0], 1, view.strides[0], 0)
+    if fits and view.ndim == 2:
+        table.columns, table.across = view.shape[1], view.strides[1]
+    PyBuffer_Release(&view)
+    if not fits:
+        raise TypeError("the kernel takes vectors and matrices of native doubles, and masks")
+    return 0
+
+
+cdef int fitting_table(
+    array, char kind, bint writable, Py_ssize_t rows, Py_ssize_t columns, Table *table
+) except -1:
+    table_of(array, kind, writable, table)
+    if array is not None and (table.rows != rows or table.columns != columns):
+        raise ValueError(f"the kernel needs a {rows} x {columns} array here")
+    return 0
+
+
+cdef struct Region:
+    # The set onto which points are projected. Bounds are in the caller's units.
+    Matrix A
+    bint is_cone
+    double *lower
+    double *upper
+    double level  # the right side of the equality
+    double sigma  # of all the columns, or 0
+
+
+cdef inline void lay_out_region(Region *region, Arena *arena) noexcept nogil:
+    cdef Matrix *A = &region.A
+    A.first, A.last = <int *> carve(arena, A.m * sizeof(int)), <int *> carve(arena, A.m * sizeof(int))
+    A.has_gram_row = <char *> carve(arena, A.m)
+    A.squares, A.factors = doubles(arena, A.width), doubles(arena, A.m)
+    A.last_row = doubles(arena, A.width)
+    region.lower, region.upper = doubles(arena, A.m), doubles(arena, A.m)
+    A.columns, A.gram = doubles(arena, A.m * A.height), doubles(arena, A.m * A.width)
+
+
+cdef inline bint pack_columns(Matrix *A, Table *given) noexcept nogil:
+    """False if an entry is not finite, or so large or small that scaling might round."""
+    cdef Py_ssize_t i, j, first, last
+    cdef double *entries
+    cdef double norm
+    cdef bint ordinary = True
+    memset(A.squares, 0, 8 * A.width)
+    memset(A.last_row, 0, 8 * A.width)
+    memset(A.has_gram_row, 0, A.m)
+    for j in range(A.m):
+        entries, first, last = column(A, j), 0, A.n
+        memset(entries + A.height - BLOCK, 0, 8 * BLOCK)
+        for i in range(A.n):
+            entries[i] = read(given, i, j)
+            ordinary &= (entries[i] == 0) | (fabs(entries[i]) > 2.0**-850)
+        while last > 0 and entries[last - 1] == 0:
+            last -= 1
+        while first < last and entries[first] == 0:
+            first += 1
+        A.first[j], A.last[j] = first // BLOCK * BLOCK, in_blocks(last)
+        norm = norm_up(entries, A.height) if last else 0.75
+        if not (ordinary and SMALLEST < norm < LARGEST):
+            return False
+        A.factors[j] = 1 / power_above(norm)
+        set_multiple(entries, entries, A.factors[j], A.height)
+        A.squares[j], A.last_row[j] = column_dot(A, j, entries), entries[A.n - 1]
+    return True
+
+
+cdef inline bint is_ordinary(double bound) noexcept nogil:
+    return bound == 0 or SMALLEST < fabs(bound) < LARGEST or fabs(bound) == INFINITY
+
+
+cdef inline double pack_point(Region *region, Trial *trial) noexcept nogil:
+    """Scale z, and the bounds with it. Returns the unit of length, or 0 to decline.
+
+    An entry of z may underflow, by less than any bound's `up` adds. A bound or the level cannot.
+    """
+    cdef Matrix *A = &region.A
+    cdef Py_ssize_t j
+    cdef double unit, size, resting
+    if A.has_equality:
+        trial.z[A.n - 1] = region.level
+    size = norm_up(trial.z, A.height)
+    if not size < LARGEST:
+        return 0
+    if not region.is_cone:
+        for j in range(A.m):
+            resting = min(max(0.0, region.lower[j]), region.upper[j])
+            size = max(size, fabs(resting) / A.factors[j])
+    if not SMALLEST < size < LARGEST:
+        return 0
+    unit = power_above(size)
+    set_multiple(trial.z, trial.z, 1 / unit, A.height)
+    if not region.is_cone:
+        for j in range(A.m):
+            trial.lower[j] = region.lower[j] / (A.factors[j] * unit)
+            trial.upper[j] = region.upper[j] / (A.factors[j] * unit)
+    return unit

@@ -1,0 +1,90 @@
+/* What passes between the two kernels. All is scaled: no column, and no z, is longer than 1. */
+#ifndef SIMCONE_PACKED_H
+#define SIMCONE_PACKED_H
+
+#include "lanes.h"
+
+typedef struct {
+    Py_ssize_t n, m;
+    Py_ssize_t height, width; /* n and m + 2, rounded up to blocks; all padding is 0 */
+    double *columns;          /* m of them, each of `height` entries */
+    int *first, *last;        /* the blocks outside which a column is 0 */
+    double *squares;          /* the columns' squared norms */
+    double *factors;          /* the powers of two by which the columns were scaled */
+    double *gram;             /* m rows of `width` entries; see gram_row */
+    char *has_gram_row;
+    int has_equality;         /* whether the last row must be met exactly */
+    double *last_row;
+    int wide;                 /* whether to use AVX2 */
+} Matrix;
+
+/* One point and its bounds, which may be infinite, and the coefficients proposed for it. */
+typedef struct {
+    double *z, *lower, *upper;
+    char *start;   /* a mask of variables to free first, or NULL */
+    int careful;   /* whether to work on A itself, since its Gram matrix was not enough */
+    int classic;   /* whether to take Lawson and Hanson's own path, among many solutions */
+    double *high, *low, multiplier_high, multiplier_low;
+    int steps;
+} Trial;
+
+/* A solver, as the judge is handed it. Nothing that it proposes is trusted. */
+typedef struct {
+    void *(*open)(Matrix *);          /* work space, to be released by free(); NULL if out of memory */
+    int (*propose)(void *, Trial *);  /* whether it has filled in the coefficients */
+} Proposer;
+
+INLINE double *column(const Matrix *A, Py_ssize_t j) { return A->columns + j * A->height; }
+
+INLINE double column_dot(const Matrix *A, Py_ssize_t j, const double *v) {
+    return dot(column(A, j), v, A->first[j], A->last[j]);
+}
+
+/* Computed on first use. A matrix that threads share has all its rows already. */
+INLINE double *gram_row(Matrix *A, Py_ssize_t j) {
+    double *row = A->gram + j * A->width;
+    if (A->has_gram_row[j]) return row;
+    for (Py_ssize_t i = 0; i < A->m; i++)
+        row[i] = A->has_gram_row[i] ? A->gram[i * A->width + j] : column_dot(A, i, column(A, j));
+    for (Py_ssize_t i = A->m; i < A->width; i++) row[i] = 0;
+    A->has_gram_row[j] = 1;
+    return row;
+}
+
+/* z - Ax as pairs, and a bound on the norm of its error; that is inf if x is too large.
+ *
+ * x must be pairs with |low| <= u |high|. Entries of A and z are at most 1, so no partial sum is
+ * above 1 + sum |x|.
+ */
+INLINE double precise_residual(const Matrix *A, const Trial *trial, double *high, double *low) {
+    double size = 1, terms = 2;
+    for (Py_ssize_t j = 0; j < A->m; j++) size += fabs(trial->high[j]);
+    if (!(size < 0x1p60)) return INFINITY;
+    double P = 4 * power_above(up(size));
+    start_sums(high, low, trial->z, P, A->height);
+    for (Py_ssize_t j = 0; j < A->m; j++) {
+        if (trial->high[j] == 0) continue;
+        add_to_sums(
+            high, low, column(A, j), -trial->high[j], -trial->low[j], A->first[j], A->last[j]
+        );
+        terms++;
+    }
+    finish_sums(high, low, P, A->height);
+    return up(sqrt((double)A->n) * 3 * terms * terms * UNIT * UNIT * P);
+}
+
+/* Consecutive parts of one allocation. With a NULL base, this only adds up their sizes. */
+typedef struct {
+    char *base;
+    size_t used;
+} Arena;
+
+INLINE void *carve(Arena *arena, size_t bytes) {
+    uintptr_t aligned = ((uintptr_t)arena->base + 63) / 64 * 64, at = aligned + arena->used;
+    arena->used += (bytes + 63) / 64 * 64;
+    return (void *)at;
+}
+
+INLINE double *doubles(Arena *arena, size_t count) { return carve(arena, 8 * count); }
+
+#endif

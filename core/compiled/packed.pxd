@@ -1,0 +1,68 @@
+# The declarations of lanes.h and packed.h, which explain them.
+
+cdef extern from "packed.h" nogil:
+    enum: BLOCK
+    const double UNIT
+
+    ctypedef struct Matrix:
+        Py_ssize_t n, m, height, width
+        double *columns
+        int *first
+        int *last
+        double *squares
+        double *factors
+        double *gram
+        char *has_gram_row
+        bint has_equality
+        double *last_row
+        bint wide
+
+    ctypedef struct Trial:
+        double *z
+        double *lower
+        double *upper
+        char *start
+        bint careful, classic
+        double *high
+        double *low
+        double multiplier_high, multiplier_low
+        int steps
+
+    ctypedef struct Proposer:
+        void *(*open)(Matrix *) noexcept nogil
+        int (*propose)(void *, Trial *) noexcept nogil
+
+    ctypedef struct Arena:
+        char *base
+        size_t used
+
+    double fma "__builtin_fma"(double, double, double)
+    double up(double)
+    double gamma_of(Py_ssize_t)
+    double power_above(double)
+    double two_sum(double, double, double *rest)
+    double dot(const double *, const double *, Py_ssize_t first, Py_ssize_t last)
+    double norm_up(const double *, Py_ssize_t)
+    void set_multiple(double *out, const double *, double, Py_ssize_t)
+    void add_multiple(double *out, const double *, double, Py_ssize_t first, Py_ssize_t last)
+    void add_squares(double *out, const double *, double sign, Py_ssize_t)
+    void combine(
+        double *out, const double *start, double **rows, const double *, Py_ssize_t, Py_ssize_t
+    )
+    void rotate(double *, double *, double cosine, double sine, Py_ssize_t)
+    Py_ssize_t best_gain(
+        const double *slack, const double *rising, const double *falling, const double *lengths,
+        const double *divisors, double noise, double shortest, Py_ssize_t,
+    )
+    double precise_dot(
+        const double *, const double *high, const double *low, double P, Py_ssize_t, Py_ssize_t
+    )
+    bint has_wide_lanes()
+    void run_kernel(void *job, bint wide)
+
+    double *column(const Matrix *, Py_ssize_t)
+    double column_dot(const Matrix *, Py_ssize_t, const double *)
+    double *gram_row(Matrix *, Py_ssize_t)
+    double precise_residual(const Matrix *, const Trial *, double *high, double *low)
+    void *carve(Arena *, size_t)
+    double *doubles(Arena *, size_t)

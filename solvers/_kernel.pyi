@@ -1,0 +1,2 @@
+# The compiled proposer; its source is in kernel/.
+PROPOSER: object
