@@ -132,17 +132,6 @@ def enclose(
     return best._replace(x_radii=chosen * x_radius, unique=not spanned.any())
 
 
-def enclose_many(problem: ScaledProblem, x: Pair, depth: int) -> tuple[Residual, Array]:
-    """Judge a column of x for each column of z, with all generators chosen. inf declines."""
-    usable = (x.high >= 0) & is_judgeable(x)
-    block = problem.A.block(np.ones(problem.A.shape[1], dtype=bool))
-    residual = on_columns(block.split(depth), problem, x)
-    radius = by_distance(residual)
-    if block.sigma:
-        radius = np.minimum(radius, by_residual(residual, x.high > 0, block.sigma))
-    return residual, np.where(usable.all(axis=0), radius, np.inf)
-
-
 def _idle(standing: Standing, residual: Residual, reach: float) -> Array:
     """A mask of the slacks that hold their variable at its bound, even if they move by `reach`."""
     margin, slack = up(residual.slack_error + reach), residual.slack

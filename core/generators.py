@@ -37,6 +37,9 @@ class Generators:
     ) -> None:
         self.numbers, self.polar, self.constraints = numbers, polar, constraints
         self.shape = numbers.shape
+        self.packed: Any = (
+            None  # the engine's form for the compiled kernels; False if there is none
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         # FLINT matrices cannot be pickled.
@@ -82,10 +85,10 @@ class Generators:
         return Generators(self._lifting.matrix(self.numbers))
 
     def scaled_problem(self, z: Numbers) -> ScaledProblem:
-        return ScaledProblem(self.lifted.scaled, self._lifted_point(z), self.constraints)
+        return ScaledProblem(self.lifted.scaled, self.lifted_point(z), self.constraints)
 
     def integer_problem(self, z: Numbers) -> IntegerProblem:
-        return IntegerProblem(self.lifted.integers, self._lifted_point(z), self.constraints)
+        return IntegerProblem(self.lifted.integers, self.lifted_point(z), self.constraints)
 
     def multipliers_as_given(self, multipliers: RationalVector) -> RationalVector | None:
         """The ν in the slack Aᵀr − Eᵀν, from the multipliers of the lifted problem."""
@@ -93,7 +96,7 @@ class Generators:
             return self._lifting.multipliers_as_given(multipliers)
         return RationalVector.of(np.zeros(self.constraints.f.shape)) if self.constraints else None
 
-    def _lifted_point(self, z: Numbers) -> Numbers:
+    def lifted_point(self, z: Numbers) -> Numbers:
         return self._lifting.point(z) if self._lifting else z
 
     def rationalized(self, digits: int) -> Generators:

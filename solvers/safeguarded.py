@@ -12,7 +12,7 @@ import numpy as np
 from simcone.core.exact.integer import IntegerProblem, Solution
 from simcone.core.floats.problem import ScaledProblem
 from simcone.core.frozen import Array
-from simcone.solvers import proposers, small
+from simcone.solvers import proposers
 from simcone.solvers.budget import Budget
 from simcone.solvers.methods.lawson_hanson import lawson_hanson
 from simcone.solvers.systems.base import FaceSystem, Iterate, SingularFace
@@ -91,11 +91,6 @@ def on_normal_equations(problem: ScaledProblem, pattern: Array, budget: Budget) 
     n, m = problem.A.shape
     # The shortcuts are for cones, and do not count their steps one by one.
     shortcuts = budget.limit is None and problem.box is None
-    stalled = False
-    if shortcuts and 0 < m <= small.LARGEST and m <= n <= _SHORT:
-        x, stalled = small.small_newton(problem, pattern, budget)
-        if x is not None:
-            return Proposal(x, x > 0)
     system = NormalSystem(problem)
     if is_tall := n > max(_SHORT, 4 * m):
         system.spent = m * m  # one pass over A for all of AᵀA costs less than one for each face
@@ -104,7 +99,7 @@ def on_normal_equations(problem: ScaledProblem, pattern: Array, budget: Budget) 
             pattern = proposers.small_face(problem.A, problem.z, system.c, budget)
         elif m <= 2 * n:
             system.spent = m * m  # from a cold start, the faces will touch most of AᵀA
-    best = None if stalled else newton_until_stall(system, pattern, budget)
+    best = newton_until_stall(system, pattern, budget)
     if best is None or best.violations:
         if is_tall and m < _INTERIOR:
             best = lawson_hanson(system, pattern if best is None else best.retreat(), budget)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +22,14 @@ ARITHMETICS = ("auto", "exact", "mp", "float", "verified", "rounded")
 PROJECTION_ARITHMETICS = (*ARITHMETICS, "stable")
 EXACT_PROBLEM = ("exact", "verified", "rounded")  # the arithmetics that solve the data as given
 UNPROVED = ("float", "mp")
+
+
+class Options(NamedTuple):
+    arithmetic: str
+    method: str
+    digits: int
+    max_iterations: int | None
+    workers: int | None = None
 
 
 class Answer(NamedTuple):
@@ -45,6 +54,7 @@ class Solved(NamedTuple):
     method: str = "auto"
     finishing_steps: Any = 0
     backward_error: Any = None
+    largest_term: Any = math.inf  # at least each ‖aⱼ‖|xⱼ|/‖z‖, within a factor of about 2
 
 
 def finite(vector: Array, name: str = "projection") -> Array:

@@ -18,7 +18,8 @@ from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Names, Numbers
 from simcone.core.input.bounds import label
-from simcone.engine.one_point import Options, solve_one
+from simcone.engine.answer import Options
+from simcone.engine.one_point import solve_one
 
 _ROUNDING = Fraction(1, 10**14)  # of the size of the terms: a smaller miss is put down to rounding
 _MOST_PRUNED = 12  # equalities in a conflict; leaving out each one costs a solve

@@ -13,7 +13,7 @@ from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Names, Numbers
 
-_CANCELLATION = 1e3  # a term of Ax over ‖z‖, below which the columns are not even looked at
+CANCELLATION = 1e3  # a term of Ax over ‖z‖, below which the columns are not even looked at
 _DEPENDENT = 1e-12  # a singular value of unit columns that "stable" may put down to rounding
 
 
@@ -39,11 +39,11 @@ def find_cancellation(A: Generators, z: Numbers, x: Any) -> Cancellation | None:
     if not (A.has_floats or z.has_floats):
         return None
     terms = _terms(A, z, x)
-    if not np.abs(terms).max(initial=0) > _CANCELLATION:
+    if not np.abs(terms).max(initial=0) > CANCELLATION:
         return None
     table = np.nan_to_num(terms.reshape(len(terms), -1), posinf=0, neginf=0)
     sizes = np.abs(table)
-    suspects = np.flatnonzero(sizes.max(axis=0) > _CANCELLATION)
+    suspects = np.flatnonzero(sizes.max(axis=0) > CANCELLATION)
     if len(suspects) > 1 and not len(_null_space(A, sizes[:, suspects].max(axis=1) > 0)):
         return None
     spaces: dict[bytes, Array] = {}

@@ -1,4 +1,4 @@
-"""Many points on one cone: all at once where that works, and the rest one by one."""
+"""Many points on one cone: by the kernels where that works, and the rest one by one."""
 
 from __future__ import annotations
 
@@ -7,41 +7,36 @@ from typing import Any
 
 import numpy as np
 
-from simcone.certificates.floating import RUNG, enclose_many
+from simcone.certificates.floating import RUNG
 from simcone.core.constraints import Constraints
 from simcone.core.errors import ConvergenceError, InputError
-from simcone.core.floats.problem import ScaledProblem
-from simcone.core.floats.rounding import Pair, two_sum
 from simcone.core.frozen import Array, read_only
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
-from simcone.engine.answer import Answer, Solved, exported
-from simcone.engine.one_point import Options, float_answer, solve_one
-from simcone.engine.verified import from_floats, is_sharp
-from simcone.solvers import batch
-
-# Numbers at a time: enough for points to share faces, and few enough for the cache.
-_CHUNK = 500_000
+from simcone.engine.answer import Answer, Options, Solved, exported
+from simcone.engine.in_kernel import solve_many_in_kernel
+from simcone.engine.one_point import solve_one
 
 
 class Results:
-    """The results so far, with a column for each point."""
+    """The results so far, with a column for each point. They start from the kernels', if any."""
 
-    def __init__(self, A: Generators, count: int, options: Options) -> None:
-        n, m = A.shape
+    def __init__(
+        self, A: Generators, count: int, options: Options, first: tuple[Solved, Array] | None
+    ) -> None:
+        solved, self.done = first or (_blank(A, count, options), np.zeros(count, dtype=bool))
         self.exact = options.arithmetic in ("exact", "mp")
-        self.parts = [
-            np.empty(count, object) if self.exact else np.zeros((k, count)) for k in (m, n, n)
-        ]
-        p = A.constraints.f.shape[0] if A.constraints else None
-        self.multipliers = (
-            None if p is None else np.zeros(count, object) if self.exact else np.zeros((p, count))
+        *self.parts, self.support, self.multipliers = solved.answer
+        stable = options.arithmetic == "stable"
+        self.bounds = solved.backward_error if stable else solved.error_bound
+        self.proofs, self.steps, self.finishing = (
+            [RUNG] * count,
+            solved.iterations,
+            np.zeros(count, int),
         )
-        self.support, self.done = np.zeros((m, count), dtype=bool), np.zeros(count, dtype=bool)
-        self.bounds, self.proofs = np.zeros(count), [RUNG] * count
-        self.steps, self.finishing = np.zeros(count, dtype=int), np.zeros(count, dtype=int)
+        self.largest_terms = np.where(self.done, solved.largest_term, np.inf)
 
-    def put(self, where: Any, solved: Solved) -> None:
+    def put(self, where: int, solved: Solved) -> None:
         for table, part in zip(self.parts, solved.answer):
             table[..., where] = part
         if self.multipliers is not None:
@@ -51,7 +46,6 @@ class Results:
         if solved.proof:
             stable = solved.backward_error is not None
             self.bounds[where] = solved.backward_error if stable else solved.error_bound
-        if solved.proof and not isinstance(where, slice):
             self.proofs[where] = solved.proof
 
     def solved(self, options: Options) -> Solved:
@@ -68,7 +62,20 @@ class Results:
             options.method,
             read_only(self.finishing),
             read_only(self.bounds) if stable else None,
+            self.largest_terms.max(initial=0),
         )
+
+
+def _blank(A: Generators, count: int, options: Options) -> Solved:
+    def table(rows: int) -> Array:
+        exact = options.arithmetic in ("exact", "mp")
+        return np.empty(count, object) if exact else np.zeros((rows, count))
+
+    n, m = A.shape
+    multipliers = table(A.constraints.f.shape[0]) if A.constraints else None
+    answer = Answer(table(m), table(n), table(n), np.zeros((m, count), dtype=bool), multipliers)
+    bounds = np.zeros(count)
+    return Solved(answer, bounds, iterations=np.zeros(count, dtype=int), backward_error=bounds)
 
 
 def solve_many(
@@ -79,18 +86,8 @@ def solve_many(
     advance: Callable[[int], None],
 ) -> Solved:
     """If a point fails, the others are still solved, and the error carries them all."""
-    count = Z.shape[1]
-    table, failures = Results(A, count, options), {}
-    if _suits_a_batch(A, Z, options):
-        system = batch.BatchSystem(A.scaled, count)
-        size = _CHUNK // (max(A.shape) * (1 if system.shares_faces else A.shape[1]))
-        for first in range(0, count, size):
-            where = slice(first, first + size)
-            faces = None if starts is None else starts[:, where].T
-            solved, good = _at_once(A, system, Z.with_values(Z.values[:, where]), faces, options)
-            table.put(where, solved)
-            table.done[where] = good
-            advance(int(good.sum()))
+    first = solve_many_in_kernel(A, Z, starts, options, advance)
+    table, failures = Results(A, Z.shape[1], options, first), {}
     for j in np.flatnonzero(~table.done).tolist():
         z, start = Z.with_values(Z.values[:, j].copy()), None if starts is None else starts[:, j]
         try:
@@ -103,44 +100,6 @@ def solve_many(
     if failures:
         raise _failure(table, failures, options, A.constraints)
     return table.solved(options)
-
-
-def _suits_a_batch(A: Generators, Z: Numbers, options: Options) -> bool:
-    n, m = A.shape
-    return (
-        options.arithmetic in ("float", "verified")
-        and (options.method, options.max_iterations) == ("auto", None)
-        and not (A.numbers.irrational or Z.irrational)
-        and A.constraints is None
-        and Z.shape[1] >= 8
-        and 0 < m <= batch.LARGEST
-        and m <= n <= 10_000
-        and A.scaled.block(np.ones(m, dtype=bool)).factor.estimate > 1e-6
-    )
-
-
-def _at_once(
-    A: Generators, system: batch.BatchSystem, Z: Numbers, faces: Array | None, options: Options
-) -> tuple[Solved, Array]:
-    """Results for all the points, and a mask of those that count."""
-    problem = ScaledProblem(A.scaled, Z)
-    if not (ordinary := problem.is_far_from_overflow).all():  # the others need care, one by one
-        problem = ScaledProblem(A.scaled, Z.with_values(np.where(ordinary, Z.values, 0)))
-    x, steps, good = batch.newton_on_many(system, problem.z.T, faces)
-    good &= ordinary
-    x = np.ascontiguousarray(x.T) * good
-    if options.arithmetic == "float":
-        return Solved(float_answer(A, problem, x), iterations=steps), good
-    pair = Pair(x, np.zeros_like(x))
-    residual, radius = enclose_many(problem, pair, 1)
-    if (
-        np.count_nonzero(good & ~is_sharp(residual, radius)) > len(good) / 500
-    ):  # cheaper than one by one
-        change = system.solve(x.T > 0, residual.slack.T * (x.T > 0)).T * (x > 0)
-        pair = two_sum(x, change)
-        residual, radius = enclose_many(problem, pair, 2)
-    good &= is_sharp(residual, radius) & ~problem.is_zero
-    return from_floats(A, problem, pair.high, residual, radius)._replace(iterations=steps), good
 
 
 def _failure(

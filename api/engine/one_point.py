@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +17,14 @@ from simcone.core.floats.problem import ScaledProblem, Unit
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
-from simcone.engine.answer import Answer, Solved, answer_as_given, exported, rational_answer
+from simcone.engine.answer import (
+    Answer,
+    Options,
+    Solved,
+    answer_as_given,
+    exported,
+    rational_answer,
+)
 from simcone.engine.exact import confirm_or_repair, in_exact
 from simcone.engine.stable import in_stable
 from simcone.engine.verified import in_rounded, in_verified
@@ -27,13 +34,6 @@ from simcone.solvers.registry import NAMED, run_method
 from simcone.solvers.safeguarded import solve_float, solve_precise
 
 
-class Options(NamedTuple):
-    arithmetic: str
-    method: str
-    digits: int
-    max_iterations: int | None
-
-
 def solve_one(
     A: Generators,
     z: Numbers,
@@ -41,6 +41,7 @@ def solve_one(
     options: Options,
     advance: Callable[[int], None] | None = None,
 ) -> Solved:
+    """By the general path, which takes every problem."""
     if options.arithmetic == "mp":
         A, z = A.rationalized(2 * options.digits + 20), z.rationalized(2 * options.digits + 20)
     budget = Budget(options.max_iterations, advance)
@@ -112,7 +113,7 @@ def _by_name(
 
 
 def float_answer(A: Generators, problem: ScaledProblem, x: Array) -> Answer:
-    """From scaled coefficients, which may have a column for each point."""
+    """From scaled coefficients."""
     point = problem.A.times(x)
     polar = problem.z - point
     return answer_as_given(problem, x, *((polar, point) if A.polar else (point, polar)))

@@ -12,13 +12,14 @@ from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
-from simcone.core.input.options import check_choice, check_digits, check_limit
+from simcone.core.input.options import check_choice, check_count, check_digits, check_limit
 from simcone.core.input.vectors import as_columns
 from simcone.engine.active import active_bounds, on_bounds, pattern_from
-from simcone.engine.answer import EXACT_PROBLEM, PROJECTION_ARITHMETICS
-from simcone.engine.ill_posed import find_cancellation
+from simcone.engine.answer import EXACT_PROBLEM, PROJECTION_ARITHMETICS, Options
+from simcone.engine.ill_posed import CANCELLATION, find_cancellation
+from simcone.engine.in_kernel import solve_one_in_kernel
 from simcone.engine.many_points import solve_many
-from simcone.engine.one_point import Options, solve_one
+from simcone.engine.one_point import solve_one
 from simcone.functions.polyhedron import set_of
 from simcone.functions.projection import Projection
 from simcone.solvers.registry import METHODS
@@ -35,6 +36,7 @@ def project(
     start: Any = None,
     max_iterations: int | None = None,
     progress: bool = False,
+    workers: int | None = None,
 ) -> Projection:
     """Project z onto the cone {Ax : x ≥ 0}, or onto a `Polyhedron`.
 
@@ -43,6 +45,7 @@ def project(
     `method` is one of `METHODS`; "auto" always ends. Raises ConvergenceError, with the best
     iterate, if a named method fails or `max_iterations` steps are not enough. Gives an
     IllPosedWarning if rounding of the data drives the answer; "stable" is then the arithmetic.
+    Many points are shared among `workers` threads, by default one for each core.
 
     >>> result = project([[1, -1, -1], [-2, 2, 1], [-1, 0, -1]], [0, -2, -1])
     >>> [str(v) for v in result.point], result.face
@@ -62,10 +65,13 @@ def project(
     if generators.constraints and method != "auto":
         raise InputError(f'the method "{method}" has no form for a Polyhedron; use "auto"')
     faces = None if start is None else _start_faces(start, generators, points)
-    options = Options(arithmetic, method, digits, limit)
+    threads = None if workers is None else check_count("workers", workers, 1)
+    options = Options(arithmetic, method, digits, limit, threads)
     if points.values.ndim == 2:
         with progress_bar(progress, "points", points.shape[1]) as advance:
             solved = solve_many(generators, points, faces, options, advance)
+    elif found := solve_one_in_kernel(generators, points, faces, options):
+        solved = found
     elif progress:
         with progress_bar(progress, "steps", None) as advance:
             solved = solve_one(generators, points, faces, options, advance)
@@ -84,10 +90,9 @@ def project(
         solved.answer,
         solved.backward_error,
     )
-    if arithmetic in EXACT_PROBLEM and (
-        found := find_cancellation(generators, points, solved.answer.coefficients)
-    ):
-        warn_caller(found.describe(generators, result.names), IllPosedWarning)
+    may_cancel = arithmetic in EXACT_PROBLEM and solved.largest_term > CANCELLATION / 4
+    if may_cancel and (cause := find_cancellation(generators, points, solved.answer.coefficients)):
+        warn_caller(cause.describe(generators, result.names), IllPosedWarning)
     return result
 
 

@@ -93,11 +93,6 @@ class ScaledProblem:
         return (self.z_norm == 0) & (self.constraints is None)
 
     @property
-    def is_far_from_overflow(self) -> Any:
-        """Whether every point of about z's size is a normal double in the caller's units."""
-        return abs(self._exponent) < 1000
-
-    @property
     def coefficient_bits(self) -> int:
         """The most by which the exponent of a coefficient grows in the caller's units."""
         return int(self._exponent) - int(self.A.exponents.min(initial=0))
