@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 FOLDERS := $(shell find api core solvers certificates theory -type d -not -name __pycache__)
 INSTALL := $(BIN)/python -m pip install --quiet --config-settings editable_mode=strict --editable
 
-.PHONY: demo test soundness notebooks bench findings lint wheel-check clean
+.PHONY: demo test soundness kernel-soundness notebooks bench findings lint wheel-check clean
 
 demo: $(VENV)/.with-base
 	$(BIN)/simcone project examples/A.csv examples/z.csv --certificate build/demo.json
@@ -17,6 +17,9 @@ test: $(VENV)/.with-test
 
 soundness: $(VENV)/.with-test
 	$(BIN)/pytest --numprocesses auto -m slow
+
+kernel-soundness: $(VENV)/.with-test
+	$(BIN)/python tests/kernel_trials.py $(FLAGS)
 
 notebooks: $(VENV)/.with-notebooks
 	$(BIN)/jupyter lab notebooks $(FLAGS)

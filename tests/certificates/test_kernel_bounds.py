@@ -1,0 +1,237 @@
+"""The compiled judge against exact answers, whatever its proposer hands it."""
+
+import math
+
+import numpy as np
+import pytest
+from exact_faces import ExactFaces
+from kernel_trials import KINDS, SETS, Problem, trial
+from oracle import bounded_solutions, exact, nearest_point, squared, within
+from problems import conditioned
+from proposers import judged
+
+import simcone
+from simcone.engine import chunks, compiled
+
+pytestmark = pytest.mark.skipif(not compiled.INSTRUCTIONS, reason=compiled.STATUS)
+U, INF = 2.0**-53, math.inf
+
+
+@pytest.mark.parametrize("shape", SETS)
+def test_bounds_hold_on_hard_problems(shape):
+    trials = [trial(kind, shape, seed, 48) for kind in KINDS for seed in range(4)]
+    shares = np.concatenate([shares for _, shares in trials])
+    assert len(shares) > 0.7 * sum(count for count, _ in trials)
+    assert 0.9 < shares.max() <= 1  # some are so tight that a radius too small would show
+
+
+@pytest.mark.parametrize("shape", ["cone", "box", "capped sum", "equality"])
+def test_the_quick_oracle_agrees_with_brute_force(shape):
+    for kind, seed in [("ties", 0), ("ties", 1), ("twins", 0), ("ordinary", 0)]:
+        problem = Problem(kind, shape, seed, 4)
+        A, z, row = problem.A[:, :4], problem.Z[:, :1], problem.row
+        limits = problem.lower[:4], problem.upper[:4]
+        row = None if row is None else row[:4]
+        ends = ([v if math.isfinite(v) else None for v in side] for side in limits)
+        equality = () if row is None else ([row], [problem.level])
+        for x in bounded_solutions(A, z[:, 0], *ends, *equality)[:1]:
+            error = math.sqrt(squared(exact(A) @ x - 1))
+            share = ExactFaces(A, *limits, row, problem.level).shares_of_bounds(
+                z, np.full((len(x), 1), 0.25), np.ones_like(z), np.array([2 * error])
+            )
+            assert share == pytest.approx([0.5], rel=1e-14)
+
+
+def scrambling(m, rng):
+    """A fault: it overwrites or nudges one number of the proposal."""
+    odd = [
+        np.nan,
+        INF,
+        -INF,
+        0,
+        -0.0,
+        1,
+        -1,
+        5e-324,
+        -5e-324,
+        1e-200,
+        -1e-30,
+        1e-13,
+        2.0**59,
+        1e308,
+    ]
+
+    def fault(trial, propose):
+        propose()
+        j, value, nudge = (
+            rng.integers(m),
+            rng.choice(odd),
+            rng.normal() * 10 ** rng.uniform(-17, -9),
+        )
+        match rng.integers(7):
+            case 0:
+                trial.high[j], trial.low[j] = value, 0
+            case 1:
+                trial.low[j] = value
+            case 2:
+                trial.high[j] += nudge
+            case 3:
+                trial.high[j], trial.low[j] = trial.high[j] - nudge, nudge
+            case 4:
+                trial.multiplier_high, trial.multiplier_low = value, 0
+            case 5:
+                trial.multiplier_low = value
+            case 6:
+                trial.multiplier_high += nudge
+        return 1
+
+    return fault
+
+
+@pytest.mark.parametrize("shape", SETS)
+def test_a_scrambled_proposal_is_declined_or_bounded(shape):
+    problems = [Problem(kind, shape, 5, 48) for kind in KINDS]
+    shares = np.concatenate([p.shares(scrambling(p.A.shape[1], p.rng)) for p in problems])
+    assert 50 < len(shares) < 0.9 * sum(p.Z.shape[1] for p in problems)
+    assert shares.max() <= 1
+
+
+def bound_for(A, z, high, low=(0, 0, 0), multiplier=(0, 0), limits=(), goal="VERIFIED"):
+    """Columns and z must have lengths between 1/2 and 1, so that the judge does not scale them."""
+    A, m = np.array(A, dtype=float), len(high)
+
+    def fault(trial, _):
+        for j in range(m):
+            trial.high[j], trial.low[j] = high[j], low[j]
+        trial.multiplier_high, trial.multiplier_low = multiplier
+        return 1
+
+    packed = compiled.judge.Packed(A, *limits)
+    return judged(packed, getattr(compiled.judge, goal), np.array([z]).T, m, fault)[-1][0]
+
+
+HALF = np.eye(2) / 2
+
+
+@pytest.mark.parametrize("goal", ["VERIFIED", "VERIFIED_POLAR", "STABLE"])
+@pytest.mark.parametrize(
+    ("high", "low"),
+    [
+        ((1, -1), (0, 0)),  # it meets z, from outside the cone
+        ((1, 0), (0, -1)),
+        ((1, 0), (0, -5e-324)),
+        ((0.5, 0), (0.5, 0)),  # the sum is right, but this is no pair
+        ((1, 0), (2 * U, 0)),
+        ((0, 0), (0, 0)),
+        ((1 + 1e-11, 0), (0, 0)),
+        ((1, 1e-11), (0, 0)),
+        ((1, 1e-200), (0, 0)),
+        *(((1, odd), (0, 0)) for odd in (np.nan, INF, 2.0**60)),
+        *(((1, 0), (odd, 0)) for odd in (np.nan, INF)),
+    ],
+)
+def test_wrong_coefficients_are_declined(goal, high, low):
+    assert bound_for(HALF, [0.5, -0.5], (1, 0), goal=goal) < 1e-15
+    assert bound_for(HALF, [0.5, -0.5], high, low, goal=goal) == INF
+
+
+def test_a_low_part_cannot_pass_a_bound():
+    box = np.zeros(2), np.ones(2)
+    assert bound_for(HALF, [0.75, 0], (1, 0), limits=box) < 1e-15
+    assert bound_for(HALF, [0.75, 0], (1, 0), (U, 0), limits=box) == INF
+    assert bound_for(HALF, [0.75, 0], (1.5, 0), limits=box) == INF
+
+
+def test_an_equality_must_be_met_with_a_fitting_multiplier():
+    A, simplex = [[0.5, 0], [0, 0.5], [0.5, 0.5]], (np.zeros(2), np.full(2, INF), 0.5)
+
+    def bound(z, high, *multiplier):
+        return bound_for(A, z, high, multiplier=multiplier, limits=simplex)
+
+    assert bound([0.5, 0.5], (0.5, 0.5), -0.25, 0) < 1e-15
+    assert bound([0.5, 0.5], (1, 1), 0, 0) == INF  # it meets z, with a sum of 2
+    assert bound([0.5, 0.5], (0, 0), -0.5, 0) == INF  # no slack points, and nothing can move
+    for multiplier in [(0, 0), (np.nan, 0), (-0.25, np.nan), (-INF, 0), (0, -0.25)]:
+        assert bound([0.5, 0.5], (0.5, 0.5), *multiplier) == INF
+
+
+def test_a_sum_that_holds_only_after_rounding_is_declined():
+    A = [[0.5, 0], [0, 0.5], [0.5, 0.5]]
+    for second, holds in [(0.0, True), (2.0**-70, False)]:
+        fixed = np.array([0.75, second])
+        assert (bound_for(A, [0.375, 0], fixed, limits=(fixed, fixed, 0.375)) < INF) == holds
+
+
+@pytest.mark.parametrize("angle", [1e-6, 1e-12, 1e-17, 1e-40, 1e-200])
+@pytest.mark.parametrize("high", [(0, 0), (1, 1), (1e-20, 0)])
+def test_tiny_slacks_do_not_hide_a_large_error(angle, high):
+    """Two nearly opposite generators span a half-plane that holds z."""
+    assert bound_for([[0.75, -0.75], [0, angle]], [0, 0.75], high) == INF
+
+
+def test_rows_where_the_residual_vanishes_need_not_be_spanned():
+    """The second generator lies in such rows, and opens the way for the third."""
+    A = [[0.5, 0.5, -0.5], [0.5, -0.5, 0.5], [0, 0, 1e-30]]
+    assert bound_for(A, [0.25, 0.25, 0.5], (0.5, 0, 0)) == INF
+
+
+@pytest.mark.parametrize("size", [1e-320, 1e-160, 1e-46, 1e-44, 1, 1e44, 1e46, 1e160, 1e308])
+def test_the_ends_of_the_range(size):
+    A, z = np.array([[1, 0.3], [0.1, 0.7], [0.5, -0.2]]), np.array([0.9, 0.4, -0.3])
+    for K, given in [(A * size, z), (A, z * size), (A * [size, 1], z), (A, z * [1, size, 1])]:
+        packed = compiled.judge.Packed(K)
+        _, point, _, bound = judged(packed, compiled.judge.VERIFIED, given[:, None], 2)
+        assert bound[0] < INF or not 1e-45 < size < 1e45
+        assert bound[0] == INF or within(point[:, 0], nearest_point(K, given), bound[0])
+
+
+@pytest.mark.parametrize("shape", [(9, 9), (40, 17), (12, 18)])
+@pytest.mark.parametrize("condition", [1e2, 1e9])
+def test_faces_of_several_blocks(shape, condition):
+    rng, (n, m) = np.random.default_rng(0), shape
+    A = conditioned(rng, n, m, condition)
+    Z = A @ (rng.random((m, 1)) - 0.02) + 0.001 / condition * rng.standard_normal((n, 2))
+    X, points, _, bounds = judged(compiled.judge.Packed(A), compiled.judge.VERIFIED, Z, m)
+    assert bounds.max() < INF
+    faces = ExactFaces(A, np.zeros(m), np.full(m, INF))
+    assert faces.shares_of_bounds(Z, X, points, bounds).max() <= 1
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_public_results_carry_the_same_bounds(kind):
+    for shape in ("cone", "inequalities", "box", "sum", "equality"):
+        p = Problem(kind, shape, 6, 12)
+        if shape == "inequalities":
+            K = simcone.Cone.from_inequalities(-p.A.T)
+        else:
+            equalities = None if p.row is None else ([p.row], [p.level])
+            K = simcone.Polyhedron(p.A, bounds=(p.lower, p.upper), equalities=equalities)
+        result = simcone.project(p.A if shape == "cone" else K, p.Z)
+        found = result.coefficients, result.point, result.error_bound
+        assert p.exact().shares_of_bounds(p.Z, *found, shape == "inequalities").max() <= 1
+
+
+def bits(arrays):
+    return [np.asarray(array).tobytes() for array in arrays]
+
+
+@pytest.mark.parametrize("shape", SETS)
+def test_bits_depend_on_neither_the_instructions_nor_earlier_points(shape):
+    for kind in KINDS:
+        problem = Problem(kind, shape, 7, 40)
+        usual = problem.judged(problem.packed())
+        assert bits(problem.judged(problem.packed(wide=False))) == bits(usual)
+        problem.Z = problem.Z[:, ::-1]
+        assert bits(a[..., ::-1] for a in problem.judged(problem.packed())) == bits(usual)
+
+
+@pytest.mark.parametrize("arithmetic", ["verified", "stable"])
+@pytest.mark.parametrize("kind", ["ordinary", "wide", "banded"])
+def test_bits_do_not_depend_on_the_workers(kind, arithmetic, monkeypatch):
+    monkeypatch.setattr(chunks, "_WORK", 1)
+    problem, found = Problem(kind, "cone", 8, 100), []
+    for workers in (1, 2, 5):
+        result = simcone.project(problem.A, problem.Z, arithmetic=arithmetic, workers=workers)
+        bound = result.error_bound if arithmetic == "verified" else result.backward_error
+        found.append(bits([result.coefficients, result.point, bound]))
+    assert found[0] == found[1] == found[2]

@@ -1,0 +1,155 @@
+"""Exact projections of many points, by the optimality conditions in FLINT's integers.
+
+A face is solved once, for all z. It shares no code with simcone.
+"""
+
+import math
+from collections import deque
+from functools import cache
+
+import numpy as np
+from flint import fmpq, fmpq_mat, fmpz_mat
+
+LOWER, FREE, UPPER = -1, 0, 1
+
+
+def rational(value):
+    return fmpq(*float(value).as_integer_ratio())
+
+
+def rationals(array):
+    return fmpq_mat(*array.shape, [rational(v) for v in array.flat])
+
+
+def as_float(value):
+    return int(value.p) / int(value.q)
+
+
+def integer_columns(array):
+    """Each column as a list of integers, after scaling by a power of two of its own."""
+    fractions, exponents = np.frexp(array)
+    least = np.where(array == 0, 2000, exponents).min(axis=0)
+    shifts = np.maximum(exponents - least, 0).astype(object)
+    return ((fractions * 2.0**53).astype(np.int64).astype(object) << shifts).T.tolist()
+
+
+class ExactFaces:
+    """{Ax : lower ≤ x ≤ upper}, with row·x = level if there is a row. Bounds may be infinite."""
+
+    def __init__(self, A, lower, upper, row=None, level=None):
+        self.n, self.m = A.shape
+        self.lower, self.upper = lower, upper
+        self.A = rationals(A)
+        # The slacks, and the gap in the equality, are right·(z, 1) − system·(x, ν).
+        self.extra = [] if row is None else [self.m]
+        border = [] if row is None else [rational(v) for v in row]
+        gram = (self.A.transpose() * self.A).tolist()
+        self.system = [gram[j] + border[j : j + 1] for j in range(self.m)]
+        self.right = [[*column, 0] for column in self.A.transpose().tolist()]
+        if row is not None:
+            self.system.append([*border, 0])
+            self.right.append([0] * self.n + [rational(level)])
+        self.whole = fmpq_mat(self.system), fmpq_mat(self.right)
+        self.face = cache(self._face)
+
+    def _face(self, states):
+        """Integer maps of (z, 1) to margins and to the point; None if the face is singular.
+
+        The face is optimal if no margin is negative. Each margin comes with the move that mends it.
+        """
+        n, m, (system, right) = self.n, self.m, self.whole
+        free = [j for j in range(m) if states[j] == FREE] + self.extra
+        x = [[0] * (n + 1) for _ in self.system]
+        for j, state in enumerate(states):
+            if state != FREE:
+                x[j][n] = rational(self.bound(j, state))
+        if free:
+            rest = (right - system * fmpq_mat(x)).tolist()
+            block = fmpq_mat([[self.system[i][j] for j in free] for i in free])
+            try:
+                solved = block.solve(fmpq_mat([rest[j] for j in free]))
+            except ZeroDivisionError:
+                return None
+            for j, entries in zip(free, solved.tolist()):
+                x[j] = entries
+        slacks = (right - system * fmpq_mat(x)).tolist()
+        margins, moves = [], []
+        for j, state in enumerate(states):
+            if state == FREE:
+                for side in self.sides(j):
+                    beyond = [*x[j][:n], x[j][n] - rational(self.bound(j, side))]
+                    margins += [-side * v for v in beyond]
+                    moves.append((j, side))
+            elif self.lower[j] < self.upper[j]:
+                margins += [state * v for v in slacks[j]]
+                moves.append((j, FREE))
+        point = (self.A * fmpq_mat(x[:m])).numer_denom()
+        return fmpq_mat(len(moves), n + 1, margins).numer_denom()[0], moves, point
+
+    def bound(self, j, side):
+        return self.lower[j] if side == LOWER else self.upper[j]
+
+    def sides(self, j):
+        return [side for side in (LOWER, UPPER) if math.isfinite(self.bound(j, side))]
+
+    def projection(self, z, guess):
+        """A numerator and a denominator, for the integer column (z, 1). The guess saves time."""
+        queue, seen = deque([guess]), {guess}
+        while queue:
+            states = queue.popleft()
+            if face := self.face(states):
+                margins, moves, (point, denominator) = face
+                moves = [move for move, v in zip(moves, (margins * z).entries()) if v < 0]
+                if not moves:
+                    return point * z, denominator
+            else:
+                free = [j for j in range(self.m) if states[j] == FREE]
+                moves = [(j, side) for j in free for side in self.sides(j)]
+                if self.extra:
+                    moves += [(j, FREE) for j in range(self.m)]
+            for j, state in moves:
+                if (neighbour := (*states[:j], state, *states[j + 1 :])) not in seen:
+                    seen.add(neighbour)
+                    queue.append(neighbour)
+        raise AssertionError("no face is optimal")
+
+    def shares_of_bounds(self, Z, X, points, bounds, polar=False):
+        """Each point's error over its bound. Whether that is above 1 is decided exactly."""
+        n, shares = self.n, []
+        guesses = np.where(self.lower >= X.T, LOWER, np.where(self.upper <= X.T, UPPER, FREE))
+        columns = integer_columns(np.vstack([Z, np.ones(len(bounds)), points, bounds]))
+        for column, guess in zip(columns, guesses.tolist()):
+            truth, denominator = self.projection(fmpz_mat(n + 1, 1, column[: n + 1]), tuple(guess))
+            point = fmpz_mat(n, 1, column[n + 1 : -1])
+            error = (fmpz_mat(n, 1, column[:n]) - point if polar else point) * denominator - truth
+            square, allowed = (error.transpose() * error)[0, 0], (column[-1] * denominator) ** 2
+            if square > allowed:
+                shares.append(math.inf)
+            else:
+                shares.append(math.sqrt(int(square) / int(allowed)) if square else 0.0)
+        return np.array(shares)
+
+    def backward_error(self, z, x, stretches):
+        """On a cone: the least that the witnesses in docs/proofs.md show, for d = 1 + stretches.
+
+        Residuals and slacks are exact. Only sums of positive terms are rounded.
+        """
+        given, transposed = rationals(z[:, None]), self.A.transpose()
+        near = fmpq_mat(self.m, 1, [rational(v) * (1 + s) for v, s in zip(x, stretches)])
+        residual, stretch = given - self.A * near, np.abs([as_float(s) for s in stretches])
+        lengths = np.sqrt([as_float(self.system[j][j]) or 1 for j in range(self.m)])
+
+        def norm(vector):
+            return math.sqrt(as_float((vector.transpose() * vector)[0, 0]))
+
+        def shown_by(y):
+            slacks = np.array([as_float(v) for v in (transposed * y).entries()])
+            tilts = np.where(x > 0, np.abs(slacks), np.maximum(slacks, 0)) / (norm(y) or 1)
+            return max((norm(residual - y) + x @ tilts) / norm(given), *(stretch + tilts / lengths))
+
+        witnesses = [residual * 0, residual]
+        if face := self.face(tuple(np.where(x > 0, FREE, LOWER).tolist())):
+            point, denominator = face[2]
+            fitted = fmpq_mat(point) * rationals(np.append(z, 1)[:, None]) / denominator
+            witnesses.append(given - fitted)
+        return min(map(shown_by, witnesses))

@@ -1,0 +1,173 @@
+"""The compiled judge's bounds against exact projections, on seeded hard problems.
+
+`make kernel-soundness` runs this file, for a million bounds.
+"""
+
+import argparse
+import itertools
+from collections import Counter
+
+import numpy as np
+from exact_faces import ExactFaces, rational
+from problems import conditioned
+from proposers import aiming_beside, judged
+
+from simcone.engine import compiled
+
+KINDS = [
+    *("ordinary", "near-dependent", "twins", "wide", "ties", "scaled", "tiny entries"),
+    *("heavy row", "decays", "banded", "tall"),
+]
+SETS = ["cone", "inequalities", "box", "sum", "capped sum", "equality", "stable"]
+
+
+def matrix(kind, rng):
+    n, m = rng.integers(2, 8), rng.integers(1, 7)
+    gaussian = rng.standard_normal((n, m))
+    match kind:
+        case "ordinary":
+            return conditioned(rng, n, m, 10 ** rng.uniform(0, 4))
+        case "near-dependent":
+            return conditioned(rng, n, m, 10 ** rng.uniform(4, 17))
+        case "twins":
+            twins = gaussian[:, rng.integers(0, m, m)] * rng.choice([1, 1, -1, 2, 0], m)
+            return twins + gaussian * rng.choice([0, 1e-15, 1e-11, 1e-7])
+        case "wide":
+            return rng.standard_normal((rng.integers(1, 4), m + 3))
+        case "ties":
+            return rng.integers(-2, 3, (n, m)).astype(float)
+        case "scaled":
+            return gaussian * 10 ** (
+                rng.uniform(-25, 25) + rng.uniform(-1, 1, m) * rng.choice([2, 15])
+            )
+        case "tiny entries":
+            return gaussian * rng.choice([1, 1, 1, 1, 0, 1e-17, 1e-33, 1e-160], (n, m))
+        case "heavy row":
+            return np.vstack([np.abs(gaussian), np.full(m, 10 ** rng.uniform(3, 12))])
+        case "decays":
+            return np.exp(-np.outer(np.arange(n + 3), np.geomspace(0.1, rng.uniform(0.11, 2), m)))
+        case "banded":
+            taps, size = rng.integers(1, 9, rng.integers(1, 4)) / 8, m + 6
+            full = np.column_stack([np.convolve(unit, taps) for unit in np.eye(size)])
+            return full[: rng.choice([size, len(full)])]
+        case "tall":
+            return conditioned(rng, rng.integers(8, 42), min(m, 3), 10 ** rng.uniform(0, 10))
+    raise ValueError(kind)
+
+
+class Problem:
+    """Points in clusters: on a face or a vertex, a hair away from it, or far along its normal."""
+
+    def __init__(self, kind, shape, seed, count):
+        self.rng = rng = np.random.default_rng([seed, KINDS.index(kind), SETS.index(shape)])
+        self.shape, self.A = shape, matrix(kind, rng)
+        m = self.A.shape[1]
+        self.lower, self.upper, self.row, self.level = np.zeros(m), np.full(m, np.inf), None, None
+        if shape in ("box", "equality"):
+            self.lower = rng.choice([-np.inf, -1, 0, 0, 0.1, 0.5], m)
+            self.upper = rng.choice([np.inf, 0.5, 1, 2], m)
+        if shape == "capped sum":
+            self.upper[:] = rng.choice([1, 0.5 if m > 1 else 1])
+        if shape in ("sum", "capped sum"):
+            self.row, self.level = np.ones(m), 1.0
+        if shape == "equality":
+            self.row = np.append(1.0, rng.integers(-2, 3, m - 1))
+            self.level = self.row @ np.clip(rng.integers(1, 5, m) / 2, self.lower, self.upper)
+        Z = np.hstack([self.cluster(count // 4) for _ in range(4)])
+        self.Z = Z[:, np.abs(Z).max(axis=0) > 1e-44]
+
+    def cluster(self, count):
+        rng, A, (n, m) = self.rng, self.A, self.A.shape
+        x = np.clip(rng.integers(-2, 4, m) / rng.choice([1, 2, 3]), self.lower, self.upper)
+        if self.level == 1:
+            x = x / x.sum() if x.sum() and rng.random() < 0.7 else np.eye(m)[rng.integers(m)]
+        free = (self.lower < x) & (x < self.upper)
+        size = np.abs(A @ x).max() or np.abs(A).max() or 1
+        normals = np.linalg.svd(A * free)[0][:, free.sum() :]
+        away = normals @ rng.standard_normal(normals.shape[1])
+        if rng.random() < 0.3:
+            away = rng.integers(-2, 3, n) * (rng.random(n) < 0.5)
+        sizes = rng.choice([0, 1e-14, 1e-6, 1, 1, 1e3], count) * rng.integers(1, 9, count)
+        hairs = rng.choice([0, 1e-30, 1e-16, 1e-15, 1e-13, 1e-9, 1e-3], count)
+        noise = rng.standard_normal((n, count)) * (rng.random((n, 1)) < 0.7)
+        moved = x[:, None] + free[:, None] * rng.integers(-8, 9, (m, count)) / 64 * rng.integers(2)
+        return A @ moved + size * (np.outer(away, sizes) + noise * hairs)
+
+    def packed(self, wide=True):
+        if self.shape in ("cone", "inequalities", "stable"):
+            return compiled.judge.Packed(self.A, wide=wide)
+        if self.row is None:
+            return compiled.judge.Packed(self.A, self.lower, self.upper, wide=wide)
+        weight = 2.0 ** np.frexp(np.abs(self.A).max())[1]
+        lifted = np.vstack([self.A, weight * self.row])
+        return compiled.judge.Packed(lifted, self.lower, self.upper, weight * self.level, wide=wide)
+
+    def judged(self, packed, fault=None):
+        names = {"inequalities": "VERIFIED_POLAR", "stable": "STABLE"}
+        goal = getattr(compiled.judge, names.get(self.shape, "VERIFIED"))
+        return judged(packed, goal, self.Z, self.A.shape[1], fault)
+
+    def exact(self):
+        return ExactFaces(self.A, self.lower, self.upper, self.row, self.level)
+
+    def shares(self, fault=None, shared=False):
+        """The true error over the bound, for each point that the judge accepts."""
+        packed, m, pairs = self.packed(), self.A.shape[1], []
+        if shared:
+            packed.share()
+
+        def recorded(trial, propose):
+            found = fault(trial, propose) if fault else propose()
+            pairs[len(pairs) - trial.careful :] = [(trial.high[:m], trial.low[:m])]
+            return found
+
+        X, points, residuals, bounds = self.judged(
+            packed, recorded if self.shape == "stable" else fault
+        )
+        exact, done = self.exact(), np.flatnonzero(bounds != np.inf)
+        assert np.all((self.lower <= X.T[done]) & (X.T[done] <= self.upper))
+        if self.shape != "stable":
+            polar = self.shape == "inequalities"
+            Z, points = self.Z[:, done], (residuals if polar else points)[:, done]
+            assert np.all(bounds[done] <= 1e-12 * np.linalg.norm([Z, points], axis=1).max(axis=0))
+            return exact.shares_of_bounds(Z, X[:, done], points, bounds[done], polar)
+        assert np.all(bounds[done] <= 1e-12)
+        assert len(pairs) == len(bounds) or not packed.usable
+        stretches = ([rational(b) / rational(a or 1) for a, b in zip(*pairs[j])] for j in done)
+        errors = [exact.backward_error(self.Z[:, j], X[:, j], s) for j, s in zip(done, stretches)]
+        return np.array(errors) / bounds[done]
+
+
+def trial(kind, shape, seed, count):
+    """The number of points, and their shares. Odd seeds have a proposer that aims beside z."""
+    problem = Problem(kind, shape, seed, count // 4 if shape == "stable" else count)
+    fault = aiming_beside(problem.A, problem.rng) if seed % 2 else None
+    return problem.Z.shape[1], problem.shares(fault, shared=seed % 4 > 1)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--bounds", type=int, default=10**6, help="how many to check, at least")
+    parser.add_argument("--seed", type=int, default=0, help="the first seed")
+    options = parser.parse_args()
+    if not compiled.INSTRUCTIONS:
+        raise SystemExit(f"there is no kernel to try ({compiled.STATUS})")
+    tried, checked, false, worst = 0, Counter(), 0, Counter()
+    for seed in itertools.count(options.seed):
+        for kind, shape in itertools.product(KINDS, SETS):
+            count, shares = trial(kind, shape, seed, 400)
+            tried, false = tried + count, false + np.count_nonzero(~(shares <= 1))
+            checked[shape] += len(shares)
+            worst[shape] = max(worst[shape], shares.max(initial=0))
+            if not np.all(shares <= 1):
+                print(f"not confirmed: {kind}, {shape}, seed {seed}")
+        print(f"seed {seed}: {tried} points, {checked.total()} bounds, {false} false", flush=True)
+        if checked.total() >= options.bounds:
+            break
+    for shape in SETS:
+        print(f"{shape}: {checked[shape]} bounds, largest error/bound {worst[shape]:.7f}")
+    raise SystemExit(int(false > 0))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,87 @@
+"""The compiled proposer with faults put in, for the compiled judge to catch."""
+
+import ctypes
+from ctypes import CFUNCTYPE, POINTER, c_char_p, c_double, c_int, c_void_p, py_object
+
+import numpy as np
+
+from simcone.engine import compiled
+
+NAME = b"simcone.Proposer"
+
+
+class Trial(ctypes.Structure):
+    """As in core/compiled/packed.h."""
+
+    _fields_ = (
+        *((name, POINTER(c_double)) for name in ("z", "lower", "upper")),
+        ("start", c_void_p),
+        ("careful", c_int),
+        ("classic", c_int),
+        ("high", POINTER(c_double)),
+        ("low", POINTER(c_double)),
+        ("multiplier_high", c_double),
+        ("multiplier_low", c_double),
+        ("steps", c_int),
+    )
+
+
+Propose = CFUNCTYPE(c_int, c_void_p, POINTER(Trial))
+
+
+class Proposer(ctypes.Structure):
+    _fields_ = (("open", c_void_p), ("propose", Propose))
+
+
+_open = ctypes.PYFUNCTYPE(POINTER(Proposer), py_object, c_char_p)(
+    ("PyCapsule_GetPointer", ctypes.pythonapi)
+)
+_wrap = ctypes.PYFUNCTYPE(py_object, c_void_p, c_char_p, c_void_p)(
+    ("PyCapsule_New", ctypes.pythonapi)
+)
+
+
+def judged(packed, goal, Z, m, fault=None):
+    """x, the point, the residual and the bound of each column of Z.
+
+    `fault(trial, propose)` stands in for the proposer, whose own work is `propose()`.
+    """
+    (n, count), judge, raised = Z.shape, compiled.judge, []
+    real = _open(compiled.PROPOSER, NAME).contents
+
+    def faulty(work, trial):
+        try:
+            return fault(trial.contents, lambda: real.propose(work, trial))
+        except BaseException as error:  # ctypes would only print it
+            raised.append(error)
+            return 0
+
+    stand_in = Proposer(real.open, Propose(faulty))
+    capsule = _wrap(ctypes.addressof(stand_in), NAME, None) if fault else compiled.PROPOSER
+    *arrays, facts = (np.zeros((rows, count), order="F") for rows in (m, n, n, judge.FACTS))
+    packed.solve(capsule, goal, Z, None, *arrays, facts)
+    if raised:
+        raise raised[0]
+    return *arrays, facts[judge.BOUND]
+
+
+def aiming_beside(A, rng):
+    """A fault: it solves for a point near z, often along a weak direction of some columns."""
+    n, m = A.shape
+    unit = A / np.maximum(np.abs(A).max(axis=0), 1e-300)
+    faces = [unit, *(unit * (rng.random(m) < 0.6) for _ in range(3))]
+    directions = np.hstack([np.eye(n), *(np.linalg.svd(face)[0] for face in faces)]).T
+    sizes = rng.choice([-1, 1], (509, 1)) * 10 ** rng.triangular(-18, -14, -7, (509, 1))
+    shifts = (directions[rng.integers(len(directions), size=509)] * sizes).tolist()
+
+    def fault(trial, propose):
+        shifts.append(shifts.pop(0))
+        z, kept = trial.z, trial.z[:n]
+        for i, shift in enumerate(shifts[0]):
+            z[i] += shift
+        found = propose()
+        for i, value in enumerate(kept):
+            z[i] = value
+        return found
+
+    return fault
