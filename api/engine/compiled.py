@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,7 +15,15 @@ from simcone.core.input.arrays import Numbers
 if TYPE_CHECKING:
     from simcone.certificates._kernel import Packed
 
-__all__ = ["ENTRIES_FOR_ONE", "INSTRUCTIONS", "PROPOSER", "STATUS", "judge", "packed_for"]
+__all__ = [
+    "ENTRIES_FOR_ONE",
+    "INSTRUCTIONS",
+    "PROPOSER",
+    "STATUS",
+    "are_plain",
+    "judge",
+    "packed_for",
+]
 
 try:
     from simcone.certificates import _kernel as judge
@@ -32,6 +40,7 @@ if INSTRUCTIONS:
 # Past these sizes the general path is the quicker, by BLAS and Newton's long steps.
 ENTRIES_FOR_ONE = 65_000
 _ENTRIES, _RANK, _COLUMNS = 4_000_000, 512, 4096
+_DOUBLE = np.dtype(float)
 
 
 def packed_for(A: Generators, Z: Numbers) -> Packed | None:
@@ -47,6 +56,22 @@ def packed_for(A: Generators, Z: Numbers) -> Packed | None:
     if A.packed and count >= 8:  # the whole Gram matrix then costs little beside the points
         A.packed.share()
     return A.packed or None
+
+
+def are_plain(A: Any, z: Any) -> bool:
+    """Whether the kernels can take a caller's matrix and one point as they are, unchecked.
+
+    They decline entries that are not finite, and a changed rounding mode.
+    """
+    return (
+        type(A) is type(z) is np.ndarray
+        and A.dtype == z.dtype == _DOUBLE
+        and A.ndim == 2
+        and z.shape == A.shape[:1]
+        and A.size <= ENTRIES_FOR_ONE
+        and A.shape[1] <= _COLUMNS
+        and INSTRUCTIONS is not None
+    )
 
 
 def _packed(A: Generators) -> Packed | None:

@@ -33,6 +33,34 @@ class Filled(NamedTuple):
     facts: Array
 
 
+def solve_plain(A: Array, z: Array, arithmetic: str) -> Solved | None:
+    """In "verified" or "float", for arrays that `are_plain`. None if the kernels decline."""
+    (n, m), judge = A.shape, compiled.judge
+    x, point, polar, facts = np.empty(m), np.empty(n), np.empty(n), np.empty(judge.FACTS)
+    judge.Packed(A).solve(compiled.PROPOSER, judge.VERIFIED, z, None, x, point, polar, facts)
+    found = facts.tolist()
+    if (bound := found[judge.BOUND]) == math.inf:
+        return None
+    answer, steps = Answer(x, point, polar, x.astype(bool)), int(found[judge.STEPS])
+    if arithmetic == "float":
+        return Solved(answer, None, None, steps, METHOD)
+    return Solved(answer, bound, RUNG, steps, METHOD, largest_term=found[judge.LARGEST_TERM])
+
+
+def nnls_plain(A: Array, z: Array, limit: int | None) -> tuple[Array, float] | None:
+    """The "stable" x and its distance, for arrays that `are_plain`. None if the kernels decline."""
+    (n, m), judge = A.shape, compiled.judge
+    x, facts = np.empty(m), np.empty(judge.FACTS)
+    goal = judge.STABLE_CLASSIC if m > n else judge.STABLE
+    judge.Packed(A).solve(compiled.PROPOSER, goal, z, None, x, None, None, facts)
+    if facts[judge.BOUND] == math.inf:
+        return None
+    # A step here can free several variables, and the limit counts each.
+    if limit is not None and facts[judge.STEPS] + np.count_nonzero(x) > limit:
+        return None
+    return x, facts.item(judge.DISTANCE)
+
+
 def solve_one_in_kernel(
     A: Generators, z: Numbers, start: Array | None, options: Options
 ) -> Solved | None:

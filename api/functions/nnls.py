@@ -14,6 +14,8 @@ from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers, as_numbers
 from simcone.engine.answer import Answer
+from simcone.engine.compiled import are_plain
+from simcone.engine.in_kernel import nnls_plain
 from simcone.engine.stable import in_stable
 from simcone.solvers.budget import Budget
 from simcone.solvers.proposers import scipy_coefficients
@@ -21,7 +23,6 @@ from simcone.solvers.proposers import scipy_coefficients
 _UNSET: Any = object()
 
 
-@allows_underflow
 def nnls(A: Any, b: Any, *, maxiter: int | None = None, atol: Any = _UNSET) -> tuple[Array, float]:
     """Solve min ‖Ax − b‖₂ for x ≥ 0, with SciPy's arguments, results and exception types.
 
@@ -34,8 +35,17 @@ def nnls(A: Any, b: Any, *, maxiter: int | None = None, atol: Any = _UNSET) -> t
     if atol is not _UNSET:
         message = "Arguments {'atol'} are deprecated and have no effect: no tolerance is used."
         warn_caller(message, DeprecationWarning)
-    matrix, vector = _checked(A, b)
     limit = max(operator.index(maxiter), 0) if maxiter else None
+    if are_plain(A, b):
+        return nnls_plain(A, b, limit) or _by_general_path(*_checked(A, b), limit)
+    matrix, vector = _checked(A, b)
+    A, b = matrix.values, vector.values
+    found = nnls_plain(A, b, limit) if are_plain(A, b) else None
+    return found or _by_general_path(matrix, vector, limit)
+
+
+@allows_underflow
+def _by_general_path(matrix: Numbers, vector: Numbers, limit: int | None) -> tuple[Array, float]:
     generators, (n, m) = Generators(matrix), matrix.shape
 
     def solve(face: Array | None, steps: int | None) -> Answer:
@@ -55,6 +65,7 @@ def nnls(A: Any, b: Any, *, maxiter: int | None = None, atol: Any = _UNSET) -> t
     return answer.coefficients, column_norms(answer.polar)
 
 
+@allows_underflow
 def _checked(A: Any, b: Any) -> tuple[Numbers, Numbers]:
     try:
         matrix, vector = as_numbers(A, "A"), as_numbers(b, "b")

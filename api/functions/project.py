@@ -9,15 +9,16 @@ import numpy as np
 from simcone.core.display.progress import progress_bar
 from simcone.core.errors import IllPosedWarning, InputError, warn_caller
 from simcone.core.floats.rounding import allows_underflow
-from simcone.core.frozen import Array
+from simcone.core.frozen import Array, read_only
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 from simcone.core.input.options import check_choice, check_count, check_digits, check_limit
 from simcone.core.input.vectors import as_columns
 from simcone.engine.active import active_bounds, on_bounds, pattern_from
-from simcone.engine.answer import EXACT_PROBLEM, PROJECTION_ARITHMETICS, Options
+from simcone.engine.answer import EXACT_PROBLEM, PROJECTION_ARITHMETICS, Options, Solved
+from simcone.engine.compiled import are_plain
 from simcone.engine.ill_posed import CANCELLATION, find_cancellation
-from simcone.engine.in_kernel import solve_one_in_kernel
+from simcone.engine.in_kernel import solve_one_in_kernel, solve_plain
 from simcone.engine.many_points import solve_many
 from simcone.engine.one_point import solve_one
 from simcone.functions.polyhedron import set_of
@@ -54,6 +55,13 @@ def project(
     check_choice("arithmetic", arithmetic, PROJECTION_ARITHMETICS)
     check_choice("method", method, METHODS)
     digits, limit = check_digits(digits), check_limit(max_iterations)
+    threads = None if workers is None else check_count("workers", workers, 1)
+    # Checking one small problem takes far longer than solving it, so the kernels try it first.
+    usual = method == "auto" and start is None and limit is None
+    plain = usual and arithmetic in ("auto", "verified", "float") and are_plain(A, z)
+    if plain and (found := solve_plain(A, z, arithmetic)):
+        arithmetic = "verified" if arithmetic == "auto" else arithmetic
+        return _result(Generators(_own_copy(A)), _own_copy(z), found, arithmetic, digits)
     generators = set_of(A)
     matrix = generators.numbers
     points = as_columns(z, "z", matrix.shape[0], generators.sides[0], matrix.labels.rows)
@@ -65,18 +73,27 @@ def project(
     if generators.constraints and method != "auto":
         raise InputError(f'the method "{method}" has no form for a Polyhedron; use "auto"')
     faces = None if start is None else _start_faces(start, generators, points)
-    threads = None if workers is None else check_count("workers", workers, 1)
     options = Options(arithmetic, method, digits, limit, threads)
     if points.values.ndim == 2:
         with progress_bar(progress, "points", points.shape[1]) as advance:
             solved = solve_many(generators, points, faces, options, advance)
-    elif found := solve_one_in_kernel(generators, points, faces, options):
+    elif not plain and (found := solve_one_in_kernel(generators, points, faces, options)):
         solved = found
     elif progress:
         with progress_bar(progress, "steps", None) as advance:
             solved = solve_one(generators, points, faces, options, advance)
     else:
         solved = solve_one(generators, points, faces, options)
+    return _result(generators, points, solved, arithmetic, digits)
+
+
+def _own_copy(doubles: Array) -> Numbers:
+    return Numbers(read_only(doubles.copy("K")), True)
+
+
+def _result(
+    generators: Generators, points: Numbers, solved: Solved, arithmetic: str, digits: int
+) -> Projection:
     result = Projection(
         arithmetic,
         solved.method,

@@ -105,7 +105,7 @@ cdef inline void solve_one(Job *job, Py_ssize_t place) noexcept nogil:
         for j in range(case.A.m):
             trial.start[j] = job.starts.data[j * job.starts.down + place * job.starts.across]
     for careful in range(2):
-        trial.careful = careful
+        trial.careful, trial.spans_all = careful, False
         if not (job.proposer.propose(job.work, trial) and find_residual(case)):
             continue
         if job.goal == VERIFIED or job.goal == VERIFIED_POLAR:

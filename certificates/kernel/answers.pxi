@@ -71,7 +71,7 @@ cdef inline double backward_bound(Case *case, double *point) noexcept nogil:
         for j in range(A.m):
             tilt = wrong_part(case, j) / length
             steepest, pull = max(steepest, tilt), pull + trial.high[j] * tilt
-            if trial.high[j] == 0:
+            if trial.high[j] == 0 and not trial.spans_all:
                 gain = max(gain, case.slack[j] - case.slack_error[j])
         bound = min(bound, max(UNIT + steepest / SHORTEST, (case.error + pull) / SHORTEST))
     if not bound <= BACKWARD_TARGET or gain > 2 * UNIT * length * (1 if size > 0.01 else size):

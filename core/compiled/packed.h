@@ -26,6 +26,7 @@ typedef struct {
     int classic;   /* whether to take Lawson and Hanson's own path, among many solutions */
     double *high, *low, multiplier_high, multiplier_low;
     int steps;
+    int spans_all; /* advice: the face spans every column but for rounding, so none can gain */
 } Trial;
 
 /* A solver, as the judge is handed it. Nothing that it proposes is trusted. */

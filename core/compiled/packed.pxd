@@ -27,6 +27,7 @@ cdef extern from "packed.h" nogil:
         double *low
         double multiplier_high, multiplier_low
         int steps
+        bint spans_all
 
     ctypedef struct Proposer:
         void *(*open)(Matrix *) noexcept nogil

@@ -177,10 +177,38 @@ cdef inline bint refine(Work *work) noexcept nogil:
     return True
 
 
+cdef inline bint spans_all(Work *work) noexcept nogil:
+    """Whether every column lies in the span of the face, as the careful way would count it.
+
+    The Gram matrix cannot show that. One mixture of the columns, with unrelated weights, does.
+    """
+    cdef Matrix *A = work.A
+    cdef double *rest = work.r_high
+    cdef Py_ssize_t i, j
+    if work.trial.careful or not 0 < work.size < work.rank:
+        return False
+    for j in range(A.m):
+        if work.lengths[j] > 1e-8:
+            return False
+    memset(rest, 0, 8 * A.height)
+    for j in range(A.m):
+        add_multiple(rest, column(A, j), 1 + (j * j * 7919 % 1009) / 1009.0, A.first[j], A.last[j])
+    for _ in range(2):
+        for i in range(work.size):
+            work.step[i] = column_dot(A, work.face[i], rest)
+        solve_forward(work)
+        solve_backward(work, 0)
+        for i in range(work.size):
+            j = work.face[i]
+            add_multiple(rest, column(A, j), -work.step[i], A.first[j], A.last[j])
+    return dot(rest, rest, 0, A.height) <= 1e-24
+
+
 cdef void kernel_body "kernel_body"(void *job) noexcept nogil:
     cdef Work *work = <Work *> job
     begin(work)
     work.found = find_face(work) and refine(work)
+    work.trial.spans_all = work.found and spans_all(work)
 
 
 cdef int propose(void *job, Trial *trial) noexcept nogil:
