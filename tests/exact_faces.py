@@ -11,6 +11,7 @@ import numpy as np
 from flint import fmpq, fmpq_mat, fmpz_mat
 
 LOWER, FREE, UPPER = -1, 0, 1
+ZERO = 2  # a variable without bounds, held at 0 because the others span its column
 
 
 def rational(value):
@@ -53,7 +54,7 @@ class ExactFaces:
         self.face = cache(self._face)
 
     def _face(self, states):
-        """Integer maps of (z, 1) to margins and to the point; None if the face is singular.
+        """Maps of (z, 1) to margins, to the point and to x; None if the face is singular.
 
         The face is optimal if no margin is negative. Each margin comes with the move that mends it.
         """
@@ -61,7 +62,7 @@ class ExactFaces:
         free = [j for j in range(m) if states[j] == FREE] + self.extra
         x = [[0] * (n + 1) for _ in self.system]
         for j, state in enumerate(states):
-            if state != FREE:
+            if state in (LOWER, UPPER):
                 x[j][n] = rational(self.bound(j, state))
         if free:
             rest = (right - system * fmpq_mat(x)).tolist()
@@ -81,10 +82,11 @@ class ExactFaces:
                     margins += [-side * v for v in beyond]
                     moves.append((j, side))
             elif self.lower[j] < self.upper[j]:
-                margins += [state * v for v in slacks[j]]
-                moves.append((j, FREE))
+                for side in (LOWER, UPPER) if state == ZERO else (state,):
+                    margins += [side * v for v in slacks[j]]
+                    moves.append((j, FREE))
         point = (self.A * fmpq_mat(x[:m])).numer_denom()
-        return fmpq_mat(len(moves), n + 1, margins).numer_denom()[0], moves, point
+        return fmpq_mat(len(moves), n + 1, margins).numer_denom()[0], moves, point, x[:m]
 
     def bound(self, j, side):
         return self.lower[j] if side == LOWER else self.upper[j]
@@ -92,19 +94,23 @@ class ExactFaces:
     def sides(self, j):
         return [side for side in (LOWER, UPPER) if math.isfinite(self.bound(j, side))]
 
-    def projection(self, z, guess):
-        """A numerator and a denominator, for the integer column (z, 1). The guess saves time."""
+    def states_of(self, X):
+        states = np.where(self.lower >= X.T, LOWER, np.where(self.upper <= X.T, UPPER, FREE))
+        return [tuple(column) for column in states.tolist()]
+
+    def optimal_face(self, z, guess):
+        """For a column that is a positive multiple of (z, 1). The guess only saves time."""
         queue, seen = deque([guess]), {guess}
         while queue:
             states = queue.popleft()
             if face := self.face(states):
-                margins, moves, (point, denominator) = face
+                margins, moves, *_ = face
                 moves = [move for move, v in zip(moves, (margins * z).entries()) if v < 0]
                 if not moves:
-                    return point * z, denominator
+                    return face
             else:
                 free = [j for j in range(self.m) if states[j] == FREE]
-                moves = [(j, side) for j in free for side in self.sides(j)]
+                moves = [(j, side) for j in free for side in self.sides(j) or [ZERO]]
                 if self.extra:
                     moves += [(j, FREE) for j in range(self.m)]
             for j, state in moves:
@@ -113,14 +119,20 @@ class ExactFaces:
                     queue.append(neighbour)
         raise AssertionError("no face is optimal")
 
+    def solution(self, z, near):
+        """The coefficients of one solution."""
+        column = rationals(np.append(z, 1)[:, None])
+        face = self.optimal_face(column, self.states_of(near[:, None])[0])
+        return fmpq_mat(face[3]) * column
+
     def shares_of_bounds(self, Z, X, points, bounds, polar=False):
         """Each point's error over its bound. Whether that is above 1 is decided exactly."""
         n, shares = self.n, []
-        guesses = np.where(self.lower >= X.T, LOWER, np.where(self.upper <= X.T, UPPER, FREE))
         columns = integer_columns(np.vstack([Z, np.ones(len(bounds)), points, bounds]))
-        for column, guess in zip(columns, guesses.tolist()):
-            truth, denominator = self.projection(fmpz_mat(n + 1, 1, column[: n + 1]), tuple(guess))
-            point = fmpz_mat(n, 1, column[n + 1 : -1])
+        for column, guess in zip(columns, self.states_of(X)):
+            z = fmpz_mat(n + 1, 1, column[: n + 1])
+            numerator, denominator = self.optimal_face(z, guess)[2]
+            truth, point = numerator * z, fmpz_mat(n, 1, column[n + 1 : -1])
             error = (fmpz_mat(n, 1, column[:n]) - point if polar else point) * denominator - truth
             square, allowed = (error.transpose() * error)[0, 0], (column[-1] * denominator) ** 2
             if square > allowed:

@@ -1,6 +1,7 @@
 """The compiled proposer with faults put in, for the compiled judge to catch."""
 
 import ctypes
+from contextlib import contextmanager
 from ctypes import CFUNCTYPE, POINTER, c_char_p, c_double, c_int, c_void_p, py_object
 
 import numpy as np
@@ -41,13 +42,10 @@ _wrap = ctypes.PYFUNCTYPE(py_object, c_void_p, c_char_p, c_void_p)(
 )
 
 
-def judged(packed, goal, Z, m, fault=None):
-    """x, the point, the residual and the bound of each column of Z.
-
-    `fault(trial, propose)` stands in for the proposer, whose own work is `propose()`.
-    """
-    (n, count), judge, raised = Z.shape, compiled.judge, []
-    real = _open(compiled.PROPOSER, NAME).contents
+@contextmanager
+def proposer_with(fault):
+    """`fault(trial, propose)` stands in for the proposer, whose own work is `propose()`."""
+    real, raised = _open(compiled.PROPOSER, NAME).contents, []
 
     def faulty(work, trial):
         try:
@@ -57,11 +55,17 @@ def judged(packed, goal, Z, m, fault=None):
             return 0
 
     stand_in = Proposer(real.open, Propose(faulty))
-    capsule = _wrap(ctypes.addressof(stand_in), NAME, None) if fault else compiled.PROPOSER
-    *arrays, facts = (np.zeros((rows, count), order="F") for rows in (m, n, n, judge.FACTS))
-    packed.solve(capsule, goal, Z, None, *arrays, facts)
+    yield _wrap(ctypes.addressof(stand_in), NAME, None) if fault else compiled.PROPOSER
     if raised:
         raise raised[0]
+
+
+def judged(packed, goal, Z, m, fault=None):
+    """x, the point, the residual and the bound of each column of Z."""
+    (n, count), judge = Z.shape, compiled.judge
+    *arrays, facts = (np.zeros((rows, count), order="F") for rows in (m, n, n, judge.FACTS))
+    with proposer_with(fault) as proposer:
+        packed.solve(proposer, goal, Z, None, *arrays, facts)
     return *arrays, facts[judge.BOUND]
 
 
