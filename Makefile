@@ -4,9 +4,14 @@ BIN := $(VENV)/bin
 # A strict editable install, which mypy needs, links the files one by one. A folder's time stamp
 # changes when a file is added to it, so depending on the folders renews the links.
 FOLDERS := $(shell find api core solvers certificates theory -type d -not -name __pycache__)
+KERNELS := setup.py $(wildcard core/compiled/* solvers/kernel/* certificates/kernel/*)
 INSTALL := $(BIN)/python -m pip install --quiet --config-settings editable_mode=strict --editable
+# The tests of what the kernels take over, to be run without them too.
+BOTH_WAYS := tests/api/engine/test_layouts.py tests/api/engine/test_many_points.py \
+	$(foreach name,project nnls polyhedron certify,tests/api/functions/test_$(name).py)
 
-.PHONY: demo test soundness kernel-soundness notebooks bench findings lint wheel-check clean
+.PHONY: demo test test-general sanitize soundness kernel-soundness notebooks bench findings lint \
+	wheel-check clean
 
 demo: $(VENV)/.with-base
 	$(BIN)/simcone project examples/A.csv examples/z.csv --certificate build/demo.json
@@ -14,6 +19,12 @@ demo: $(VENV)/.with-base
 
 test: $(VENV)/.with-test
 	$(BIN)/pytest --numprocesses auto
+
+test-general: $(VENV)/.with-test
+	SIMCONE_KERNELS=0 $(BIN)/pytest --numprocesses auto $(BOTH_WAYS)
+
+sanitize: $(VENV)/.with-test
+	bash .ci/sanitize $(BIN)/python $(FLAGS)
 
 soundness: $(VENV)/.with-test
 	$(BIN)/pytest --numprocesses auto -m slow
@@ -40,12 +51,12 @@ wheel-check: $(VENV)/.with-lint
 	bash .ci/wheel-check $(BIN)/python
 
 clean:
-	rm -rf $(VENV) build dist *.egg-info
+	rm -rf $(VENV) build dist *.egg-info */_kernel.*.so
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "simcone needs Python 3.11 or later: make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.with-%: pyproject.toml $(FOLDERS) | $(BIN)/python
+$(VENV)/.with-%: pyproject.toml $(FOLDERS) $(KERNELS) | $(BIN)/python
 	$(INSTALL) '.$(if $(filter base,$*),,[$*])'
 	@touch $@

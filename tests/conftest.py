@@ -39,3 +39,27 @@ def cli(tmp_path, monkeypatch, capsys):
         return Outcome(status, *capsys.readouterr())
 
     return invoke
+
+
+@pytest.fixture
+def kernels():
+    """Skips the test where the compiled kernels are not in use."""
+    from simcone.engine import compiled
+
+    if not compiled.INSTRUCTIONS:
+        pytest.skip(compiled.STATUS)
+
+
+@pytest.fixture
+def general_path(monkeypatch):
+    """Turns the compiled kernels off."""
+    from simcone.engine import compiled
+
+    monkeypatch.setattr(compiled, "INSTRUCTIONS", None)
+
+
+@pytest.fixture(params=["kernels", "general_path"])
+def either_path(request):
+    """Runs the test once in each way."""
+    request.getfixturevalue(request.param)
+    return request.param

@@ -37,14 +37,18 @@ for command in (
 
 @app.callback(invoke_without_command=True)
 def options(
-    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version, and whether kernels are in use.")
+    ] = False,
 ) -> None:
     """Proved projections onto the cone {Ax : x >= 0}.
 
     Exit status: 0 done or proved, 1 refuted, 2 bad input, 3 not decided.
     """
     if version:
-        print(f"simcone {simcone.__version__}")
+        from simcone.engine.compiled import STATUS
+
+        print(f"simcone {simcone.__version__} ({STATUS})")
         raise typer.Exit
 
 

@@ -73,6 +73,9 @@ def project(
         str | None, typer.Option(metavar="FILE", help="Save the coefficients here.")
     ] = None,
     progress: Annotated[bool, typer.Option("--progress", help="Show a progress bar.")] = False,
+    workers: Annotated[
+        int | None, typer.Option(help="Threads for many points; one per core.")
+    ] = None,
     as_json: Json = False,
     as_latex: Latex = False,
 ) -> None:
@@ -92,6 +95,7 @@ def project(
         "digits": digits,
         "max_iterations": max_iterations,
         "progress": progress,
+        "workers": workers,
     }
     result = simcone.project(A, points, arithmetic=arithmetic, method=method, **options)
     if output:

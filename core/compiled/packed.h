@@ -74,6 +74,15 @@ INLINE double precise_residual(const Matrix *A, const Trial *trial, double *high
     return up(sqrt((double)A->n) * 3 * terms * terms * UNIT * UNIT * P);
 }
 
+/* AddressSanitizer sees only whole allocations, so under it a poisoned gap follows each part. */
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/asan_interface.h>
+#define GAP 256
+#else
+#define ASAN_POISON_MEMORY_REGION(address, bytes) ((void)0)
+#define GAP 0
+#endif
+
 /* Consecutive parts of one allocation. With a NULL base, this only adds up their sizes. */
 typedef struct {
     char *base;
@@ -82,7 +91,9 @@ typedef struct {
 
 INLINE void *carve(Arena *arena, size_t bytes) {
     uintptr_t aligned = ((uintptr_t)arena->base + 63) / 64 * 64, at = aligned + arena->used;
-    arena->used += (bytes + 63) / 64 * 64;
+    size_t taken = (bytes + 63) / 64 * 64 + GAP;
+    if (arena->base) ASAN_POISON_MEMORY_REGION((char *)at + bytes, taken - bytes);
+    arena->used += taken;
     return (void *)at;
 }
 
