@@ -86,7 +86,7 @@ STRICT_CALLS = {
 
 @pytest.mark.parametrize("call", STRICT_CALLS.values(), ids=STRICT_CALLS)
 @pytest.mark.parametrize("scale", [1, 1e-200])
-def test_underflow_is_no_error_when_numpy_is_told_to_raise(call, scale):
+def test_underflow_is_no_error_when_numpy_is_told_to_raise(call, scale, either_path):
     A, z = SMALL * scale, np.array([1, -1e-200, 1e-200]) * scale
     expected = repr(call(A, z))
     with np.errstate(all="raise"):

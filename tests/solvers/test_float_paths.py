@@ -1,4 +1,4 @@
-"""Each route through the float solver, against a proved answer."""
+"""Each route through the general float solver, against a proved answer."""
 
 import numpy as np
 import pytest
@@ -6,6 +6,8 @@ from problems import conditioned
 
 from simcone import Cone, certify, project, random_problem
 from simcone.solvers import proposers
+
+pytestmark = pytest.mark.usefixtures("general_path")
 
 
 def error(A, z, **options):

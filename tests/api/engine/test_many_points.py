@@ -25,7 +25,7 @@ def test_bounds_of_a_batch_hold_on_hard_problems(kind):
 @pytest.mark.parametrize("family", ["gaussian", "uniform", "conditioned"])
 @pytest.mark.parametrize(("m", "count"), [(5, 3000), (20, 100)])
 def test_a_batch_is_solved_at_once_and_agrees_with_single_calls(
-    arithmetic, family, m, count, monkeypatch
+    arithmetic, family, m, count, kernels, monkeypatch
 ):
     A, rng = random_problem(family, m, rng=0)[0], np.random.default_rng(0)
     Z, singles, solve_one = rng.standard_normal((m, count)), [], many_points.solve_one
@@ -40,6 +40,16 @@ def test_a_batch_is_solved_at_once_and_agrees_with_single_calls(
         assert (result.face[j], result.distance[j]) == (single.face, pytest.approx(single.distance))
     assert project(A, Z, arithmetic="float", start=result).iterations.max() == 1
     assert simcone.verify(result.column(3).certificate())
+
+
+@pytest.mark.parametrize("m", [10, 200])
+def test_a_warm_start_takes_one_step(m, either_path):
+    (A, z), rng = random_problem("gaussian", m, rng=0), np.random.default_rng(0)
+    for points in (z, rng.standard_normal((m, 2))):
+        cold = project(A, points)
+        warm = project(A, points * (1 + 1e-9), start=cold)
+        assert (np.max(warm.iterations), warm.face) == (1, cold.face)
+        assert np.min(cold.iterations) > 2
 
 
 @pytest.mark.parametrize("arithmetic", ["exact", "float"])
