@@ -106,25 +106,6 @@ def floats(plan: Plan, details: list[tuple[str, ...]]) -> Iterator[Row]:
                 details.append(milliseconds(name, [float_race(case["A"], case["z"], 3, False)]))
 
 
-def batches(plan: Plan) -> Iterator[Row]:
-    count = 2000 if plan.quick else 100_000
-    ratios: dict[str, list[float]] = {"float": [], "verified": []}
-    Z = np.random.default_rng(1).standard_normal((10, count))
-    for family in USUAL:
-        A, points = random_problem(family, 10, rng=0)[0], np.ascontiguousarray(Z.T)
-        calls = {name: partial(project, A, Z, arithmetic=name) for name in ratios}
-        loop = partial(lambda A, points: [peers.scipy_nnls(A, z) for z in points], A, points)
-        found = race(calls | {"SciPy": loop}, plan.rounds(3))
-        for name in ratios:
-            error = np.abs(found[name].value.point - A @ np.transpose(found["SciPy"].value)).max()
-            require(error < 1e-9, f"a batch in {name}")
-            ratios[name].append(found["SciPy"].seconds / found[name].seconds)
-            print(f"  {family}, {name}: {ratios[name][-1]:.1f}×")
-    for name, target in (("float", 5), ("verified", 1.5)):
-        work = f"`{name}`, {count:,} points, m = 10: speed over a SciPy loop"
-        yield plan.row(work, geometric_mean(ratios[name]), "≥", target)
-
-
 def growth(plan: Plan, lines: list[tuple[str, ...]]) -> Iterator[Row]:
     for m in map(plan.size, (200, 500, 1000, 2000)):
         A, z = random_problem("gaussian", m, rng=0)

@@ -18,8 +18,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import threadpoolctl
 
-# Until the BLAS threads of the last call stop spinning. With one thread there are none.
-PAUSE = 0 if os.environ.get("OPENBLAS_NUM_THREADS") == "1" else 0.15
+PAUSE = 0.15  # until the BLAS threads of the last call stop spinning, if there are any
 STATUS = Path("/proc/self/status")
 
 _CHILD = """
@@ -42,9 +41,10 @@ def race(calls: dict[str, Callable[[], Any]], rounds: int) -> dict[str, Timed]:
     """Median times. The calls take turns, so that a slow spell of the machine hits them all."""
     times: dict[str, list[float]] = {name: [] for name in calls}
     values = {}
+    pause = PAUSE if any(lib["num_threads"] > 1 for lib in threadpoolctl.threadpool_info()) else 0
     for _ in range(rounds):
         for name, call in calls.items():
-            time.sleep(PAUSE)
+            time.sleep(pause)
             laps, began = [], time.perf_counter()
             while not laps or time.perf_counter() - began < 0.02 * rounds:
                 start = time.perf_counter()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import shutil
 import subprocess
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
 from pathlib import Path
@@ -36,6 +37,30 @@ def daqp_nnls(A: Any, z: Any) -> Any:
     m = A.shape[1]
     bounds = np.full(m, 1e30), np.zeros(m), np.zeros(m, dtype=np.int32)
     return daqp.solve(A.T @ A, -(z @ A), np.zeros((0, m)), *bounds, iter_limit=100 * m)[0]
+
+
+def daqp_loop(A: Any, total: float | None, warm: bool) -> Callable[[Any], list[Any]]:
+    """A solver for rows of points, which keeps one workspace and one factor of AᵀA.
+
+    If `warm`, each point starts from the active set of the one before it.
+    """
+    m = A.shape[1]
+    sums = np.full(0 if total is None else 1, total, dtype=float)
+    upper, lower = np.append(np.full(m, 1e30), sums), np.append(np.zeros(m), sums)
+    sense = np.array([0] * m + [5] * len(sums), dtype=np.int32)  # 5 marks an equality
+    model = daqp.Model()
+    model.settings = {"iter_limit": 100 * m}
+    model.setup(A.T @ A, np.zeros(m), np.ones((len(sums), m)), upper, lower, sense.copy())
+    start = None if warm else sense
+
+    def solve(points: Any) -> list[Any]:
+        found = []
+        for f in points @ -A:
+            model.update(f=f, sense=start)
+            found.append(model.solve()[0])
+        return found
+
+    return solve
 
 
 def integer_rows(rows: Any) -> tuple[list[list[int]], list[int]]:

@@ -11,7 +11,8 @@ import numpy as np
 from bounded_work import boxes
 from complementarity_work import complementarity
 from exact_work import atlases, exact, precise
-from float_work import batches, floats, growth
+from float_work import floats, growth
+from many_work import HEADER, many
 from measure import environment, race
 from plan import Plan, require
 from regression_work import regressions
@@ -50,9 +51,10 @@ def main() -> None:
     plan, page = Plan(options.quick), "performance.md" if options.write else None
     details: list[tuple[str, ...]] = []
     lines: list[tuple[str, ...]] = []
+    points: list[tuple[str, ...]] = []
     groups = {
+        "many": many(plan, points),
         "floats": floats(plan, details),
-        "batches": batches(plan),
         "regressions": regressions(plan),
         "complementarity": complementarity(plan),
         "boxes": boxes(plan),
@@ -71,6 +73,8 @@ def main() -> None:
             print(f"{row[0]}: {row[2]}", flush=True)
             rows.append(row)
     publish("targets", table(("Work", "Target", "Measured", "Met"), rows), page)
+    if points:
+        publish("many", table(HEADER, points), page)
     if options.only:
         return
     header = (
