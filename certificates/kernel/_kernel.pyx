@@ -63,6 +63,8 @@ cdef inline void share(Job *job) noexcept nogil:
     for j in range(A.m):
         gram_row(A, j)
         job.case.chosen[j] = j
+    if suits_gram_rests(A):
+        find_gram_rests(A)
     if A.m <= A.n:
         job.region.sigma = sharp_sigma(A, &job.case.scratch, job.case.chosen, A.m)
 

@@ -65,6 +65,7 @@ cdef inline void lay_out_region(Region *region, Arena *arena) noexcept nogil:
     A.last_row = doubles(arena, A.width)
     region.lower, region.upper = doubles(arena, A.m), doubles(arena, A.m)
     A.columns, A.gram = doubles(arena, A.m * A.height), doubles(arena, A.m * A.width)
+    A.gram_rests, A.has_gram_rests = doubles(arena, A.m * A.width * suits_gram_rests(A)), False
 
 
 cdef inline bint pack_columns(Matrix *A, Table *given) noexcept nogil:

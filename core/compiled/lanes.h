@@ -181,6 +181,22 @@ INLINE double precise_dot(
     return total((even - 1.5 * P) + (odd - 1.5 * P)) + total(even_rests + odd_rests);
 }
 
+/* a . b as the result plus *rest, to about N u^2 P. For proposals: no bound relies on it. */
+INLINE double pair_dot(
+    const double *a, const double *b, double P, Py_ssize_t first, Py_ssize_t last, double *rest
+) {
+    lanes start = spread(1.5 * P), sums[4] = {start, start, start, start}, rests[4] = {0};
+    for (Py_ssize_t i = first; i < last; i += 2 * BLOCK)
+        for (int v = 0; v < 4; v++) {
+            if (v == 2 && i + BLOCK == last) break;
+            lanes x = AT(a + i + 4 * v), y = AT(b + i + 4 * v), next = fused(x, y, sums[v]);
+            rests[v] += fused(x, y, sums[v] - next);
+            sums[v] = next;
+        }
+    *rest = total((rests[0] + rests[1]) + (rests[2] + rests[3]));
+    return total(((sums[0] - start) + (sums[1] - start)) + ((sums[2] - start) + (sums[3] - start)));
+}
+
 /* Each kernel defines `kernel_body`. On x86-64 a second copy of all that it calls is compiled for
  * AVX2 and FMA, and chosen at run time. Elsewhere, and on older processors, there is one copy.
  */

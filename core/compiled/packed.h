@@ -13,6 +13,8 @@ typedef struct {
     double *factors;          /* the powers of two by which the columns were scaled */
     double *gram;             /* m rows of `width` entries; see gram_row */
     char *has_gram_row;
+    double *gram_rests;       /* what rounding took from `gram`, for proposals; see find_gram_rests */
+    int has_gram_rests;
     int has_equality;         /* whether the last row must be met exactly */
     double *last_row;
     int wide;                 /* whether to use AVX2 */
@@ -50,6 +52,20 @@ INLINE double *gram_row(Matrix *A, Py_ssize_t j) {
     for (Py_ssize_t i = A->m; i < A->width; i++) row[i] = 0;
     A->has_gram_row[j] = 1;
     return row;
+}
+
+/* On a tall, narrow matrix a proposer refines many points more quickly by these than by A. */
+INLINE int suits_gram_rests(const Matrix *A) { return A->m <= 64 && A->n >= 3 * A->m; }
+
+INLINE void find_gram_rests(Matrix *A) {
+    memset(A->gram_rests, 0, 8 * A->m * A->width);
+    for (Py_ssize_t j = 0; j < A->m; j++)
+        for (Py_ssize_t i = 0; i <= j; i++) {
+            double rest, sum = pair_dot(column(A, i), column(A, j), 4, A->first[j], A->last[j], &rest);
+            rest += sum - gram_row(A, j)[i];
+            A->gram_rests[j * A->width + i] = A->gram_rests[i * A->width + j] = rest;
+        }
+    A->has_gram_rests = 1;
 }
 
 /* z - Ax as pairs, and a bound on the norm of its error; that is inf if x is too large.

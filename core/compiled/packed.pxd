@@ -13,6 +13,8 @@ cdef extern from "packed.h" nogil:
         double *factors
         double *gram
         char *has_gram_row
+        double *gram_rests
+        bint has_gram_rests
         bint has_equality
         double *last_row
         bint wide
@@ -58,12 +60,20 @@ cdef extern from "packed.h" nogil:
     double precise_dot(
         const double *, const double *high, const double *low, double P, Py_ssize_t, Py_ssize_t
     )
+    double pair_dot(const double *, const double *, double P, Py_ssize_t, Py_ssize_t, double *rest)
+    void start_sums(double *sums, double *rests, const double *, double P, Py_ssize_t)
+    void add_to_sums(
+        double *sums, double *rests, const double *, double high, double low, Py_ssize_t, Py_ssize_t
+    )
+    void finish_sums(double *sums, double *rests, double P, Py_ssize_t)
     bint has_wide_lanes()
     void run_kernel(void *job, bint wide)
 
     double *column(const Matrix *, Py_ssize_t)
     double column_dot(const Matrix *, Py_ssize_t, const double *)
     double *gram_row(Matrix *, Py_ssize_t)
+    bint suits_gram_rests(const Matrix *)
+    void find_gram_rests(Matrix *)
     double precise_residual(const Matrix *, const Trial *, double *high, double *low)
     void *carve(Arena *, size_t)
     double *doubles(Arena *, size_t)

@@ -130,28 +130,73 @@ cdef inline double add_to_pair(double high, double *low, double step) noexcept n
     return two_sum(high, rest + low[0], low)
 
 
+cdef inline double slacks_by_residual(Work *work) noexcept nogil:
+    """Put the face's precise slacks in `step`. Returns the gap in the equality, or inf to give up."""
+    cdef Matrix *A = work.A
+    cdef Trial *trial = work.trial
+    cdef double P, gap = 0
+    cdef Py_ssize_t i, j, last = A.n - 1
+    if precise_residual(A, trial, work.r_high, work.r_low) == INFINITY:
+        return INFINITY
+    if A.has_equality:
+        gap = work.r_high[last]
+        work.r_high[last], work.r_low[last] = trial.multiplier_high, trial.multiplier_low
+    P = 4 * power_above(norm_up(work.r_high, A.height))
+    for i in range(work.size):
+        j = work.face[i]
+        work.step[i] = precise_dot(column(A, j), work.r_high, work.r_low, P, A.first[j], A.last[j])
+    return gap
+
+
+cdef inline double slacks_by_gram(Work *work) noexcept nogil:
+    """The same, as Aᵀz − AᵀAx in pairs, with no pass over A."""
+    cdef Matrix *A = work.A
+    cdef Trial *trial = work.trial
+    cdef double *sums = work.spare
+    cdef double *rests = work.slack
+    cdef double P, rest, gap = 0, size = 1 + fabs(trial.multiplier_high)
+    cdef Py_ssize_t i, j, width = A.width
+    for j in range(A.m):
+        size += fabs(trial.high[j])
+    if not size < 2.0**60:
+        return INFINITY
+    P = 4 * power_above(size)
+    start_sums(sums, rests, work.products, P, width)
+    add_multiple(rests, work.product_rests, 1, 0, width)
+    for j in range(A.m):
+        if trial.high[j]:
+            add_to_sums(sums, rests, gram_row(A, j), -trial.high[j], -trial.low[j], 0, width)
+            add_multiple(rests, A.gram_rests + j * width, -trial.high[j], 0, width)
+    if A.has_equality:
+        gap = trial.z[A.n - 1] - pair_dot(A.last_row, trial.high, P, 0, width, &rest)
+        gap -= rest
+        for j in range(A.m):
+            gap -= A.last_row[j] * trial.low[j]
+        rest = trial.multiplier_low - gap
+        add_to_sums(sums, rests, A.last_row, trial.multiplier_high, rest, 0, width)
+    finish_sums(sums, rests, P, width)
+    for i in range(work.size):
+        work.step[i] = sums[work.face[i]]
+    return gap
+
+
 cdef inline bint refine(Work *work) noexcept nogil:
-    """Correct x as pairs of doubles, by precise residuals, until a further step would be lost."""
+    """Correct x as pairs of doubles, by precise slacks, until a further step would be lost."""
     cdef Matrix *A = work.A
     cdef Trial *trial = work.trial
     cdef double *x = trial.high
-    cdef double gap = 0, shift = 0, P, moved, largest, tie
-    cdef Py_ssize_t i, j, size, last = A.n - 1
+    cdef double gap, shift = 0, moved, largest, tie
+    cdef Py_ssize_t i, j, size
     trial.multiplier_high, trial.multiplier_low = soft_multiplier(work), 0
     for _ in range(8):
         if work.size == 0:
             break
-        if precise_residual(A, trial, work.r_high, work.r_low) == INFINITY:
+        if A.has_gram_rests and not trial.careful:
+            gap = slacks_by_gram(work)
+        else:
+            gap = slacks_by_residual(work)
+        if not fabs(gap) < INFINITY:
             return False
-        if A.has_equality:
-            gap = work.r_high[last]
-            work.r_high[last], work.r_low[last] = trial.multiplier_high, trial.multiplier_low
-        P = 4 * power_above(norm_up(work.r_high, A.height))
-        for i in range(work.size):
-            j = work.face[i]
-            work.step[i] = precise_dot(
-                column(A, j), work.r_high, work.r_low, P, A.first[j], A.last[j]
-            )
         solve_forward(work)
         if A.has_equality:
             shift = multiplier(work, gap, 0)

@@ -22,6 +22,9 @@ cdef struct Work:
     double *rising  # 1 if it is held and can rise, or else 0
     double *falling
     double *classic_divisors
+    # For the quick way, if the Gram matrix has rests: Aᵀz as pairs.
+    double *products
+    double *product_rests
     # For the careful way on a tall matrix, A = basisᵀ·triangle:
     bint has_basis
     double *basis
@@ -47,6 +50,7 @@ cdef inline void lay_out(Work *work, Matrix *A, Arena *arena) noexcept nogil:
     work.lengths, work.spare = doubles(arena, A.width), doubles(arena, A.width)
     work.rising, work.falling = doubles(arena, A.width), doubles(arena, A.width)
     work.classic_divisors = doubles(arena, A.width)
+    work.products, work.product_rests = doubles(arena, A.width), doubles(arena, A.width)
     work.r_high, work.r_low = doubles(arena, A.height), doubles(arena, A.height)
     work.table = doubles(arena, rank * A.width)
     work.basis, work.triangle = doubles(arena, tall * A.height), doubles(arena, tall * A.width)
@@ -63,6 +67,7 @@ cdef void *open_work(Matrix *A) noexcept nogil:
         lay_out(work, A, &arena)
         for j in range(A.width):
             work.rising[j] = work.falling[j] = work.slack[j] = 0
+            work.products[j] = work.product_rests[j] = 0
             work.classic_divisors[j] = A.factors[j] * A.factors[j] if j < A.m else 1
     return work
 
@@ -78,6 +83,7 @@ cdef inline void begin(Work *work) noexcept nogil:
     cdef double *r = work.r_high
     cdef double value
     cdef Py_ssize_t j
+    cdef bint is_at_zero = True
     work.size = 0
     memcpy(r, trial.z, 8 * A.height)
     for j in range(A.m):
@@ -85,13 +91,21 @@ cdef inline void begin(Work *work) noexcept nogil:
         trial.high[j], trial.low[j] = value, 0
         work.rising[j], work.falling[j] = value < trial.upper[j], value > trial.lower[j]
         if value:
+            is_at_zero = False
             add_multiple(r, column(A, j), -value, A.first[j], A.last[j])
     if trial.careful:
         fill_table(work, r)
         measure_rest(work)
         return
     for j in range(A.m):
-        work.slack[j] = column_dot(A, j, r)
+        if A.has_gram_rests:
+            work.products[j] = pair_dot(
+                column(A, j), trial.z, 4, A.first[j], A.last[j], &work.product_rests[j]
+            )
+        if A.has_gram_rests and is_at_zero:
+            work.slack[j] = work.products[j] + work.product_rests[j]
+        else:
+            work.slack[j] = column_dot(A, j, r)
     memcpy(work.lengths, A.squares, 8 * A.width)
     if A.has_equality:
         memcpy(work.pull, A.last_row, 8 * A.width)
