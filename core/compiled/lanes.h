@@ -120,18 +120,18 @@ INLINE Py_ssize_t best_gain(
     const double *slack, const double *rising, const double *falling, const double *lengths,
     const double *divisors, double noise, double shortest, Py_ssize_t length
 ) {
-    lanes best = spread(0), place = spread(-1), index = {0, 1, 2, 3};
-    for (Py_ssize_t i = 0; i < length; i += 4, index += 4) {
+    /* The last 16 bits of a score give way to its index, so one maximum finds both. */
+    masks label = {0xffff, 0xfffe, 0xfffd, 0xfffc};
+    lanes best = spread(0);
+    for (Py_ssize_t i = 0; i < length; i += 4, label -= 4) {
         lanes s = AT(slack + i), gain = s * choose(s > 0, AT(rising + i), -AT(falling + i));
-        lanes score = gain * gain / AT(divisors + i);
-        masks better = (gain > noise) & (AT(lengths + i) > shortest) & (score > best);
-        best = choose(better, score, best);
-        place = choose(better, index, place);
+        masks score = ((masks)(gain * gain / AT(divisors + i)) & ~0xffff) | label;
+        lanes allowed = (lanes)(score & (gain > noise) & (AT(lengths + i) > shortest));
+        best = choose(allowed > best, allowed, best);
     }
-    int lane = 0;
-    for (int l = 1; l < 4; l++)
-        if (best[l] > best[lane] || (best[l] == best[lane] && place[l] < place[lane])) lane = l;
-    return (Py_ssize_t)place[lane];
+    int64_t top = 0;
+    for (int l = 0; l < 4; l++) top = ((masks)best)[l] > top ? ((masks)best)[l] : top;
+    return top ? 0xffff - (top & 0xffff) : -1;
 }
 
 /* Precise sums. A sum starts at the offset 1.5 P, for a power of two P that is at least four times
