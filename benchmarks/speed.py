@@ -20,6 +20,8 @@ from tables import publish, table
 
 from simcone import load, random_problem
 
+TARGETS = "Work", "Target", "Measured", "Met"
+
 
 def reading(plan: Plan) -> str:
     rows = []
@@ -65,16 +67,22 @@ def main() -> None:
     }
     if options.only and options.only not in groups:
         parser.error(f"--only takes one of {', '.join(groups)}")
-    if options.only and options.write:
-        parser.error("--write needs every group, so it cannot go with --only")
+    if options.only not in (None, "many") and options.write:
+        parser.error("--write needs every group, or --only many")
     rows = []
     for part in [groups[options.only]] if options.only else groups.values():
         for row in part:
             print(f"{row[0]}: {row[2]}", flush=True)
             rows.append(row)
-    publish("targets", table(("Work", "Target", "Measured", "Met"), rows), page)
+        if part is groups["many"]:
+            publish("many-targets", table(TARGETS, rows), page)
+            rows = []
+    if rows:
+        publish("targets", table(TARGETS, rows), page)
     if points:
         publish("many", table(HEADER, points), page)
+        brief = [(*row[:2], *row[-2:]) for row in points]
+        publish("many", table(("Many points", "A", *HEADER[-2:]), brief), page and "../README.md")
     if options.only:
         return
     header = (
