@@ -13,6 +13,23 @@ VERIFIED_POLAR: int
 STABLE: int
 STABLE_CLASSIC: int
 
+POINT_ERROR: int
+POLAR_ERROR: int
+ERROR_AND_FACE: int
+COEFFICIENTS: int
+BACKWARD_ERROR: int
+
+IS_DECIDED: int
+LOWER: int
+UPPER: int
+FACE_CORRECT: int
+UNIQUE: int
+FINDINGS: int
+
+PATTERN: int
+EXTRA: int
+MISSING: int
+
 class Packed:
     usable: bool
     is_shared: bool
@@ -35,6 +52,15 @@ class Packed:
         point: Array | None,
         residual: Array | None,
         facts: Array,
+    ) -> None: ...
+    def audit(
+        self,
+        proposer: object,
+        question: int,
+        Z: Array,
+        candidates: Array,
+        entries: Array,
+        findings: Array,
     ) -> None: ...
 
 def instructions() -> str | None: ...

@@ -55,8 +55,9 @@ def certify(
     inputs.check_outputs(certificate)
     if certificate and len(given.shape) == 2 and min(given.shape) > 1:
         raise InputError(f"a certificate is for one answer, but {role} has several columns")
+    coefficients, at = (None, given) if point else (given, None)
     audit = simcone.certify(
-        K, points, **{role: given}, tolerance=tolerance, zero=zero, progress=progress
+        K, points, coefficients, point=at, tolerance=tolerance, zero=zero, progress=progress
     )
     if certificate:
         audit.certificate().save(certificate)

@@ -13,7 +13,7 @@ import numpy as np
 
 from simcone.certificates.candidate import Candidate
 from simcone.certificates.certificate import Certificate
-from simcone.core.constraints import is_feasible, pattern_as_given
+from simcone.core.constraints import is_feasible
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary
 from simcone.core.display.typeset import sympy_value
@@ -29,14 +29,13 @@ from simcone.core.frozen import (
 )
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Names, Numbers
-from simcone.core.input.candidates import column_names, column_of
+from simcone.core.input.candidates import column_names, column_of, naming_column
 from simcone.core.input.options import check_count
-from simcone.engine.auditing.diagnosis import diagnose
-from simcone.engine.auditing.many import entry_of, naming_column
+from simcone.engine.auditing.diagnosis import diagnose, diagnose_many
+from simcone.engine.auditing.many import entry_of
 from simcone.engine.auditing.one import Judgement, indices_of, judge, mask_of
 from simcone.engine.bound_certificate import bound_certificate
-from simcone.engine.coefficients import prove_coefficients
-from simcone.engine.stable import backward_error
+from simcone.engine.many_coefficients import backward_errors, prove_many, prove_one
 from simcone.functions.audit_summary import summary_of_many, summary_of_one
 
 T = TypeVar("T")
@@ -65,6 +64,7 @@ class Audit(Frozen, Displayable):
     _candidate: tuple[str, Numbers]
     zero: Fraction = Fraction(0)
     zeroed: Any = 0
+    _workers: int | None = None
 
     def __setstate__(self, state: State | dict[str, Any]) -> None:
         found = unpacked(state, type(self))
@@ -126,9 +126,7 @@ class Audit(Frozen, Displayable):
         """
         if self._is_point:
             return None
-        if self._is_many:
-            return read_only(np.fromiter(self._each(lambda one: one.backward_error), float))
-        return backward_error(self._A, self._z, self._candidate[1])
+        return backward_errors(self._A, self._z, self._candidate[1], self._workers)
 
     @property
     def coefficient_bounds(self) -> Array | None:
@@ -148,10 +146,7 @@ class Audit(Frozen, Displayable):
         errors, bounds, x = self.backward_error, self._coefficients[0], self._candidate[1]
         if not self._is_many:
             return diagnose(self._A, self._z, x, self._judged, errors, bounds)
-        return tuple(
-            diagnose(self._A, one._z, one._candidate[1], one._judged, errors[j], bounds[:, j])
-            for j, one in enumerate(map(self.column, range(len(errors))))
-        )
+        return diagnose_many(self._A, self._z, x, self._judged, errors, bounds)
 
     @allows_underflow
     def column(self, index: int) -> Audit:
@@ -189,16 +184,17 @@ class Audit(Frozen, Displayable):
     @cached_property
     def _coefficients(self) -> tuple[Array, Any]:
         """The bounds on the coefficients, and whether the solution is unique."""
-        x = self._candidate[1]
+        x, constraints = self._candidate[1], self._A.constraints
         if not self._is_many:
-            constraints, given = self._A.constraints, RationalVector.given(x)
-            proof = prove_coefficients(self._A, self._z, given, pattern_as_given(constraints, x))
-            is_solution = self.is_exact and is_feasible(constraints, given)
+            proof = prove_one(self._A, self._z, x)
+            is_solution = self.is_exact and is_feasible(constraints, RationalVector.given(x))
             return read_only(np.zeros(x.shape)) if is_solution else proof.bounds, proof.unique
-        bounds, unique = np.empty(x.shape), np.empty(x.shape[1], dtype=object)
-        for j, found in enumerate(self._each(lambda one: one._coefficients)):
-            bounds[:, j], unique[j] = found
-        return read_only(bounds), read_only(unique)
+        proofs = prove_many(self._A, self._z, x, workers=self._workers)
+        bounds = proofs.bounds.copy(order="K")
+        for j in np.flatnonzero(self.is_exact & bounds.any(axis=0)).tolist():
+            if is_feasible(constraints, RationalVector.given(column_of(x, j))):
+                bounds[:, j] = 0
+        return read_only(bounds), read_only(np.array(proofs.unique, dtype=object))
 
     def _each(self, field: Callable[[Audit], T]) -> Iterator[T]:
         for j in range(self._candidate[1].shape[1]):

@@ -106,6 +106,7 @@ def _result(
         points,
         solved.answer,
         solved.backward_error,
+        threads,
     )
     may_cancel = arithmetic in EXACT_PROBLEM and solved.largest_term > CANCELLATION / 4
     if may_cancel and (cause := find_cancellation(generators, points, solved.answer.coefficients)):

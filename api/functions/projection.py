@@ -29,7 +29,12 @@ from simcone.engine.active import active_bounds, bound_multipliers
 from simcone.engine.answer import UNPROVED, Answer, exported
 from simcone.engine.bound_certificate import bound_certificate
 from simcone.engine.coefficients import CoefficientProof, prove_coefficients
-from simcone.engine.many_coefficients import CoefficientProofs, prove_doubles, prove_many
+from simcone.engine.many_coefficients import (
+    CoefficientProofs,
+    backward_errors,
+    prove_many,
+    prove_one,
+)
 from simcone.functions.certify import certify
 from simcone.functions.projection_summary import projection_summary
 
@@ -58,6 +63,7 @@ class Projection(Frozen, Displayable):
     _z: Numbers
     _answer: Answer
     _backward_error: Any = None  # "stable" proves it as it solves
+    _workers: int | None = None
 
     @cached_property
     def point(self) -> Array:
@@ -143,9 +149,7 @@ class Projection(Frozen, Displayable):
             return self._backward_error
         if self.arithmetic == "exact":
             return self._for_each(0.0)
-        if self._count is None:
-            return stable.backward_error(self._A, self._z, Numbers(self.coefficients))
-        return read_only(np.array([self.column(j).backward_error for j in range(self._count)]))
+        return backward_errors(self._A, self._z, Numbers(self.coefficients), self._workers)
 
     @cached_property
     def distance(self) -> Any:
@@ -242,7 +246,9 @@ class Projection(Frozen, Displayable):
         x, support = self._answer.coefficients, self._answer.support
         if isinstance(x, RationalVector):
             return prove_coefficients(self._A, self._z, x)
-        return (prove_doubles if x.ndim == 1 else prove_many)(self._A, self._z, x, support)
+        if x.ndim == 1:
+            return prove_one(self._A, self._z, Numbers(x), support)
+        return prove_many(self._A, self._z, Numbers(x), support, self._workers)
 
     @property
     def _count(self) -> int | None:

@@ -16,6 +16,7 @@ include "sigma.pxi"
 include "bounds.pxi"
 include "packing.pxi"
 include "answers.pxi"
+include "audit.pxi"
 include "assumptions.pxi"
 
 
@@ -27,6 +28,7 @@ cpdef enum Goal:
 
 
 globals().update({member.name: int(member) for member in (*Fact, *Goal)})
+globals().update({member.name: int(member) for member in (*Question, *Finding, *Mark)})
 
 
 cdef enum Task:
@@ -34,6 +36,7 @@ cdef enum Task:
     PACK
     SHARE
     SOLVE
+    AUDIT
 
 
 cdef struct Job:
@@ -41,6 +44,7 @@ cdef struct Job:
     bint succeeded
     Region *region
     Case case
+    Audit audit
     Goal goal
     Proposer *proposer
     void *work
@@ -55,6 +59,8 @@ cdef inline void lay_out_job(Job *job, Arena *arena) noexcept nogil:
     job.gathered = doubles(arena, min(job.given.columns, BLOCK) * A.height)
     job.own_point, job.start = doubles(arena, A.height), <char *> carve(arena, A.m)
     lay_out_case(&job.case, A, arena)
+    if job.task == AUDIT:
+        lay_out_audit(&job.audit, A, arena)
 
 
 cdef inline void share(Job *job) noexcept nogil:
@@ -87,7 +93,10 @@ cdef inline void solve_all(Job *job) noexcept nogil:
                 job.gathered[j * A.height + i] = read(&job.given, i, first + j)
         for j in range(count):
             trial.z = job.gathered + j * A.height
-            solve_one(job, first + j)
+            if job.task == AUDIT:
+                write(&job.audit.findings, <int> IS_DECIDED, first + j, audit_one(job, first + j))
+            else:
+                solve_one(job, first + j)
         first += count
 
 
@@ -280,6 +289,35 @@ cdef class Packed:
             run(&job, not self.is_shared)
         for j in range(0 if job.succeeded else count):
             write(&job.facts, <int> BOUND, j, INFINITY)
+
+    def audit(self, proposer, Question question, Z, candidates, entries, findings):
+        """Fill a column of `findings` for each candidate, and of `entries` unless it is declined.
+
+        `entries` takes bounds for COEFFICIENTS, nothing for BACKWARD_ERROR, and otherwise marks.
+        """
+        cdef Job job
+        cdef Audit *audit = &job.audit
+        cdef Matrix *A = &self.region.A
+        cdef Py_ssize_t j, n = A.n - A.has_equality
+        if Z is None or candidates is None or entries is None or findings is None:
+            raise TypeError("the kernel needs points, candidates, and arrays for what it finds")
+        memset(&job, 0, sizeof(Job))
+        table_of(Z, b"d", False, &job.given)
+        cdef Py_ssize_t count = job.given.columns
+        cdef bint is_point = question == POINT_ERROR or question == POLAR_ERROR
+        fitting_table(Z, b"d", False, n, count, &job.given)
+        fitting_table(candidates, b"d", False, n if is_point else A.m, count, &audit.candidates)
+        fitting_table(findings, b"d", True, <int> FINDINGS, count, &audit.findings)
+        if question == COEFFICIENTS:
+            fitting_table(entries, b"d", True, A.m, count, &audit.bounds)
+        elif question != BACKWARD_ERROR:
+            fitting_table(entries, b"b", True, A.m, count, &audit.marks)
+        job.task, job.region, job.goal, audit.question = AUDIT, &self.region, VERIFIED, question
+        job.proposer = <Proposer *> PyCapsule_GetPointer(proposer, b"simcone.Proposer")
+        if self.usable and POINT_ERROR <= question <= BACKWARD_ERROR:
+            run(&job, not self.is_shared)
+        for j in range(0 if job.succeeded else count):
+            write(&audit.findings, <int> IS_DECIDED, j, 0)
 
 
 cdef inline bint is_contiguous(Table *table) noexcept nogil:

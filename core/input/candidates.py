@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 
@@ -34,6 +36,14 @@ def column_of(numbers: Numbers, j: int) -> Numbers:
     if numbers.values.ndim == 1:
         return numbers
     return numbers.with_values(read_only(numbers.values[:, j].copy()))
+
+
+@contextmanager
+def naming_column(j: int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"column {j}: {error}") from None
 
 
 def snapped(x: Numbers, zero: Fraction, constraints: Constraints | None) -> tuple[Numbers, Array]:

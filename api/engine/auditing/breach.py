@@ -11,8 +11,9 @@ import numpy as np
 from simcone.core.constraints import Constraints
 from simcone.core.display.summary import bound_text, text
 from simcone.core.exact.rational import RationalVector
+from simcone.core.frozen import Array
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Names
+from simcone.core.input.arrays import Names, Numbers
 from simcone.core.input.candidates import column_names
 
 
@@ -30,6 +31,22 @@ def worst_breach(A: Generators, x: RationalVector) -> Breach | None:
     names = column_names(A.numbers)
     breaches = [*_of_bounds(A.constraints, x, names), *_of_equalities(A.constraints, x)]
     return max(breaches, default=None)
+
+
+def worst_breaches(A: Generators, X: Numbers, wanted: Array) -> Iterator[Breach | None]:
+    """`worst_breach` for each column of X. Those in the mask hold doubles; the others get None."""
+    if (constraints := A.constraints) is None or not wanted.any():
+        yield from [None] * len(wanted)
+        return
+    box, x = constraints.doubles, X.values.T
+    outside: Array = box.has_lower & (x < box.lower) | box.has_upper & (x > box.upper)
+    for j, is_wanted in enumerate(wanted.tolist()):
+        if not is_wanted:
+            yield None
+        elif outside[j].any():
+            yield worst_breach(A, RationalVector.of(x[j]))
+        else:
+            yield max(_of_equalities(constraints, RationalVector.of(x[j])), default=None)
 
 
 def _of_bounds(constraints: Constraints, x: RationalVector, names: Names) -> Iterator[Breach]:

@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
 
 from simcone.certificates.candidate import Candidate
 from simcone.certificates.floating import RUNG
-from simcone.core.errors import InputError
+from simcone.core.box import FREE
 from simcone.core.exact.rational import round_down, round_up
 from simcone.core.frozen import read_only
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
-from simcone.core.input.candidates import column_of
+from simcone.engine import compiled
+from simcone.engine.auditing.in_kernel import Findings, ask, one_by_one
 from simcone.engine.auditing.one import Judgement, judge
 
 
@@ -40,6 +40,22 @@ class Judgements:
         self.extra[:, j], self.missing[:, j], self.face[:, j] = one.extra, one.missing, one.face
         self.done[j] = True
 
+    def take(self, found: Findings, kind: str, limit: Fraction | None) -> None:
+        """All that the kernels have found. A column is done if that decides the limit too."""
+        self.lower, self.upper, self.done = found.lower, found.upper, found.is_decided
+        if limit is not None:
+            below = round_down(limit)  # no double lies between the two
+            self.within = found.upper <= below
+            self.done = self.done & (self.within | (found.lower > below))
+        if kind == "coefficients":
+            self.face_correct = found.face_correct.astype(object)
+        else:
+            self.face_correct[found.upper == 0] = True
+        marks, flags = found.entries, compiled.judge
+        self.extra, self.missing = marks & flags.EXTRA > 0, marks & flags.MISSING > 0
+        pattern = marks & flags.PATTERN
+        self.face = pattern == FREE if self.face.dtype == bool else pattern
+
     def finished(self) -> Judgement:
         return Judgement(
             read_only(self.lower),
@@ -53,22 +69,44 @@ class Judgements:
         )
 
 
+def judge_one(
+    A: Generators, z: Numbers, kind: str, candidate: Numbers, limit: Fraction | None
+) -> Judgement:
+    table = Judgements(A, 1, limit is not None)
+    if found := ask(_question(A, kind), A, z, candidate):
+        table.take(found, kind, limit)
+    if table.done[0] and (judged := entry_of(table.finished(), 0)):
+        return judged
+    return judge(A, z, Candidate(A, z, kind, candidate), limit)
+
+
 def judge_many(
     A: Generators,
     Z: Numbers,
     kind: str,
     candidates: Numbers,
     limit: Fraction | None,
+    workers: int | None,
     advance: Callable[[int], None],
 ) -> Judgement:
     """Z has a column for each candidate, or is the one point of them all."""
     table = Judgements(A, candidates.shape[1], limit is not None)
-    for j in np.flatnonzero(~table.done).tolist():
-        with naming_column(j):
-            z = column_of(Z, j)
-            table.put(j, judge(A, z, Candidate(A, z, kind, column_of(candidates, j)), limit))
-        advance(1)
+    if found := ask(_question(A, kind), A, Z, candidates, workers, advance):
+        table.take(found, kind, limit)
+
+    def by_ladder(z: Numbers, given: Numbers) -> Judgement:
+        return judge(A, z, Candidate(A, z, kind, given), limit)
+
+    for j, judged in one_by_one(by_ladder, Z, candidates, ~table.done):
+        table.put(j, judged)
+        advance(0 if found and found.is_decided[j] else 1)
     return table.finished()
+
+
+def _question(A: Generators, kind: str) -> str:
+    if kind == "coefficients":
+        return "ERROR_AND_FACE"
+    return "POLAR_ERROR" if A.polar else "POINT_ERROR"
 
 
 def entry_of(many: Judgement, j: int) -> Judgement | None:
@@ -85,11 +123,3 @@ def entry_of(many: Judgement, j: int) -> Judgement | None:
         many.proof[j],
         many.face[:, j].copy(),
     )
-
-
-@contextmanager
-def naming_column(j: int) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise type(error)(f"column {j}: {error}") from None

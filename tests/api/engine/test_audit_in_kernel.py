@@ -1,0 +1,208 @@
+"""Each statement of the compiled judge about a candidate, against the oracle and the ladder."""
+
+import pickle
+from fractions import Fraction
+from itertools import combinations
+
+import numpy as np
+import pytest
+from oracle import any_solution, bounded_solutions, exact, squared
+
+import simcone
+from simcone.core.constraints import pattern_as_given
+from simcone.core.input.arrays import Numbers
+from simcone.engine import compiled, stable
+from simcone.engine.auditing.in_kernel import ask
+from simcone.engine.ladder import Ladder
+from simcone.functions.polyhedron import set_of
+from simcone.solvers.budget import Budget
+
+pytestmark = pytest.mark.skipif(not compiled.INSTRUCTIONS, reason="needs the kernels")
+KINDS = ["plain", "integers", "parallel", "scaled", "banded"]
+SETS = ["cone", "box", "sum", "capped"]
+
+
+def matrix(rng, kind):
+    n, m = int(rng.integers(1, 5)), int(rng.integers(1, 5))
+    A = rng.standard_normal((n, m))
+    if kind == "integers":
+        return rng.integers(-2, 3, (n, m)).astype(float)
+    if kind == "parallel":
+        return A[:, :1] + A * 10.0 ** -rng.integers(2, 12)
+    if kind == "banded":
+        return np.abs(A) * (rng.random((n, m)) < 0.5)
+    return A * 10.0 ** rng.integers(-9, 10, m) if kind == "scaled" else A
+
+
+class Problem:
+    def __init__(self, seed, kind, shape):
+        self.rng = rng = np.random.default_rng([seed, KINDS.index(kind), SETS.index(shape)])
+        self.A = A = matrix(rng, kind)
+        n, m = A.shape
+        self.lower, self.upper, self.E, self.f = [0.0] * m, [None] * m, [], []
+        if shape == "box":
+            self.lower = rng.choice([0.0, -1.0, 0.5], m).tolist()
+        if shape in ("box", "capped"):
+            self.upper = rng.choice([0.5, 1.0, 2.0] if shape == "box" else [1.0, 2.0], m).tolist()
+        if shape in ("sum", "capped"):
+            self.E, self.f = [[1.0] * m], [1.0]
+        self.set = A
+        if shape != "cone":
+            total = 1.0 if self.f else None
+            self.set = simcone.Polyhedron(A, bounds=(self.lower, self.upper), total=total)
+        noise = rng.integers(-3, 4, n) if kind == "integers" else rng.standard_normal(n)
+        self.z = A @ rng.integers(0, 3, m) / 2 + noise * rng.choice([0, 1, 1, 1e-9])
+        self.solutions = bounded_solutions(A, self.z, self.lower, self.upper, self.E, self.f)
+        self.point = exact(A) @ self.solutions[0]
+
+    def candidates(self):
+        """Right, nearly right, wrong, infeasible, huge and tiny ones."""
+        rng, x = self.rng, np.array(self.solutions[-1], dtype=float)
+        noise = rng.standard_normal(len(x))
+        near = [x * (1 + noise * size) for size in (0, 2e-16, 1e-13, 1e-7, 0.3)]
+        moved = [x + noise * 1e-17, x + np.abs(noise) * 1e-9, np.roll(x, 1), 0 * x, noise]
+        return np.column_stack([*near, *moved, x * 1e12, x + 1e-200, noise * 1e200])
+
+    def pattern(self, x):
+        return [
+            "lower" if v <= low else "upper" if high is not None and v >= high else "free"
+            for v, low, high in zip(x, self.lower, self.upper)
+        ]
+
+    def patterns(self):
+        """Those of all the vertices of the set of solutions, and of the faces between them."""
+        found = self.solutions
+        groups = (g for k in range(1, min(len(found), 5) + 1) for g in combinations(found, k))
+        return [self.pattern(sum(group) / len(group)) for group in groups]
+
+    def has_ray(self):
+        """Whether the solutions are unbounded, which their vertices do not show."""
+        if self.f or self.upper[0] is not None:
+            return False
+        n, m = self.A.shape
+        rows, faces = np.vstack([self.A, np.ones(m)]), range(1, m + 1)
+        faces = (list(face) for k in faces for face in combinations(range(m), k))
+        rays = (any_solution(rows[:, face], [0] * n + [1]) for face in faces)
+        return any(ray is not None and min(ray) >= 0 for ray in rays)
+
+    def ask(self, question, candidates):
+        return ask(question, set_of(self.set), Numbers(self.z), Numbers(candidates))
+
+
+def check_error(found, j, offset):
+    assert 0 <= found.lower[j] <= found.upper[j] <= 1.01 * found.lower[j]
+    assert Fraction(found.lower[j]) ** 2 <= squared(offset) <= Fraction(found.upper[j]) ** 2
+
+
+def check_statements(problem):
+    """Returns the number of statements that were checked."""
+    X, flags, patterns = problem.candidates(), compiled.judge, problem.patterns()
+    is_unique = len(problem.solutions) == 1 and not problem.has_ray()
+    errors, proofs = (problem.ask(q, X) for q in ("ERROR_AND_FACE", "COEFFICIENTS"))
+    for j in np.flatnonzero(errors.is_decided):
+        check_error(errors, j, exact(problem.A) @ exact(X[:, j]) - problem.point)
+        pattern = problem.pattern(X[:, j])
+        assert errors.face_correct[j] == (pattern in patterns)
+        assert errors.face_correct[j] == (errors.entries[:, j] <= flags.PATTERN).all()
+        for i, mark in enumerate(errors.entries[:, j]):
+            if mark > flags.PATTERN:
+                assert all(other[i] != pattern[i] for other in patterns)
+                assert bool(mark & flags.EXTRA) == (pattern[i] == "free")
+    for j in np.flatnonzero(proofs.is_decided):
+        gaps = (abs(exact(X[:, j]) - solution) for solution in problem.solutions)
+        assert any((gap <= exact(proofs.entries[:, j])).all() for gap in gaps)
+        assert proofs.face_correct[j] == (problem.pattern(X[:, j]) in patterns)
+        assert proofs.unique[j] == is_unique
+    count = errors.is_decided.sum() + proofs.is_decided.sum()
+    residual = exact(problem.z) - problem.point
+    for question, truth in (("POINT_ERROR", problem.point), ("POLAR_ERROR", residual)):
+        near = np.array(truth, dtype=float)
+        points = np.column_stack([near, near * (1 + 1e-15), near + 1, 0 * near, problem.z])
+        found = problem.ask(question, points)
+        for j in np.flatnonzero(found.is_decided):
+            check_error(found, j, exact(points[:, j]) - truth)
+        count += found.is_decided.sum()
+    return count
+
+
+@pytest.mark.parametrize("shape", SETS)
+@pytest.mark.parametrize("kind", KINDS)
+def test_statements_hold(kind, shape):
+    assert sum(check_statements(Problem(seed, kind, shape)) for seed in range(6)) > 15
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("shape", SETS)
+@pytest.mark.parametrize("kind", KINDS)
+def test_statements_hold_on_many_problems(kind, shape):
+    assert sum(check_statements(Problem(seed, kind, shape)) for seed in range(6, 200)) > 500
+
+
+@pytest.mark.parametrize("shape", SETS)
+@pytest.mark.parametrize(
+    "kind", ["plain", *(pytest.param(k, marks=pytest.mark.slow) for k in KINDS[1:])]
+)
+def test_backward_errors_have_exact_witnesses(kind, shape):
+    """The witness is found and measured in exact numbers, with no help from the kernels."""
+    checked = 0
+    for seed in range(3):
+        problem = Problem(seed, kind, shape)
+        X, A, z = problem.candidates(), set_of(problem.set), Numbers(problem.z)
+        found = problem.ask("BACKWARD_ERROR", X)
+        for j in np.flatnonzero(found.is_decided):
+            x, bound = Numbers(X[:, j].copy()), found.upper[j]
+            general = stable.backward_error(A, z, x)
+            assert bound <= max(1e-12, 30 * general)
+            if bound < 1e-3:
+                ladder = Ladder(A, z, pattern_as_given(A.constraints, x), Budget())
+                enough = max(bound, 2.0**-52)  # below that, an unfinished fit can be the best
+                assert stable._exact_witness(ladder, x, enough, (256,), np.inf).bound <= enough
+                checked += 1
+    assert checked
+
+
+@pytest.mark.parametrize("shape", SETS)
+@pytest.mark.parametrize("kind", ["plain", "integers"])
+def test_the_two_paths_agree(kind, shape, monkeypatch):
+    for seed in range(3):
+        problem = Problem(seed, kind, shape)
+        audits, X = [], problem.candidates()
+        for instructions in (compiled.INSTRUCTIONS, None):
+            with monkeypatch.context() as patch:
+                patch.setattr(compiled, "INSTRUCTIONS", instructions)
+                audit = simcone.certify(problem.set, problem.z, X, tolerance=1e-8)
+                audits.append((audit, audit.unique, audit.diagnosis))
+        (quick, unique, diagnosis), (slow, slow_unique, slow_diagnosis) = audits
+        assert (quick.error_lower <= slow.error_upper).all()
+        assert (slow.error_lower <= quick.error_upper).all()
+        assert quick.within_tolerance.tolist() == slow.within_tolerance.tolist()
+        assert quick.face_correct.tolist() == slow.face_correct.tolist()
+        assert unique.tolist() == slow_unique.tolist()
+        for j, (one, other) in enumerate(zip(diagnosis, slow_diagnosis)):
+            assert one.partition(":")[0] == other.partition(":")[0]
+            assert one == quick.column(j).diagnosis
+
+
+@pytest.mark.parametrize("shape", ["cone", "sum", "wide"])
+def test_ordinary_work_stays_in_the_kernels(shape, monkeypatch):
+    rng = np.random.default_rng(0)
+    A = rng.random((30, 8)) if shape != "wide" else np.repeat(np.eye(4), 3, 1) * rng.random(12)
+    Z = rng.standard_normal((len(A), 100)) / 10 + A @ rng.dirichlet(np.ones(A.shape[1]), 100).T
+    region = simcone.Polyhedron(A, total=1) if shape == "sum" else A
+    result = simcone.project(region, Z)
+    monkeypatch.setattr("simcone.engine.ladder.Ladder.__init__", None)
+    assert result.face_proved.all() and result.coefficient_bounds.max() < 1e-13
+    assert result.backward_error.max() < 1e-14 and (shape == "wide") == (False in result.unique)
+    for workers in (1, 2):
+        audit = simcone.certify(region, Z, result.coefficients, workers=workers)
+        assert audit.face_correct.all() and audit.error_upper.max() < 1e-14
+        assert all(sentence.startswith("right:") for sentence in audit.diagnosis)
+    assert pickle.loads(pickle.dumps(audit)).unique.tolist() == list(result.unique)
+
+
+def test_blank_points_are_judged_once_and_right():
+    A, Z = np.array([[1.0, -1.0], [0.0, 0.0]]), np.zeros((2, 4))
+    Z[0, 1] = 2
+    audit = simcone.certify(A, Z, [[0, 2, 0, 1.0], [0, 0, 0, 0]])
+    assert audit.is_exact.tolist() == [True, True, True, False]
+    assert audit.unique.tolist() == [False] * 4
