@@ -191,11 +191,14 @@ def test_ordinary_work_stays_in_the_kernels(shape, monkeypatch):
     region = simcone.Polyhedron(A, total=1) if shape == "sum" else A
     result = simcone.project(region, Z)
     monkeypatch.setattr("simcone.engine.ladder.Ladder.__init__", None)
-    assert result.face_proved.all() and result.coefficient_bounds.max() < 1e-13
-    assert result.backward_error.max() < 1e-14 and (shape == "wide") == (False in result.unique)
+    assert result.face_proved.all()
+    assert result.coefficient_bounds.max() < 1e-13
+    assert result.backward_error.max() < 1e-14
+    assert (shape == "wide") == (False in result.unique)
     for workers in (1, 2):
         audit = simcone.certify(region, Z, result.coefficients, workers=workers)
-        assert audit.face_correct.all() and audit.error_upper.max() < 1e-14
+        assert audit.face_correct.all()
+        assert audit.error_upper.max() < 1e-14
         assert all(sentence.startswith("right:") for sentence in audit.diagnosis)
     assert pickle.loads(pickle.dumps(audit)).unique.tolist() == list(result.unique)
 
