@@ -84,7 +84,7 @@ def project(
             solved = solve_one(generators, points, faces, options, advance)
     else:
         solved = solve_one(generators, points, faces, options)
-    return _result(generators, points, solved, arithmetic, digits)
+    return _result(generators, points, solved, arithmetic, digits, threads)
 
 
 def _own_copy(doubles: Array) -> Numbers:
@@ -92,7 +92,12 @@ def _own_copy(doubles: Array) -> Numbers:
 
 
 def _result(
-    generators: Generators, points: Numbers, solved: Solved, arithmetic: str, digits: int
+    generators: Generators,
+    points: Numbers,
+    solved: Solved,
+    arithmetic: str,
+    digits: int,
+    threads: int | None = None,
 ) -> Projection:
     result = Projection(
         arithmetic,
