@@ -42,7 +42,7 @@ class Judgements:
 
     def take(self, found: Findings, kind: str, limit: Fraction | None) -> None:
         """All that the kernels have found. A column is done if that decides the limit too."""
-        self.lower, self.upper, self.done = found.lower, found.upper, found.is_decided
+        self.lower, self.upper, self.done = found.lower, found.upper, found.is_decided.copy()
         if limit is not None:
             below = round_down(limit)  # no double lies between the two
             self.within = found.upper <= below

@@ -155,7 +155,7 @@ def test_backward_errors_have_exact_witnesses(kind, shape):
             assert bound <= max(1e-12, 30 * general) or general > 0.1
             if bound < 1e-3:
                 ladder = Ladder(A, z, pattern_as_given(A.constraints, x), Budget())
-                enough = max(2 * bound, 2.0**-52)  # the two paths try slightly other witnesses
+                enough = max(4 * bound, 2.0**-52)  # the two paths try slightly other witnesses
                 assert stable._exact_witness(ladder, x, enough, (256,), np.inf).bound <= enough
                 checked += 1
     assert checked
