@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from simcone.core.constraints import Constraints, pattern_of, stay_inside
+from simcone.core.constraints import Constraints, freedom, pattern_of, stay_inside
 from simcone.core.exact.integer import NO_MULTIPLIERS
 from simcone.core.exact.rational import RationalVector, nearest
 from simcone.core.frozen import Array
@@ -40,8 +40,9 @@ class Enclosure:
         return inside, self.idle | ~(inside | self.x_radii.support())
 
     def agrees_with(self, pattern: Array) -> Array:
-        """A mask of the variables that x has in the pattern's state."""
-        mask: Array = pattern_of(self.constraints, self.x) == pattern
+        """A mask of the variables that x has in the pattern's state, or that are fixed."""
+        movable = np.logical_or(*freedom(self.constraints, self.x))
+        mask: Array = (pattern_of(self.constraints, self.x) == pattern) | ~movable
         return mask
 
     def has_pattern(self, pattern: Array) -> bool:

@@ -69,7 +69,7 @@ class Bounded:
         """-1 at the lower bound, 1 at the upper one, and 0 between. `slack` is relative."""
         return [
             -1
-            if a is not None and v <= Fraction(a) + slack * abs(Fraction(a))
+            if a is not None and (a == b or v <= Fraction(a) + slack * abs(Fraction(a)))
             else int(b is not None and v >= Fraction(b) - slack * abs(Fraction(b)))
             for v, (a, b) in zip(exact(x), self.limits)
         ]

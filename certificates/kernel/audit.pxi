@@ -80,7 +80,7 @@ cdef inline void put_mark(Audit *audit, Py_ssize_t j, char mark) noexcept nogil:
 
 
 cdef inline char pattern_at(Trial *trial, Py_ssize_t j) noexcept nogil:
-    if not trial.high[j] > trial.lower[j]:
+    if not trial.high[j] > trial.lower[j] or trial.lower[j] == trial.upper[j]:
         return AT_LOWER
     return FREE if trial.high[j] < trial.upper[j] else AT_UPPER
 

@@ -1,14 +1,16 @@
 """The compiled judge against exact answers, whatever its proposer hands it."""
 
+import itertools
 import math
+from collections import Counter
 
 import numpy as np
 import pytest
-from exact_faces import ExactFaces
+from exact_faces import ExactFaces, rational, rationals
 from kernel_trials import KINDS, SETS, Problem, trial
 from oracle import bounded_solutions, exact, nearest_point, squared, within
 from problems import conditioned
-from proposers import judged
+from proposers import aiming_beside, judged, proposer_with
 
 import simcone
 from simcone.engine import chunks, compiled
@@ -40,6 +42,11 @@ def test_the_quick_oracle_agrees_with_brute_force(shape):
                 z, np.full((len(x), 1), 0.25), np.ones_like(z), np.array([2 * error])
             )
             assert share == pytest.approx([0.5], rel=1e-14)
+
+
+def test_the_quick_oracle_takes_dependent_variables_without_bounds():
+    faces = ExactFaces(np.array([[1.0, 2], [1, 2]]), np.full(2, -INF), np.full(2, INF))
+    assert (faces.A * faces.solution(np.array([1.0, 5]), np.zeros(2))).entries() == [3, 3]
 
 
 def scrambling(m, rng):
@@ -94,6 +101,58 @@ def test_a_scrambled_proposal_is_declined_or_bounded(shape):
     shares = np.concatenate([p.shares(scrambling(p.A.shape[1], p.rng)) for p in problems])
     assert 50 < len(shares) < 0.9 * sum(p.Z.shape[1] for p in problems)
     assert shares.max() <= 1
+
+
+def audited(problem, question, candidates, fault):
+    """The places of the candidates that are decided, the findings, and the rows for variables."""
+    judge, (m, count) = compiled.judge, (problem.A.shape[1], problem.Z.shape[1])
+    entries = np.zeros((m, count), float if question == "COEFFICIENTS" else np.int8)
+    found = np.zeros((judge.FINDINGS, count))
+    with proposer_with(fault) as proposer:
+        arrays = problem.Z, candidates, entries, found
+        problem.packed().audit(proposer, getattr(judge, question), *arrays)
+    return np.flatnonzero(found[judge.IS_DECIDED]), found, entries
+
+
+@pytest.mark.parametrize("seeds", [[0, 1], pytest.param(range(2, 26), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("shape", ["cone", "box", "capped sum", "equality"])
+def test_findings_on_candidates_hold_under_a_faulty_proposer(shape, seeds):
+    judge, decided = compiled.judge, Counter()
+    for kind, seed in itertools.product(KINDS, seeds):
+        p = Problem(kind, shape, seed, 16)
+        faces, (X, points, *_) = p.exact(), p.judged(p.packed())
+        fault = scrambling(len(X), p.rng) if seed % 2 else aiming_beside(p.A, p.rng)
+        noise = p.rng.choice([0, 1e-15, 1e-10, 1e-3], X.shape[1])
+        solutions = [faces.solution(z, x) for z, x in zip(p.Z.T, X.T)]
+        X, points = (a * (1 + noise * p.rng.standard_normal(a.shape)) for a in (X, points))
+        for question, given in [("POINT_ERROR", points), ("ERROR_AND_FACE", X)]:
+            places, found, _ = audited(p, question, given, fault)
+            for j in places:
+                point = rationals(given[:, [j]])
+                error = (faces.A * point if given is X else point) - faces.A * solutions[j]
+                lower, upper = (rational(found[row, j]) for row in (judge.LOWER, judge.UPPER))
+                assert lower**2 <= (error.transpose() * error)[0, 0] <= upper**2
+            decided[question] += len(places)
+        places, found, bounds = audited(p, "COEFFICIENTS", X, fault)
+        for j in places[found[judge.UNIQUE, places] > 0]:
+            same_face = True
+            for i, truth in enumerate(solutions[j].entries()):
+                assert abs(rational(X[i, j]) - truth) <= rational(bounds[i, j])
+                for side in faces.sides(i) if p.lower[i] < p.upper[i] else ():
+                    end = faces.bound(i, side)
+                    same_face &= (truth == rational(end)) == (side * (X[i, j] - end) >= 0)
+            assert found[judge.FACE_CORRECT, j] == same_face
+            decided["COEFFICIENTS"] += 1
+    assert min(decided.values()) > 10
+    assert len(decided) == 3
+
+
+@pytest.mark.parametrize("count", [1, 3])
+@pytest.mark.parametrize("value", [1 - 1e-9, 1, 1 + 1e-9])
+def test_a_fixed_variable_is_at_its_bound_from_either_side(value, count):
+    K, x = simcone.Polyhedron(np.eye(2), bounds=([0, 1], [2, 1])), np.array([1, value])
+    given = np.tile(x, (count, 1)).T if count > 1 else x
+    assert np.all(simcone.certify(K, [1.0, 3.0], given).face_correct)
 
 
 def bound_for(A, z, high, low=(0, 0, 0), multiplier=(0, 0), limits=(), goal="VERIFIED"):

@@ -65,7 +65,7 @@ class Problem:
 
     def pattern(self, x):
         return [
-            "lower" if v <= low else "upper" if high is not None and v >= high else "free"
+            "lower" if v <= low or low == high else "free" if high is None or v < high else "upper"
             for v, low, high in zip(x, self.lower, self.upper)
         ]
 
