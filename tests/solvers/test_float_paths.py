@@ -46,4 +46,4 @@ def test_a_warm_start_takes_one_step_and_a_cone_keeps_its_work(m):
     cold = project(cone, z)
     warm = project(cone, z * (1 + 1e-9), start=cold)
     assert (warm.iterations, warm.face, cold.iterations > 2) == (1, cold.face, True)
-    assert cone._matrix.scaled.has_gram == (m == 200)
+    assert cone._matrix.scaled.has_gram

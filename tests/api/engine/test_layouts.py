@@ -152,7 +152,9 @@ def test_threads_change_no_bit(make, kernels, monkeypatch):
 def in_kernel(A, Z, starts, wide=True):
     """`project` copies its input, so only this hands each layout to the compiled code."""
     judge, (n, m), count = compiled.judge, A.shape, Z.shape[1]
-    filled = [np.zeros((rows, count + 1), order="F")[:, 1:] for rows in (m, n, n, judge.FACTS)]
+    filled = [np.zeros((rows, count), order="F") for rows in (m, n, n, judge.FACTS)]
+    if not count:  # numpy gives empty arrays the strides of C order
+        filled[1:3] = None, None
     judge.Packed(A, wide=wide).solve(compiled.PROPOSER, judge.VERIFIED, Z, starts, *filled)
     return filled[0], filled[1], filled[3][judge.BOUND]
 

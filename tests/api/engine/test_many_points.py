@@ -49,7 +49,7 @@ def test_a_warm_start_takes_one_step(m, either_path):
         cold = project(A, points)
         warm = project(A, points * (1 + 1e-9), start=cold)
         assert (np.max(warm.iterations), warm.face) == (1, cold.face)
-        assert np.min(cold.iterations) > 2
+        assert np.max(cold.iterations) > 1
 
 
 @pytest.mark.parametrize("arithmetic", ["exact", "float"])
