@@ -76,10 +76,9 @@ def rational_answer(
     A: Generators, solution: Solution, point: RationalVector, residual: RationalVector
 ) -> Answer:
     """From Ax and z − Ax, which may be lifted."""
-    own = slice(A.shape[0])
-    point, polar = (
-        part.part(own) for part in ((residual, point) if A.polar else (point, residual))
-    )
+    if A.constraints:
+        point, residual = (part.part(slice(A.shape[0])) for part in (point, residual))
+    point, polar = (residual, point) if A.polar else (point, residual)
     inside = np.logical_and(*freedom(A.constraints, solution.x))
     return Answer(solution.x, point, polar, inside, A.multipliers_as_given(solution.multipliers))
 

@@ -34,9 +34,9 @@ def test_doubles_need_few_exact_polynomials_and_show_progress(monkeypatch, capsy
     exact, calls = Largest.polynomial.func, []
     monkeypatch.setattr(Largest, "polynomial", property(lambda s: calls.append(s) or exact(s)))
     A = np.eye(6) + np.random.default_rng(0).normal(size=(6, 6)) / 50
-    assert [row.status for row in theory.check_lemmas(A, progress=True)] == ["holds"] * 12
+    assert [row.status for row in theory.check_lemmas(A, progress=True)] == ["holds"] * 13
     assert len(set(calls)) < 16  # of several for each of the 64 patterns
-    assert "12/12" in capsys.readouterr().err
+    assert "13/13" in capsys.readouterr().err
 
 
 def test_very_long_entries_meet_a_limit(cli):
