@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from itertools import pairwise
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -22,8 +21,10 @@ from simcone.core.input.arrays import (
     exported_values,
     narrowest,
 )
+from simcone.core.input.implicit import DENSE_ENTRIES, Implicit
 from simcone.core.input.options import check_count
 from simcone.core.limits import check_shape
+from simcone.core.shapes import Convex, Monotone, Shape, Sites, Steps
 
 
 @dataclass(init=False, eq=False, repr=False)
@@ -49,36 +50,26 @@ class Cone(Frozen, Displayable):
         The `coefficients` of a projection onto it are the multipliers x ≥ 0 in point = z + Cᵀx,
         and its `face` holds the inequalities with a positive one.
         """
-        return cls(Generators(negated_transpose(as_matrix(C, "C")), polar=True))
+        return cls(Generators(as_matrix(C, "C").negated_transpose(), polar=True))
 
     @classmethod
     def orthant(cls, n: int) -> Cone:
         return cls(_identity(n))
 
     @classmethod
-    def monotone(cls, n: int, *, increasing: bool = True, nonnegative: bool = False) -> Cone:
-        """y₀ ≤ y₁ ≤ …, for isotonic regression, by inequalities; if nonnegative, by generators."""
-        unit = _identity(n)
+    def monotone(cls, n: Any, *, increasing: bool = True, nonnegative: bool = False) -> Cone:
+        """The values of monotone functions, at sites in any order, or at 0, …, n − 1.
+
+        Tied sites get one value. The cone is given by inequalities; if nonnegative, by generators.
+        """
         if nonnegative:
-            steps = np.cumsum(unit, axis=0)
-            return cls(steps if increasing else steps.T)
-        return cls.from_inequalities(np.diff(unit, axis=0) * (1 if increasing else -1))
+            return cls(Generators(Steps(_sites(n), bool(increasing))))
+        return cls(Generators(Monotone(_sites(n), bool(increasing)), polar=True))
 
     @classmethod
     def convex(cls, sites: Any) -> Cone:
-        """The values of convex functions, at increasing `sites` or at 0, …, sites − 1."""
-        if isinstance(sites, int | np.integer):
-            return cls.from_inequalities(np.diff(_identity(sites), 2, axis=0))
-        numbers = as_numbers(sites, "sites")
-        if len(numbers.shape) != 1:
-            raise InputError(f"sites must be a count or a vector, but its shape is {numbers.shape}")
-        gaps = np.diff(numbers.fractions())
-        for i in np.flatnonzero(gaps <= 0)[:1]:
-            raise InputError(f"sites must increase, but sites[{i + 1}] does not")
-        C = 0 * _identity(numbers.shape[0])[2:].astype(object)
-        for i, (left, right) in enumerate(pairwise(gaps)):
-            C[i, i : i + 3] = right, -left - right, left  # the slope does not fall
-        return cls.from_inequalities(replace(as_matrix(C, "C"), has_floats=numbers.has_floats))
+        """The values of convex functions, at sites as for `monotone`."""
+        return cls(Generators(Convex(_sites(sites)), polar=True))
 
     @property
     def dimension(self) -> int:
@@ -100,7 +91,7 @@ class Cone(Frozen, Displayable):
         """C, with an inequality in each row. A cone given by generators must be simplicial."""
         if not (self._matrix.polar or self.is_simplicial):
             raise InputError("the inequalities of this cone are not known, as it is not simplicial")
-        return exported_values(negated_transpose(self.polar()._matrix.numbers))
+        return exported_values(self.polar()._matrix.numbers.negated_transpose())
 
     def polar(self) -> Cone:
         """The cone {y : ⟨y, k⟩ ≤ 0 for all k in this one}, exactly.
@@ -109,7 +100,7 @@ class Cone(Frozen, Displayable):
         given by the inequalities −Aᵀy ≥ 0.
         """
         A = self._matrix
-        if A.polar or not A.is_nonsingular:
+        if A.polar or _is_large_shape(A) or not A.is_nonsingular:
             return Cone(Generators(A.numbers, not A.polar))
         return Cone(_polar_generators(A.numbers))
 
@@ -118,10 +109,13 @@ class Cone(Frozen, Displayable):
 
     def _summary(self) -> Summary:
         n, m = self._matrix.shape
+        is_shown = n * m <= DENSE_ENTRIES or not isinstance(self._matrix.numbers, Implicit)
         if self._matrix.polar:
-            noun, facts = "inequality" if m == 1 else "inequalities", {"C": self.inequalities}
+            noun = "inequality" if m == 1 else "inequalities"
+            facts = {"C": self.inequalities} if is_shown else {}
         else:
-            noun, facts = "generator" if m == 1 else "generators", {"A": self.generators}
+            noun = "generator" if m == 1 else "generators"
+            facts = {"A": self.generators} if is_shown else {}
         return Summary(f"Cone with {m} {noun} in dimension {n}", facts)
 
 
@@ -142,10 +136,20 @@ def generators_of(A: Any) -> Generators:
     return Generators(_polar_generators(matrix.numbers))
 
 
-def negated_transpose(C: Numbers) -> Numbers:
-    return replace(
-        C, values=read_only(0 - C.values.T), labels=Labels(*C.labels[::-1]), squares=None
-    )
+def _sites(sites: Any) -> Sites:
+    """A count stands for the sites 0, 1, …."""
+    if isinstance(sites, int | np.integer | float):
+        check_shape((count := check_count("the dimension", sites, 0),), "the vector of sites")
+        return Sites.counted(count)
+    numbers = as_numbers(sites, "sites")
+    if len(numbers.shape) != 1:
+        raise InputError(f"sites must be a count or a vector, but its shape is {numbers.shape}")
+    numbers.require_rational()
+    return Sites.of(numbers)
+
+
+def _is_large_shape(A: Generators) -> bool:
+    return isinstance(A.numbers, Shape) and A.shape[0] * A.shape[1] > DENSE_ENTRIES
 
 
 def _identity(n: Any) -> Array:

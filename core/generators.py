@@ -18,11 +18,14 @@ from simcone.core.exact.integer import (
 )
 from simcone.core.exact.precision import working_precision
 from simcone.core.exact.rational import RationalVector
+from simcone.core.exact.sparse import SparseIntegerMatrix
 from simcone.core.floats.matrix import ScaledMatrix
 from simcone.core.floats.problem import ScaledProblem
 from simcone.core.floats.rounding import allows_underflow
 from simcone.core.input.arrays import Numbers
+from simcone.core.input.implicit import Implicit, SparseNumbers
 from simcone.core.lifting import Lifting
+from simcone.core.shapes import Shape
 
 
 class Generators:
@@ -62,10 +65,16 @@ class Generators:
 
     @cached_property
     def scaled(self) -> ScaledMatrix:
+        if isinstance(self.numbers, SparseNumbers):
+            from simcone.core.floats.sparse import ScaledSparse
+
+            return ScaledSparse(self.numbers)
         return ScaledMatrix(self.numbers)
 
     @cached_property
     def integers(self) -> IntegerMatrix:
+        if isinstance(self.numbers, Implicit):
+            return SparseIntegerMatrix(self.numbers)
         return IntegerMatrix(self.numbers)
 
     @cached_property
@@ -111,9 +120,11 @@ class Generators:
         n, m = self.shape
         if m > n:
             return False
+        if isinstance(self.numbers, Shape):
+            return self.numbers.is_independent
         if not self.numbers.irrational:
             large = m > 30 and self.numbers.is_double  # then a float proof is much the quicker
-            if large and ScaledMatrix(self.numbers).block(np.ones(m, dtype=bool)).sigma:
+            if large and self.bare().scaled.block(np.ones(m, dtype=bool)).sigma:
                 return True
             return has_full_row_rank(self.integers.flint)
         with working_precision(800):

@@ -46,4 +46,4 @@ def _stacked(top: Numbers, rows: Array) -> Numbers:
     if not (top.is_double and rows.dtype.kind == "f"):
         parts = [part if part.dtype == object else Numbers(part).fractions() for part in parts]
     labels = Labels(columns=top.labels.columns)
-    return replace(top, values=np.concatenate(parts), labels=labels, squares=None)
+    return replace(top.dense(), values=np.concatenate(parts), labels=labels, squares=None)

@@ -9,6 +9,7 @@ from simcone.core.errors import LimitError, warn_caller
 MAX_DIGITS = 1_000_000  # in one written number
 MAX_EXPONENT = 100_000  # decimal, in either direction
 MAX_ENTRIES = 100_000_000  # of one matrix once dense: 800 MB of doubles
+MAX_EXACT_ENTRIES = 25_000_000  # of a sparse matrix that exact elimination makes dense
 MAX_TEXT_CELLS = 25_000_000  # of one text file or sheet, where each costs about 200 bytes
 MAX_FILE_BYTES = 2**30
 MAX_UNPACKED_BYTES = 2**29  # counting this much takes under two seconds

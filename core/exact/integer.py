@@ -172,7 +172,9 @@ class IntegerProblem:
     def work(self, face: Array) -> float:
         """Bit operations of one exact solve on `face`, roughly: 1e10 take about a second."""
         bits = self.answer_bits(face)
-        return _work(int(np.count_nonzero(face)), bits) + self.A.generators.size / 10 * bits
+        return (
+            _work(int(np.count_nonzero(face)), bits) + self.A.shape[0] * self.A.shape[1] / 10 * bits
+        )
 
     def check_size(self, face: Array) -> None:
         check_exact_solve(int(np.count_nonzero(face)), self.answer_bits(face))

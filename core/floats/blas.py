@@ -19,7 +19,9 @@ _THREADED = 8192  # multiplications; below this no BLAS starts its threads, and 
 def product(matrix: Array, other: Array) -> Array:
     """matrix @ other, for doubles; `other` is a vector or a matrix."""
     result: Array
-    if matrix.size * (other.shape[1] if other.ndim == 2 else 1) < _THREADED:
+    if not isinstance(matrix, np.ndarray):  # a sparse one
+        result = matrix @ other
+    elif matrix.size * (other.shape[1] if other.ndim == 2 else 1) < _THREADED:
         result = matrix.dot(other)
     elif other.ndim == 1:
         left, flip = _fortran(matrix)

@@ -22,6 +22,9 @@ class ScaledMatrix:
     Only a `ScaledProblem` converts results by `exponents`.
     """
 
+    is_sparse = False
+    is_large_and_sparse = False  # so large that its faces are never made dense
+
     def __init__(self, numbers: Numbers) -> None:
         require_standard_arithmetic()
         self.shape = numbers.shape
@@ -90,10 +93,13 @@ class ScaledMatrix:
         """The columns in a mask. The latest block is kept, for solver and proof to share."""
         latest = self._latest
         if latest is None or not np.array_equal(latest.face, face):
-            latest = Block(self, face)
+            latest = self._new_block(face)
         if keep:
             self._latest = latest
         return latest
+
+    def _new_block(self, face: Array) -> Block:
+        return Block(self, face)
 
     def _factors_for(self, operand: Array) -> Array:
         factors: Array = self._factors if operand.ndim == 1 else self._factors[:, None]
@@ -123,8 +129,11 @@ class Block:
         split = self._split
         if split is None or split.depth != depth:
             self._split = split = None  # free the old slices first
-            self._split = split = SplitMatrix(self._high, self._low, depth)
+            self._split = split = self._new_split(depth)
         return split
+
+    def _new_split(self, depth: int) -> SplitMatrix:
+        return SplitMatrix(self._high, self._low, depth)
 
     @cached_property
     def _gram(self) -> Array:

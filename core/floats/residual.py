@@ -57,7 +57,7 @@ def on_all_columns(A: ScaledMatrix, block: Block, depth: int, partial: Residual)
     plain = up(gamma(3 * A.shape[0] + 2) * norm_up(r.high))
     errors = np.full(len(slack), plain)
     slack[block.columns], errors[block.columns] = partial.slack, partial.slack_error
-    doubtful = np.flatnonzero((np.abs(slack) <= 2 * plain) > block.face)
-    if doubtful.size:
-        slack[doubtful], errors[doubtful] = _slack(SplitMatrix(*A.parts(doubtful), depth), r)
+    doubtful = (np.abs(slack) <= 2 * plain) > block.face
+    if doubtful.any():
+        slack[doubtful], errors[doubtful] = _slack(A.block(doubtful, keep=False).split(depth), r)
     return partial._replace(slack=slack, slack_error=errors)

@@ -6,6 +6,7 @@ LAPACK only proposes. Each bound is checked by matrix products, and is 0 where i
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,8 @@ from scipy.linalg import lapack
 from simcone.core.floats.blas import gram, product
 from simcone.core.floats.rounding import EPSILON, HUGE, frobenius_up, gamma, up
 from simcone.core.frozen import Array
+
+_STRIP = 384  # rows of a large triangular product at a time
 
 
 class Factor(NamedTuple):
@@ -28,17 +31,21 @@ class Factor(NamedTuple):
 
 
 def with_estimate(R: Array) -> Factor:
-    """Inverse iteration from a fixed start that is unlikely to be special."""
     if not np.abs(R.diagonal()).min(initial=1) > 1 / HUGE:
         return Factor(R, 0.0)
-    vector, growth = np.sin(np.arange(1.0, len(R) + 1) ** 2), 1.0
-    for _ in range(4 if len(R) else 0):
-        vector = lapack.dpotrs(R, vector)[0]
+    return Factor(R, estimate_by(lambda right: lapack.dpotrs(R, right)[0], len(R)))
+
+
+def estimate_by(solve: Callable[[Array], Array], size: int) -> float:
+    """Inverse iteration from a fixed start that is unlikely to be special."""
+    vector, growth = np.sin(np.arange(1.0, size + 1) ** 2), 1.0
+    for _ in range(4 if size else 0):
+        vector = solve(vector)
         if not 0 < np.abs(vector).max() < HUGE**2:
-            return Factor(R, 0.0)
+            return 0.0
         growth = math.sqrt(vector @ vector)
         vector /= growth
-    return Factor(R, growth**-0.5)
+    return float(growth**-0.5)
 
 
 def factorize(H: Array, G: Array) -> Factor:
@@ -65,11 +72,26 @@ def exceeds_half(G: Array, error: float, shift: float) -> bool:
     R, info = lapack.dpotrf(C)
     if info or not (size := frobenius_up(R)) < HUGE:
         return False
-    C -= gram(R)
+    _subtract_square(C, R)
     # A symmetric matrix has at most twice the Frobenius norm of its triangle.
     return bool(
         up(2 * frobenius_up(C) + gamma(len(R)) * size**2 + subtraction + error) <= shift / 2
     )
+
+
+def _subtract_square(C: Array, R: Array) -> None:
+    """C −= UᵀU in the upper triangle, where U is R, or its upper triangle if it is large.
+
+    Row i of UᵀU needs only the first i rows of U, which saves two thirds of the work.
+    """
+    if len(R) <= 2 * _STRIP:
+        C -= gram(R)
+        return
+    for start in range(0, len(R), _STRIP):
+        strip = slice(start, stop := start + _STRIP)
+        R[strip, strip] = np.triu(R[strip, strip])
+        products = product(R[:stop, start:].T, R[:stop, strip]).T
+        C[strip, start:] -= np.triu(products)
 
 
 def smallest_singular_value(H: Array, G: Array, factor: Factor) -> float:

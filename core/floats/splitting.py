@@ -45,17 +45,25 @@ class SplitMatrix:
 
     def __init__(self, high: Array, low: Array | None, depth: int) -> None:
         self.depth = depth  # 1, 2 or 3
-        longest = max(min(len(high), STRIP), high.shape[1], 2)
-        self.bits = (53 - (longest - 1).bit_length()) // 2
+        self.bits = self.bits_for(max(min(len(high), STRIP), high.shape[1]))
         self._high, self._low = high, low
         self._whole = self._slices(slice(None)) if len(high) <= STRIP else None
+
+    @staticmethod
+    def bits_for(longest: int) -> int:
+        return (53 - (max(longest, 2) - 1).bit_length()) // 2
+
+    def _lengths(self, transposed: bool) -> tuple[int, int]:
+        """The number of terms in an entry of a product, and in one sum that BLAS forms."""
+        n, k = self._high.shape
+        return (n, min(n, STRIP)) if transposed else (k, k)
 
     def times(self, v: Pair, transposed: bool = False) -> tuple[Pair, Any]:
         """Mv or Mᵀv for |v| ≤ 2¹²⁸, and a bound on the error of any one entry.
 
         v may have several columns; each then gets its own bound.
         """
-        depth, length = self.depth, len(v.high)
+        depth, (length, longest) = self.depth, self._lengths(transposed)
         largest = np.abs(v.high).max(axis=0, initial=1 / HUGE)
         unit = np.ldexp(1.0, np.frexp(largest)[1])
         if transposed:
@@ -64,13 +72,13 @@ class SplitMatrix:
                 for rows, slices in self._strips()
             ]
             total, errors = _sum_of_strips(*_sum([np.array(term) for term in zip(*terms)]))
-            levels, longest = (len(terms) - 1).bit_length(), min(length, STRIP)
+            levels = (len(terms) - 1).bit_length()
         else:
             pieces = self._pieces(v.high, v.low, unit)
-            total, errors = np.empty((2, len(self._high), *v.high.shape[1:]))
+            total, errors = np.empty((2, self._high.shape[0], *v.high.shape[1:]))
             for rows, slices in self._strips():
                 total[rows], errors[rows] = _sum(self._terms(slices, pieces))
-            levels, longest = 0, length
+            levels = 0
         total *= unit
         errors *= unit
 

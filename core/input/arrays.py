@@ -78,6 +78,25 @@ class Numbers(Frozen):
         entries = (v if type(v) is Fraction else _evaluate(v, digits) for v in self.values.flat)
         return Numbers(object_array(entries).reshape(self.shape), True, self.labels)
 
+    def of_columns(self, columns: Array) -> Numbers:
+        """These columns of a matrix, without labels."""
+        return self.with_values(self.values[:, columns])
+
+    def rows_reached(self, columns: Array) -> Array:
+        """A mask of the rows in which a column in the mask has an entry."""
+        reached: Array = (self.values[:, columns] != 0).any(axis=1)
+        return reached
+
+    def negated_transpose(self) -> Numbers:
+        values, labels = read_only(0 - self.values.T), Labels(*self.labels[::-1])
+        return Numbers(values, self.has_floats, labels, self.irrational)
+
+    def dense(self) -> Numbers:
+        """The same numbers, stored entry by entry."""
+        if type(self) is Numbers:
+            return self
+        return Numbers(self.values, self.has_floats, self.labels)
+
     def with_labels(self, labels: Labels) -> Numbers:
         return replace(self, labels=labels)
 
@@ -98,8 +117,9 @@ def as_numbers(data: Any, name: str) -> Numbers:
     if is_pandas(data):
         return _from_pandas(data, name)
     if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(data):
-        check_shape(data.shape, name)
-        return _from_array(data.toarray(), name)
+        from simcone.core.input.implicit import from_sparse
+
+        return from_sparse(data, name)
     if is_symbolic_matrix(data):
         shape = (data.rows, data.cols)
         check_shape(shape, name)
@@ -119,7 +139,7 @@ def as_numbers(data: Any, name: str) -> Numbers:
 
 def as_matrix(data: Any, name: str) -> Numbers:
     matrix = as_numbers(data, name)
-    if matrix.values.ndim != 2:
+    if len(matrix.shape) != 2:
         raise InputError(f"{name} must be a matrix, but its shape is {matrix.shape}")
     return matrix
 

@@ -18,7 +18,8 @@ def as_columns(data: Any, name: str, length: int, what: str, names: Names = None
     """
     from_file = hasattr(type(data), "_as_columns")
     columns: Numbers = data._as_columns(length, names) if from_file else as_numbers(data, name)
-    shape = columns.values.shape
+    columns = columns.dense()
+    shape = columns.shape
     if len(shape) not in (1, 2):
         raise InputError(f"{name} must be a vector, but its shape is {shape}")
     if shape[0] != length:
