@@ -11,7 +11,6 @@ from typing import Any
 
 from simcone.certificates import checker
 from simcone.core.atomic import PathLike, write_atomically
-from simcone.core.cone import negated_transpose
 from simcone.core.constraints import Constraints
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary
@@ -120,7 +119,7 @@ def cone_certificate(claim: str, A: Generators, z: Numbers, **fields: Any) -> Ce
         problem = {"A": written(A.numbers), "z": written(z)} | _constraint_fields(A.constraints)
         return build(f"polyhedron-{claim}", **problem, **fields)
     if A.polar:
-        C = written(negated_transpose(A.numbers))
+        C = written(A.numbers.negated_transpose())
         return build(f"inequality-{claim}", C=C, z=written(z), **fields)
     return build(claim, A=written(A.numbers), z=written(z), **fields)
 

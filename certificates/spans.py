@@ -16,13 +16,16 @@ from simcone.core.errors import LimitError
 from simcone.core.exact.integer import IntegerMatrix
 from simcone.core.exact.linear import from_flint, to_flint
 from simcone.core.exact.rational import RationalVector
+from simcone.core.exact.sparse import SparseIntegerMatrix
 from simcone.core.floats.blas import column_squares, product
 from simcone.core.floats.rounding import EPSILON
 from simcone.core.floats.scaling import shifted
 from simcone.core.frozen import Array, object_array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
+from simcone.core.input.implicit import SparseNumbers
 
+_PRODUCTS = 20_000_000  # between the face and the others, past which there is no search
 _PATIENCE = 3  # generators that only seem to lie in the span, after which the search ends
 _DENOMINATOR = 1000  # the largest that is read off a float
 _SOLVED = 64  # generators, up to which other coefficients are sought by an exact solve
@@ -40,7 +43,7 @@ def in_span(A: Generators, face: Array, candidates: Array) -> Array:
     found = candidates & A.scaled.is_zero
     others = np.flatnonzero(candidates > found)
     if (
-        not (others.size and face.any())
+        not 0 < others.size * np.count_nonzero(face) <= _PRODUCTS
         or (block := A.scaled.block(face)).factor.estimate < EPSILON
     ):
         return found
@@ -87,7 +90,7 @@ def _coefficients(A: Generators, members: Array, j: int, guess: Array) -> Iterat
     if len(members) > _SOLVED:
         return
     places = lu(A.scaled.columns(members), p_indices=True, check_finite=False)[0]
-    pivots = A.numbers.values[np.ix_(places < len(members), np.append(members, j))]
+    pivots = A.numbers.of_columns(np.append(members, j)).values[places < len(members)]
     rows = A.numbers.with_values(pivots).fractions()
     try:
         solution = to_flint(rows[:, :-1]).solve(to_flint(rows[:, -1]))
@@ -99,6 +102,9 @@ def _coefficients(A: Generators, members: Array, j: int, guess: Array) -> Iterat
 def annihilates(A: Numbers, columns: Array, weights: Array) -> bool:
     """Whether these columns of A, times these Python integers, add up to exactly zero."""
     columns, weights = columns[weights != 0], weights[weights != 0]
+    if isinstance(A, SparseNumbers):
+        part = SparseNumbers(A.matrix[:, columns], A.has_floats)
+        return not SparseIntegerMatrix(part).times(RationalVector(weights)).numerators.any()
     twos = np.array([(w & -w).bit_length() - 1 for w in weights], dtype=np.int64)
     odd = weights >> twos.astype(object)
     short = A.is_double and sum(map(abs, odd)) < _SHORT

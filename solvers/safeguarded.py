@@ -11,6 +11,7 @@ import numpy as np
 
 from simcone.core.exact.integer import IntegerProblem, Solution
 from simcone.core.floats.problem import ScaledProblem
+from simcone.core.floats.rounding import EPSILON
 from simcone.core.frozen import Array
 from simcone.solvers import proposers
 from simcone.solvers.budget import Budget
@@ -19,6 +20,7 @@ from simcone.solvers.systems.base import FaceSystem, Iterate, SingularFace
 from simcone.solvers.systems.exact import DyadicSystem, ExactSystem
 from simcone.solvers.systems.floating import QRSystem
 from simcone.solvers.systems.normal import NormalSystem
+from simcone.solvers.systems.sparse import SparseSystem
 
 # Steps in a row without a new low in the number of wrong signs, after which Newton has stalled.
 PATIENCE = 4
@@ -79,15 +81,28 @@ def solve_float(problem: ScaledProblem, pattern: Array, budget: Budget) -> Propo
     found = on_normal_equations(problem, pattern, budget)
     if found.solved and not found.doubtful:
         return found
-    return carefully(QRSystem(problem), found.pattern, budget)
+    return carefully(problem, found.pattern, budget)
 
 
-def carefully(system: QRSystem, pattern: Array, budget: Budget) -> Proposal:
+def careful_system(
+    problem: ScaledProblem, tolerance: float = 4 * EPSILON
+) -> QRSystem | SparseSystem:
+    if problem.A.is_large_and_sparse:
+        return SparseSystem(problem, tolerance)
+    return QRSystem(problem, tolerance=tolerance)
+
+
+def carefully(
+    problem: ScaledProblem, pattern: Array, budget: Budget, tolerance: float = 4 * EPSILON
+) -> Proposal:
+    system = careful_system(problem, tolerance)
     iterate = lawson_hanson(system, pattern, budget)
     return Proposal(system.polished(iterate).clipped(), iterate.retreat())
 
 
 def on_normal_equations(problem: ScaledProblem, pattern: Array, budget: Budget) -> Proposal:
+    if problem.A.is_sparse:
+        return _on_sparse(problem, pattern, budget)
     n, m = problem.A.shape
     # The shortcuts are for cones, and do not count their steps one by one.
     shortcuts = budget.limit is None and problem.box is None
@@ -114,6 +129,13 @@ def on_normal_equations(problem: ScaledProblem, pattern: Array, budget: Budget) 
         return Proposal(polished.clipped(), best.retreat(), doubtful=polished.doubtful())
     solved = polished.violations == 0
     return Proposal(polished.clipped(), polished.retreat(), solved, polished.doubtful())
+
+
+def _on_sparse(problem: ScaledProblem, pattern: Array, budget: Budget) -> Proposal:
+    best = newton_until_stall(SparseSystem(problem), pattern, budget)
+    if best is None:
+        return Proposal(np.zeros(len(pattern)), pattern, solved=False)
+    return Proposal(best.clipped(), best.retreat(), best.violations == 0, best.doubtful())
 
 
 def _after_a_stall(system: NormalSystem, budget: Budget) -> Iterate | None:

@@ -17,10 +17,15 @@ from simcone.core.floats.problem import ScaledProblem
 from simcone.core.frozen import Array, object_array
 from simcone.solvers.budget import Budget
 from simcone.solvers.methods.lawson_hanson import lawson_hanson
-from simcone.solvers.safeguarded import Proposal, by_heavy_rows, carefully, on_normal_equations
+from simcone.solvers.safeguarded import (
+    Proposal,
+    by_heavy_rows,
+    careful_system,
+    carefully,
+    on_normal_equations,
+)
 from simcone.solvers.systems.base import Iterate, iterate_of
 from simcone.solvers.systems.exact import DyadicSystem
-from simcone.solvers.systems.floating import QRSystem
 from simcone.solvers.systems.refined import RefinedSystem
 
 # A slack below this share of ‖aⱼ‖·‖r‖ is not chased. It is a tenth of the promised backward error.
@@ -34,8 +39,10 @@ def float_proposals(problem: ScaledProblem, pattern: Array, budget: Budget) -> I
     found = on_normal_equations(problem, pattern, budget)
     if found.solved:
         yield found
-    system, face = QRSystem(problem, tolerance=NEGLIGIBLE), free_in(found.pattern)
-    found = carefully(system, found.pattern * (system.independent(face) | ~face), budget)
+    system, face = careful_system(problem, NEGLIGIBLE), free_in(found.pattern)
+    found = carefully(
+        problem, found.pattern * (system.independent(face) | ~face), budget, NEGLIGIBLE
+    )
     yield found
     yield _refined(RefinedSystem(problem, NEGLIGIBLE), found.pattern, budget)
 
@@ -44,7 +51,7 @@ def closer_fit(problem: ScaledProblem, found: Proposal, budget: Budget) -> Propo
     """Coefficients that chase the negligible slacks too, unless that blows them up."""
     size = np.abs(found.x).sum()
     if size > SHORT:
-        closer = carefully(QRSystem(problem), found.pattern, budget)
+        closer = carefully(problem, found.pattern, budget)
     else:
         closer = _refined(RefinedSystem(problem), found.pattern, budget)
     return closer if np.abs(closer.x).sum() <= _GROWTH * (SHORT + size) else None

@@ -22,7 +22,7 @@ def lawson_hanson(system: FaceSystem, pattern: Array, budget: Budget) -> Iterate
     variable is then passed over, which keeps the method finite in every arithmetic.
     """
     budget.method = "lawson-hanson"
-    current = _feasible_start(system, pattern, budget)
+    current = feasible_start(system, pattern, budget)
     weights = system.weights
     seen = {current.pattern.tobytes()}
     candidates = current.entering.copy()
@@ -39,7 +39,7 @@ def lawson_hanson(system: FaceSystem, pattern: Array, budget: Budget) -> Iterate
     return current
 
 
-def _feasible_start(system: FaceSystem, pattern: Array, budget: Budget) -> Iterate:
+def feasible_start(system: FaceSystem, pattern: Array, budget: Budget) -> Iterate:
     """Shrink the face until all its coefficients are strictly within their bounds."""
     while True:
         budget.spend()

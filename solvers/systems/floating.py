@@ -43,7 +43,9 @@ class FloatSystem:
     def independent(self, face: Array) -> Array:
         """A clearly independent part of `face`."""
         result, columns = np.zeros_like(face), np.flatnonzero(face)
-        if (block := self.A.columns(columns)).size:
+        if self.A.is_large_and_sparse:
+            result[columns] = self.A.block(face).factor.independent()  # type: ignore[attr-defined]
+        elif (block := self.A.columns(columns)).size:
             R, order = scipy.linalg.qr(block, mode="r", pivoting=True, check_finite=False)
             rank = np.count_nonzero(np.abs(np.diagonal(R)) > 1e-7)
             result[columns[order[:rank]]] = True

@@ -1,0 +1,69 @@
+"""Bounds for the shape cones, from a point of the cone and one of its polar; see docs/proofs.md.
+
+If x ≥ 0, Aᵀy ≤ 0 and xᵀAᵀy = 0, then Ax is the projection of Ax + y. So it is within
+‖z − Ax − y‖ of the projection of z, and no singular value is needed.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from simcone.certificates import precise
+from simcone.certificates.enclosure import Enclosure
+from simcone.certificates.moreau import check_slack
+from simcone.core.exact.integer import IntegerProblem
+from simcone.core.exact.rational import RationalVector
+from simcone.core.floats.rounding import EPSILON, Pair, norm_up, up
+from simcone.core.frozen import Array
+from simcone.core.shapes import Convex, Shape, Sites
+
+
+def isotonic_radius(sites: Sites, z: Array, fit: Array, sums: Pair) -> float:
+    """A bound on the error of an increasing `fit` to z, and of z − fit as computed. inf declines.
+
+    All are in the order of the sites. The multiplier `sums[i]` belongs to fit[i + 1] ≥ fit[i].
+    Within a tied site that is an equality, and its multiplier may have either sign.
+    """
+    is_link = np.ones(len(z) - 1, dtype=bool)
+    if sites.has_ties:
+        is_link[:] = False
+        is_link[sites.starts[1:] - 1] = True
+    rises, high = fit[1:] > fit[:-1], sums.high[:-1]
+    fits = np.where(rises, is_link & (high == 0), (fit[1:] == fit[:-1]) & ((high >= 0) >= is_link))
+    if not (
+        fits.all() and sums.high[-1] == 0 and (abs(sums.low) <= abs(sums.high) * 2.0**-53).all()
+    ):
+        return math.inf
+    terms = z - fit, np.diff(sums.high, prepend=0), np.diff(sums.low, prepend=0)
+    defect = norm_up(terms[0] - terms[1] - terms[2])
+    # Each of the five subtractions errs by at most EPSILON/2 of its result.
+    return float(up(defect + 2 * EPSILON * (defect + sum(map(norm_up, terms)))))
+
+
+def enclose_pair(
+    shape: Shape, problem: IntegerProblem, x: RationalVector, y: RationalVector
+) -> Enclosure | None:
+    """None if x and y break one of the three conditions."""
+    slack = problem.A.transposed_times(y)
+    if not check_slack(x, slack):
+        return None
+    point, zeros = problem.A.times(x), RationalVector(np.zeros(len(x), dtype=object))
+    radius = (problem.z - point - y).norm_bounds()[1]
+    found = Enclosure("exact", point, radius, x, slack.numerators < 0, zeros, shape.is_independent)
+    if not radius:
+        return found
+    if not isinstance(shape, Convex):
+        return None
+    of_slack, of_x = shape.sensitivities()
+    margin = math.ceil(radius * of_slack * slack.denominator)
+    idle = slack.numerators < -margin
+    x_radius = Fraction(math.ceil(radius * of_x * x.denominator), x.denominator)
+    # Of the two multipliers of a tie, one can stay as it is while the other is large enough.
+    is_large = (x.numerators[shape.links :] > x_radius * x.denominator).reshape(-1, 2)
+    fixed = np.append(idle[: shape.links], is_large[:, ::-1] & ~is_large)
+    radii = RationalVector.filled(x_radius, ~fixed)
+    return replace(found, proof=precise.RUNG, idle=idle, x_radii=radii)

@@ -1,0 +1,46 @@
+"""The float face system for a sparse matrix."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from simcone.core.box import free_in
+from simcone.core.floats.problem import ScaledProblem
+from simcone.core.floats.rounding import EPSILON
+from simcone.core.floats.sparse import ScaledSparse
+from simcone.core.frozen import Array
+from simcone.solvers.systems.base import Iterate, SingularFace, iterate_of
+from simcone.solvers.systems.floating import FloatSystem
+
+_LOST = 1e-3  # a second step, over the first, from which the face counts as singular
+
+
+class SparseSystem(FloatSystem):
+    """The normal equations, refined once against A. A lifted matrix is never sparse.
+
+    A slack below `tolerance`·‖r‖ counts as 0.
+    """
+
+    def __init__(self, problem: ScaledProblem, tolerance: float = 0.0) -> None:
+        super().__init__(problem)
+        assert isinstance(self.A, ScaledSparse)
+        self._sizes, self._tolerance = abs(self.A.matrix), tolerance
+
+    def step(self, pattern: Array) -> Iterate:
+        face, A = free_in(pattern), self.A
+        if np.count_nonzero(face) > len(self.z) or (face & A.is_zero).any():
+            raise SingularFace
+        x, moves = self.box.pinned(pattern) if self.box else np.zeros(self.size), []
+        for _ in range(2):
+            step = A.block(face).factor.solve(A.transposed_times(self.z - A.times(x))[face])
+            x[face] += step
+            moves.append(np.abs(step).max(initial=0))
+        if not moves[1] <= _LOST * moves[0] + EPSILON < 1e8:
+            raise SingularFace
+        r = self.z - A.times(x)
+        noise = 8 * EPSILON * (self._sizes.T @ (np.abs(self.z) + self._sizes @ np.abs(x)))
+        noise += self._tolerance * np.linalg.norm(r)
+        return iterate_of(pattern, np.where(face, x, A.transposed_times(r)), self.box, 1, noise)
+
+    def polished(self, iterate: Iterate) -> Iterate:
+        return iterate
