@@ -12,7 +12,7 @@ from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
-from simcone.engine.ladder import Ladder
+from simcone.engine.shapes import ladder_for
 from simcone.solvers.budget import Budget
 from simcone.solvers.safeguarded import solve_float
 
@@ -26,7 +26,7 @@ def bound_certificate(
     face: Array,
 ) -> Certificate:
     """Find a witness for bounds that hold. The exact solution always is one."""
-    ladder = Ladder(A.bare(), z, face, Budget())
+    ladder = ladder_for(A.bare(), z, face, Budget())
     if A.constraints:  # a face does not say at which bound the others are
         ladder.pattern = solve_float(ladder.scaled, face, ladder.budget).pattern
     claim = A, z, ladder.problem, Candidate(ladder.A, z, *candidate), bounds

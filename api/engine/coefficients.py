@@ -5,6 +5,7 @@ The proofs are in docs/proofs.md. Work that would take more than some seconds is
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from copy import copy
@@ -31,6 +32,7 @@ from simcone.core.input.arrays import Numbers
 from simcone.core.limits import LONG_EXACT_WORK
 from simcone.engine.exact import confirm_or_repair
 from simcone.engine.ladder import Ladder
+from simcone.engine.shapes import ladder_for
 from simcone.solvers.budget import Budget
 from simcone.solvers.systems.base import SingularFace
 from simcone.solvers.systems.exact import ExactSystem
@@ -55,7 +57,7 @@ def prove_coefficients(
 ) -> CoefficientProof:
     """Judge any x, and `pattern`, which is that of x unless it is given."""
     pattern = pattern_of(A.constraints, x) if pattern is None else pattern
-    ladder = Ladder(A, z, pattern, Budget())
+    ladder = ladder_for(A, z, pattern, Budget())
     proof = CoefficientProof(read_only(np.full(len(x), np.inf)), False, None)
     last = None
     for enclosure in _solutions(ladder):
@@ -83,7 +85,7 @@ def _solutions(ladder: Ladder) -> Iterator[Enclosure]:
 
 def _rungs(ladder: Ladder) -> Iterator[Enclosure]:
     start = ladder.pattern
-    if ladder.scaled.is_zero:
+    if ladder.is_zero:
         yield _exactly(RationalVector.of(np.zeros(len(start))), np.zeros(len(start), dtype=bool))
         return
     if found := ladder.refined():
@@ -91,7 +93,7 @@ def _rungs(ladder: Ladder) -> Iterator[Enclosure]:
     if not found or found.x_radii is None:
         ladder.pattern = start
         yield from ladder.first_rung()
-    if ladder.A.numbers.values.size > _ENTRIES:
+    if math.prod(ladder.A.shape) > _ENTRIES:
         return
     n = ladder.scaled.A.shape[0]
     if np.count_nonzero(free_in(start)) <= n and (not found or found.x_radii is None):
@@ -101,7 +103,7 @@ def _rungs(ladder: Ladder) -> Iterator[Enclosure]:
             if ladder.problem.work(ladder.face) < 1e8:
                 break
             k = np.count_nonzero(ladder.face)
-            ladder.budget = _budget(bits * (k**3 + n * k * k / 20 + ladder.A.numbers.values.size))
+            ladder.budget = _budget(bits * (k**3 + n * k * k / 20 + math.prod(ladder.A.shape)))
             if enclosure := ladder.precise(bits):
                 yield enclosure
     with suppress(*_GIVING_UP):
@@ -179,7 +181,7 @@ def _uniqueness(ladder: Ladder, solution: Enclosure) -> bool | None:
 
 def _can_eliminate(ladder: Ladder, columns: Array) -> bool:
     """Elimination costs about as much as an exact solve for each column past the rank."""
-    if ladder.A.numbers.values.size > _ENTRIES:
+    if math.prod(ladder.A.shape) > _ENTRIES:
         return False
     basis = columns & (np.cumsum(columns) <= ladder.scaled.A.shape[0])
     return bool(ladder.problem.work(basis) * (1 + np.count_nonzero(columns) / 20) <= _WORK)

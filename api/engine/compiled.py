@@ -11,6 +11,7 @@ import numpy as np
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
+from simcone.core.shapes import Shape
 
 if TYPE_CHECKING:
     from simcone.certificates._kernel import Packed
@@ -47,6 +48,8 @@ def packed_for(A: Generators, Z: Numbers) -> Packed | None:
     """A as the kernels take it, if they suit it and these points. A keeps it."""
     n, m = A.shape
     count = math.prod(Z.shape[1:])
+    if isinstance(A.numbers, Shape):
+        return None
     if not (INSTRUCTIONS and A.numbers.is_double and Z.is_double and m <= _COLUMNS):
         return None
     if n * m > min(ENTRIES_FOR_ONE * count, _ENTRIES) or min(n, m) > _RANK:

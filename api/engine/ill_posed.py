@@ -12,6 +12,7 @@ from simcone.core.floats.problem import Unit
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Names, Numbers
+from simcone.core.shapes import Shape
 
 CANCELLATION = 1e3  # a term of Ax over ‖z‖, below which the columns are not even looked at
 _DEPENDENT = 1e-12  # a singular value of unit columns that "stable" may put down to rounding
@@ -36,6 +37,8 @@ class Cancellation(NamedTuple):
 
 def find_cancellation(A: Generators, z: Numbers, x: Any) -> Cancellation | None:
     """For the coefficients of an `Answer`, if most of them lie along a near-null direction."""
+    if isinstance(A.numbers, Shape):  # its fit is well-posed, however large the multipliers
+        return None
     if not (A.has_floats or z.has_floats):
         return None
     terms = _terms(A, z, x)

@@ -16,6 +16,7 @@ from simcone.core.box import free_in
 from simcone.core.constraints import freedom
 from simcone.core.exact.integer import IntegerProblem, has_full_row_rank
 from simcone.core.exact.rational import RationalVector
+from simcone.core.floats.problem import ScaledProblem
 from simcone.core.floats.rounding import Pair, require_standard_arithmetic
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
@@ -31,7 +32,6 @@ from simcone.solvers.safeguarded import (
     solve_precise,
 )
 from simcone.solvers.systems.base import SingularFace
-from simcone.solvers.systems.floating import QRSystem
 from simcone.solvers.systems.refined import DEPTH, RefinedSystem, Refinement, refine
 
 _TALL = 100  # rows for each generator, past which a proof that may fail is worth trying before a QR
@@ -48,7 +48,15 @@ class Ladder:
         z.require_rational(offer_arithmetic=True)
         require_standard_arithmetic()
         self.A, self.z, self.pattern, self.budget = A, z, pattern, budget
-        self.scaled = A.scaled_problem(z)
+
+    @cached_property
+    def scaled(self) -> ScaledProblem:
+        return self.A.scaled_problem(self.z)
+
+    @property
+    def is_zero(self) -> bool:
+        """Whether x = 0 is the answer because z is 0."""
+        return self.A.constraints is None and not self.z.values.any()
 
     @cached_property
     def problem(self) -> IntegerProblem:
@@ -70,7 +78,7 @@ class Ladder:
             self.pattern = found.pattern
             yield found.x
         if found.doubtful or not found.solved:
-            found = carefully(QRSystem(self.scaled), found.pattern, self.budget)
+            found = carefully(self.scaled, found.pattern, self.budget)
             self.pattern = found.pattern
             yield found.x
 

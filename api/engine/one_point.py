@@ -26,8 +26,9 @@ from simcone.engine.answer import (
     rational_answer,
 )
 from simcone.engine.exact import confirm_or_repair, in_exact
+from simcone.engine.shapes import ladder_for, shape_of
 from simcone.engine.stable import in_stable
-from simcone.engine.verified import in_rounded, in_verified
+from simcone.engine.verified import in_rounded, in_verified, stable_by_rounding
 from simcone.solvers.arithmetic import GUARD_BITS, Exact, Float, Multiprecision
 from simcone.solvers.budget import Budget
 from simcone.solvers.registry import NAMED, run_method
@@ -59,6 +60,8 @@ def solve_one(
 def _safeguarded(
     A: Generators, z: Numbers, face: Array, options: Options, budget: Budget
 ) -> Solved:
+    if shape_of(A) and options.arithmetic not in ("verified", "rounded"):
+        return _on_shape(A, z, options, budget)
     if options.arithmetic == "verified":
         return in_verified(A, z, face, budget)
     if options.arithmetic == "stable":
@@ -82,6 +85,22 @@ def _safeguarded(
         solution = solution._replace(x=x)
     point = problem.A.times(solution.x)
     return Solved(rational_answer(A, solution, point, problem.z - point))
+
+
+def _on_shape(A: Generators, z: Numbers, options: Options, budget: Budget) -> Solved:
+    """A shape cone is solved with a proof whatever the arithmetic, since that costs no more."""
+    start = np.zeros(A.shape[1], dtype=bool)
+    if options.arithmetic == "float":
+        return Solved(in_verified(A, z.rationalized(20), start, budget).answer)
+    if options.arithmetic == "stable":
+        return stable_by_rounding(A, z, budget)
+    ladder = ladder_for(A, z, start, budget)
+    is_exact = options.arithmetic == "exact" or not ladder.precisions()
+    found = None if is_exact else ladder.precise(digits_to_bits(options.digits) + 128)
+    found = found or ladder.exact()
+    solution = Solution(found.x, ladder.pattern)
+    answer = rational_answer(A, solution, found.centre, ladder.problem.z - found.centre)
+    return Solved(answer, 0.0, "exact") if options.arithmetic == "exact" else Solved(answer)
 
 
 def _float_on_polyhedron(A: Generators, z: Numbers, pattern: Array, budget: Budget) -> Solved:

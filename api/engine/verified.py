@@ -11,6 +11,7 @@ import numpy as np
 
 from simcone.certificates.enclosure import Enclosure, nearest_doubles
 from simcone.certificates.floating import RUNG, FloatEnclosure
+from simcone.core.errors import InputError
 from simcone.core.exact.rational import RationalVector, round_up
 from simcone.core.floats.blas import column_squares
 from simcone.core.floats.problem import ScaledProblem, Unit
@@ -21,6 +22,7 @@ from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 from simcone.engine.answer import Answer, Solved, answer_as_given, finite, half_gaps, rounded_answer
 from simcone.engine.ladder import Ladder
+from simcone.engine.shapes import isotonic_in_floats, ladder_for, shape_of
 from simcone.solvers.budget import Budget
 
 # `error_bound` ≤ 1e-12·‖z‖ is promised; on a polyhedron, ‖point‖ counts if it is the larger. A
@@ -29,11 +31,13 @@ TARGET = 4e-13
 
 
 def in_verified(A: Generators, z: Numbers, pattern: Array, budget: Budget) -> Solved:
-    ladder = Ladder(A, z, pattern, budget)
-    if ladder.scaled.is_zero:
+    ladder = ladder_for(A, z, pattern, budget)
+    if ladder.is_zero:
         n, m = A.shape
         return Solved(Answer(np.zeros(m), np.zeros(n), np.zeros(n), np.zeros(m, bool)), 0.0, RUNG)
-    if found := _on_float_rung(ladder):
+    if fitted := isotonic_in_floats(A, z, 2 * TARGET, budget):
+        return fitted
+    if not shape_of(A) and (found := _on_float_rung(ladder)):
         if A.constraints is None:
             return from_floats(
                 A, ladder.scaled, found.standing.x.high, found.residual, found.radius
@@ -109,7 +113,10 @@ def from_floats(
 
 
 def in_rounded(A: Generators, z: Numbers, pattern: Array, budget: Budget) -> Solved:
-    ladder = Ladder(A, z, pattern, budget)
+    return _climbed_until_rounded(ladder_for(A, z, pattern, budget))
+
+
+def _climbed_until_rounded(ladder: Ladder) -> Solved:
     for enclosure in chain(ladder.first_rung(), ladder.slow_rungs()):
         if solved := _rounded(ladder, enclosure):
             return solved
@@ -125,13 +132,26 @@ def _rounded(ladder: Ladder, enclosure: Enclosure) -> Solved | None:
     x = nearest_doubles(enclosure.x, enclosure.x_radii)
     # A coordinate in which no generator that may be in use has an entry is exactly zero.
     unused = enclosure.signs()[1] & (enclosure.x.numerators == 0)
-    reached = (ladder.A.numbers.values[:, ~unused] != 0).any(axis=1)
+    reached = ladder.A.numbers.rows_reached(~unused)
     z, centre = RationalVector.given(ladder.z), enclosure.centre.masked(reached)
     radii = RationalVector.filled(enclosure.radius, reached)
     point = nearest_doubles(z - centre if ladder.A.polar else centre, radii)
     if x is None or point is None:
         return None
     polar = (z - RationalVector.of(finite(point))).floats()
-    bound = 0.0 if ladder.scaled.is_zero else half_gaps(point)
+    bound = 0.0 if ladder.is_zero else half_gaps(point)
     answer = rounded_answer(ladder.A, x, point, polar, enclosure.multipliers)
     return Solved(answer, bound, enclosure.proof)
+
+
+def stable_by_rounding(A: Generators, z: Numbers, budget: Budget) -> Solved:
+    """Correctly rounded coefficients solve the problem whose columns make up for their rounding."""
+    ladder = ladder_for(A, z, np.zeros(A.shape[1], dtype=bool), budget)
+    solved = _climbed_until_rounded(ladder)
+    x = solved.answer.coefficients
+    for j in np.flatnonzero(ladder.face & ~((x >= 2.0**-1022) & (x < math.inf)))[:1]:
+        raise InputError(
+            f"coefficient {j} is past the range in which doubles keep their digits; "
+            'use arithmetic="exact" or "mp"'
+        )
+    return solved._replace(error_bound=None, backward_error=2.0**-53)

@@ -20,6 +20,7 @@ from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 from simcone.engine.coefficients import prove_coefficients
 from simcone.engine.ladder import Ladder
+from simcone.engine.shapes import ladder_for
 from simcone.solvers.budget import Budget
 
 TIGHT = Fraction(101, 100)  # the ladder climbs until upper ≤ TIGHT·lower
@@ -51,7 +52,7 @@ class Judgement(NamedTuple):
 def judge(A: Generators, z: Numbers, candidate: Candidate, limit: Fraction | None) -> Judgement:
     """Climb the ladder until the bounds are tight, and the `limit` on the error is decided."""
     start = np.zeros(A.shape[1], dtype=bool) if candidate.pattern is None else candidate.pattern
-    ladder = Ladder(A, z, start, Budget())
+    ladder = ladder_for(A, z, start, Budget())
     rungs = _enclosures(ladder, candidate)
     while True:
         enclosure = next(rungs)
