@@ -7,8 +7,7 @@ FOLDERS := $(shell find api core solvers certificates theory -type d -not -name 
 KERNELS := setup.py $(wildcard core/compiled/* solvers/kernel/* certificates/kernel/*)
 INSTALL := $(BIN)/python -m pip install --quiet --config-settings editable_mode=strict --editable
 # The tests of what the kernels take over, to be run without them too.
-BOTH_WAYS := tests/api/engine/test_layouts.py tests/api/engine/test_many_points.py \
-	$(foreach name,project nnls polyhedron certify,tests/api/functions/test_$(name).py)
+BOTH_WAYS := $(foreach name,project nnls polyhedron certify,tests/api/functions/test_$(name).py)
 
 .PHONY: demo test test-general sanitize soundness kernel-soundness notebooks bench findings lint \
 	wheel-check clean

@@ -3,6 +3,7 @@ import importlib
 import json
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -33,8 +34,8 @@ def test_python_examples(page):
 
 
 @pages_with("sh")
-def test_commands(page, tmp_path):
-    """Those that install or test are left to `.ci/run`."""
+def test_commands(page, tmp_path, cli):
+    """Those that install or test are left to `.ci/run`. Only some need a shell."""
     for folder in ("examples", "certificates"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     path = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
@@ -42,9 +43,11 @@ def test_commands(page, tmp_path):
     commands = [line for line in lines if line.split()[0] not in ("make", "pip", "pytest")]
     assert commands
     for command in commands:
-        subprocess.run(
-            command, shell=True, check=True, cwd=tmp_path, env=os.environ | {"PATH": path}
-        )
+        program, *arguments = shlex.split(command, comments=True)
+        if program == "simcone" and not set("|<>&$") & set(command):
+            assert cli(*arguments).status == 0, command
+        else:
+            subprocess.run(command, shell=True, check=True, env=os.environ | {"PATH": path})
 
 
 @pages_with("json")

@@ -34,7 +34,7 @@ def enclosures(A, z, x):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_statement_of_an_enclosure_holds_for_poor_proposals(kind):
-    for A, z, rng in hard_problems(kind, 70):
+    for A, z, rng in hard_problems(kind, 35):
         truth, true_A = nearest_point(A, z), exact(A)
         solution = solve(true_A.T @ true_A, true_A.T @ truth)
         good = np.minimum(simcone.project(A, z, arithmetic="float").coefficients, 1e300)

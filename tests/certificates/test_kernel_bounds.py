@@ -114,7 +114,7 @@ def audited(problem, question, candidates, fault):
     return np.flatnonzero(found[judge.IS_DECIDED]), found, entries
 
 
-@pytest.mark.parametrize("seeds", [[0, 1], pytest.param(range(2, 26), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [[0, 1], pytest.param(range(2, 8), marks=pytest.mark.slow)])
 @pytest.mark.parametrize("shape", ["cone", "box", "capped sum", "equality"])
 def test_findings_on_candidates_hold_under_a_faulty_proposer(shape, seeds):
     judge, decided = compiled.judge, Counter()

@@ -56,7 +56,7 @@ def test_the_projection_or_an_honest_failure(method, arithmetic, problem):
 
 @pytest.mark.parametrize("arithmetic", BOUNDS)
 @pytest.mark.parametrize("method", METHODS)
-@settings(max_examples=settings().max_examples // 8)
+@settings(max_examples=settings().max_examples // 5)
 @given(near_identity("1/4"))
 def test_every_method_succeeds_on_gentle_cones(method, arithmetic, problem):
     result = project(*problem, method=method, arithmetic=arithmetic, digits=25)

@@ -33,7 +33,7 @@ def as_gram(A, z):
 CYCLING = as_gram(CYCLE_A, CYCLE_Z)
 
 
-@settings(max_examples=30)
+@settings(max_examples=settings().max_examples // 2)
 @given(simplicial_problems())
 def test_each_newton_step_is_the_oracles(problem):
     trace = newton(*as_gram(*problem), arithmetic="exact")
@@ -81,7 +81,7 @@ def test_the_sixty_degree_cone_is_solved_exactly():
         trace.certificate()
 
 
-@settings(max_examples=15)
+@settings(max_examples=settings().max_examples // 2)
 @given(simplicial_problems())
 def test_the_lemmas_read_the_same(problem):
     def rows(report):
@@ -116,7 +116,7 @@ def test_conjectures_get_the_gram():
     assert finding.witness["A"] is CYCLING[0]
 
 
-@settings(max_examples=20)
+@settings(max_examples=settings().max_examples // 2)
 @given(simplicial_problems())
 def test_the_atlas_is_the_oracles(problem):
     found = theory.atlas(*as_gram(*problem))

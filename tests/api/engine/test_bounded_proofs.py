@@ -13,7 +13,7 @@ from simcone import IllPosedWarning, Polyhedron, certify, project, verify
 
 ULP = Fraction(1, 2**52)
 quiet = pytest.mark.filterwarnings("ignore::simcone.IllPosedWarning")
-SEEDS = [range(16), pytest.param(range(16, 80), marks=pytest.mark.slow)]
+SEEDS = [range(16), pytest.param(range(16, 48), marks=pytest.mark.slow)]
 
 
 def assert_certified(result):

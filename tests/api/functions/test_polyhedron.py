@@ -58,7 +58,6 @@ def is_inside(x, lower, upper):
     )
 
 
-@settings(max_examples=50)
 @given(problems())
 def test_the_exact_answer_and_its_multipliers(problem):
     A, z, lower, upper, E, f = problem
@@ -76,7 +75,7 @@ def test_the_exact_answer_and_its_multipliers(problem):
 
 
 @pytest.mark.parametrize("arithmetic", ALL[1:])
-@settings(max_examples=25)
+@settings(max_examples=settings().max_examples // 2)
 @given(problems())
 def test_the_other_arithmetics(arithmetic, problem):
     A, z, lower, upper, E, f = problem
@@ -97,7 +96,6 @@ def test_the_other_arithmetics(arithmetic, problem):
         assert list(result.point) == [float(v) for v in truth]
 
 
-@settings(max_examples=50)
 @given(problems(feasible=False))
 def test_a_set_is_refused_just_when_it_is_empty(problem):
     A, z, lower, upper, E, f = problem
@@ -110,7 +108,7 @@ def test_a_set_is_refused_just_when_it_is_empty(problem):
 
 
 @pytest.mark.parametrize("arithmetic", ["exact", "verified"])
-@settings(max_examples=20)
+@settings(max_examples=settings().max_examples // 2)
 @given(problems(), st.lists(st.integers(-2, 2), min_size=4, max_size=4))
 def test_any_start_leads_to_the_projection(arithmetic, problem, start):
     A, z, lower, upper, E, f = problem

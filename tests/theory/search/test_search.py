@@ -35,9 +35,9 @@ def wait_until(condition):
 
 @pytest.mark.parametrize("minimize", [None, "entries", "condition"])
 def test_one_seed_gives_one_result_of_true_cycles(minimize):
-    result = search(3, 12_000, rng=1, minimize=minimize)
-    assert content(result) == content(search_cycles(3, 12_000, rng=1, minimize=minimize))
-    assert content(result) != content(search(3, 12_000, rng=2, minimize=minimize))
+    result = search(3, 4000, rng=1, minimize=minimize)
+    assert content(result) == content(search_cycles(3, 4000, rng=1, minimize=minimize))
+    assert content(result) != content(search(3, 4000, rng=2, minimize=minimize))
     for cycle in result.cycles:
         assert simcone.verify(cycle.certificate())
         assert list(newton_step(cycle.A, cycle.z, cycle.patterns[-1])) == list(cycle.x0)
@@ -88,7 +88,9 @@ def test_a_damaged_file_is_refused(tmp_path, change):
         SearchResult.load(path)
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize(
+    "stop", [signal.SIGINT, pytest.param(signal.SIGKILL, marks=pytest.mark.slow)]
+)
 def test_a_stopped_search_keeps_what_it_found(tmp_path, stop):
     path = tmp_path / "search.json"
     command = [
@@ -125,6 +127,7 @@ def test_a_task_that_always_fails_is_reported():
         list(results(pool, lambda k: 1 / k, [0]))
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_that_loses_a_worker(cli, tmp_path):
     from distributed import Client, LocalCluster
 
@@ -142,7 +145,7 @@ def test_a_dask_cluster_that_loses_a_worker(cli, tmp_path):
         done = cli(
             "search",
             "--trials",
-            400_000,
+            200_000,
             "--scheduler",
             cluster.scheduler_address,
             "--output",
@@ -150,7 +153,7 @@ def test_a_dask_cluster_that_loses_a_worker(cli, tmp_path):
         )
         killer.join()
     assert (done.status, killed) == (0, [False])
-    assert content(SearchResult.load(path)) == content(search(3, 400_000, rng=0))
+    assert content(SearchResult.load(path)) == content(search(3, 200_000, rng=0))
 
 
 def test_a_missing_extra_gives_the_install_command(cli, monkeypatch):

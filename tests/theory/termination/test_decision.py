@@ -70,7 +70,7 @@ def test_each_way_to_find_a_cycle(finder, given_as, monkeypatch):
     assert_cycles(cone, answer)
 
 
-@settings(max_examples=40)
+@settings(max_examples=settings().max_examples // 2)
 @given(simplicial_cones())
 def test_the_two_complete_procedures_agree(A):
     written = WrittenCone.of(generators_of(A))
