@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import tracemalloc
 from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
@@ -16,6 +17,7 @@ from statistics import median
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy.sparse
 import threadpoolctl
 
 PAUSE = 0.15  # until the BLAS threads of the last call stop spinning, if there are any
@@ -26,7 +28,10 @@ import re, sys, numpy as np, simcone
 def peak(): return 1024 * int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
 simcone.project([[1.0]], [1.0]); simcone.theory.atlas([[1]], [1])
 idle = peak()
-A, z = (np.load(name) for name in sys.argv[2:])
+A, z = np.load(sys.argv[2]), np.load(sys.argv[3])
+if not isinstance(A, np.ndarray):
+    import scipy.sparse
+    A = scipy.sparse.load_npz(sys.argv[2])
 simcone.theory.atlas(A, z) if sys.argv[1] == "atlas" else simcone.project(A, z)
 print(idle, peak())
 """
@@ -59,11 +64,24 @@ def memory(job: str, A: Any, z: Any) -> tuple[int, int] | None:
     if not STATUS.exists():
         return None
     with tempfile.TemporaryDirectory() as folder:
-        paths = [os.path.join(folder, name) for name in ("A.npy", "z.npy")]
-        np.save(paths[0], A)
+        is_sparse = scipy.sparse.issparse(A)
+        paths = [
+            os.path.join(folder, name) for name in ("A.npz" if is_sparse else "A.npy", "z.npy")
+        ]
+        (scipy.sparse.save_npz if is_sparse else np.save)(paths[0], A)
         np.save(paths[1], z)
         idle, peak = subprocess.check_output([sys.executable, "-c", _CHILD, job, *paths]).split()
     return int(idle), int(peak)
+
+
+def allocated(call: Callable[[], Any]) -> int:
+    """The peak of the bytes that Python and numpy allocate in one call."""
+    tracemalloc.start()
+    try:
+        call()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
 
 
 def environment() -> str:

@@ -12,6 +12,7 @@ from bounded_work import boxes
 from complementarity_work import complementarity
 from exact_work import atlases, exact, precise
 from float_work import floats, growth
+from large_work import large
 from many_work import HEADER, many
 from measure import environment, race
 from plan import Plan, require
@@ -21,6 +22,7 @@ from tables import publish, table
 from simcone import load, random_problem
 
 TARGETS = "Work", "Target", "Measured", "Met"
+OWN_TABLES = "many", "large"  # these groups run first, and each has its own table of targets
 
 
 def reading(plan: Plan) -> str:
@@ -56,6 +58,7 @@ def main() -> None:
     points: list[tuple[str, ...]] = []
     groups = {
         "many": many(plan, points),
+        "large": large(plan),
         "floats": floats(plan, details),
         "regressions": regressions(plan),
         "complementarity": complementarity(plan),
@@ -67,15 +70,15 @@ def main() -> None:
     }
     if options.only and options.only not in groups:
         parser.error(f"--only takes one of {', '.join(groups)}")
-    if options.only not in (None, "many") and options.write:
-        parser.error("--write needs every group, or --only many")
+    if options.only not in (None, *OWN_TABLES) and options.write:
+        parser.error("--write needs every group, or --only many or large")
     rows = []
-    for part in [groups[options.only]] if options.only else groups.values():
-        for row in part:
+    for name in [options.only] if options.only else groups:
+        for row in groups[name]:
             print(f"{row[0]}: {row[2]}", flush=True)
             rows.append(row)
-        if part is groups["many"]:
-            publish("many-targets", table(TARGETS, rows), page)
+        if name in OWN_TABLES:
+            publish(f"{name}-targets", table(TARGETS, rows), page)
             rows = []
     if rows:
         publish("targets", table(TARGETS, rows), page)

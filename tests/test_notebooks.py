@@ -10,6 +10,7 @@ SHOWN = {
     "3-trust": ["face correct    yes", "2 wrong, 1 right", "the problem is at fault", "Figure"],
     "4-cycles": ["Cycle: 100 -> 111", "1 + sqrt 2", "Farkas vectors", "at most  5.8"],
     "5-methods": ["5 iteration_limit", "converged  1024"],
+    "6-shapes": ["5/2", "Proved", "Figure"],
 }
 
 

@@ -37,7 +37,7 @@ def _default_arithmetic(A: Generators, z: Numbers) -> tuple[str, str]:
     if A.has_floats or z.has_floats:
         return "verified", "the input holds floats"
     count = z.shape[1] if len(z.shape) == 2 else 1
-    if count > 0 and A.numbers.values.size * count <= _QUICK_ENTRIES:
+    if count > 0 and A.shape[0] * A.shape[1] * count <= _QUICK_ENTRIES:
         first = z.with_values(z.values.T.reshape(count, -1)[0])
         try:
             work = IntegerProblem(A.integers, first).work(np.arange(A.shape[1]) < A.shape[0])

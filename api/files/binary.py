@@ -7,6 +7,7 @@ import math
 import struct
 import warnings
 import zipfile
+from functools import partial
 from typing import IO
 
 import numpy as np
@@ -14,8 +15,10 @@ import scipy.io
 import scipy.sparse
 
 from simcone.core.errors import InputError
+from simcone.core.frozen import Array
 from simcone.core.input.arrays import Numbers, as_numbers
 from simcone.core.limits import check_shape
+from simcone.files.compressed import check_sides, from_parts
 from simcone.files.reading import Reading
 from simcone.files.unpack import check_inflated, foreign
 
@@ -23,6 +26,10 @@ _NUMERIC = ("double", "single", "sparse", "logical", "int", "uint")
 
 
 def read_npy(file: IO[bytes], size: int) -> Numbers:
+    return as_numbers(_array(file, size), "array")
+
+
+def _array(file: IO[bytes], size: int) -> Array:
     npy = np.lib.format
     with foreign(".npy"), warnings.catch_warnings(action="ignore"):
         first = npy.read_magic(file) == (1, 0)
@@ -35,17 +42,26 @@ def read_npy(file: IO[bytes], size: int) -> Numbers:
         if (needed := math.prod(shape) * dtype.itemsize) > size - file.tell():
             raise InputError(f"it is truncated: its shape {shape} needs {needed:,} bytes")
         file.seek(0)
-        array = npy.read_array(file, allow_pickle=False)
-    return as_numbers(array, "array")
+        return npy.read_array(file, allow_pickle=False)
 
 
 def read_npz(archive: zipfile.ZipFile, reading: Reading) -> Numbers:
     members = {m.filename[:-4]: m for m in archive.infolist() if m.filename.endswith(".npy")}
-    if {"format", "shape", "data"} <= set(members) and not reading.key:
-        raise InputError("it is a sparse matrix in parts; save it with scipy.io.mmwrite")
-    member = members[reading.choose(list(members))]
-    with archive.open(member) as file:
-        return read_npy(file, member.file_size)
+
+    def part(name: str) -> Array:
+        if name in ("row", "col") and "coords" in members:
+            return np.asarray(part("coords")[0 if name == "row" else -1])
+        if name not in members:
+            raise InputError(f"it is a sparse matrix without its {name!r}")
+        with archive.open(members[name]) as file:
+            return _array(file, members[name].file_size)
+
+    if reading.key or not {"format", "shape", "data"} <= set(members):
+        return as_numbers(part(reading.choose(list(members))), "array")
+    form, shape = part("format"), part("shape")
+    if form.size != 1 or shape.dtype.kind not in "iu" or shape.ndim != 1 or len(shape) > 2:
+        raise InputError("its 'format' and 'shape' are not those of a sparse matrix or vector")
+    return from_parts(form.astype(str).item(), tuple(shape.tolist()), part, "array")
 
 
 def read_mat(content: bytes, reading: Reading) -> Numbers:
@@ -59,12 +75,12 @@ def read_mat(content: bytes, reading: Reading) -> Numbers:
         shape, kind = variables[name]
         if not kind.startswith(_NUMERIC):
             raise InputError(f"{name!r} is of class {kind}, not a numeric matrix")
-        check_shape(shape, repr(name))
+        # A logical matrix may be sparse too.
+        (check_sides if kind in ("sparse", "logical") else check_shape)(shape, repr(name))
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
             array = scipy.io.loadmat(io.BytesIO(content), variable_names=[name])[name]
         if scipy.sparse.issparse(array):
-            array = array.tocsc()
-            array.check_format(full_check=True)
+            return from_parts(array.format, array.shape, partial(getattr, array), name)
     return as_numbers(array, name)
 
 

@@ -28,14 +28,21 @@ _GROUPED = {
     ",": re.compile(r"[+\-−]?[1-9][0-9]{0,2}([.'’ \xa0\u202f])[0-9]{3}(\1[0-9]{3})*(,[0-9]*)?"),
 }
 
+ROUNDED = "numbers rounded to doubles"
+
 Place = Callable[[int], str]
+
+
+def check_exponents(text: str) -> None:
+    """Refuse numbers that are short to write, but too long to hold."""
+    powers = (int(match[1]) for match in _LONG_EXPONENT.finditer(text))
+    check_bits(sum(p for p in powers if p <= MAX_EXPONENT) * math.log2(10), "it")
 
 
 def convert(cells: list[str], place: Place, reading: Reading, hint: str = "") -> Numbers:
     """A flat vector. `place` names the position of a cell, and `hint` ends an error's message."""
     joined = " ".join(cells)
-    powers = (int(match[1]) for match in _LONG_EXPONENT.finditer(joined))
-    check_bits(sum(p for p in powers if p <= MAX_EXPONENT) * math.log2(10), "it")
+    check_exponents(joined)
     known: dict[str, Fraction | float] = {}
     for index, cell in enumerate(cells):
         if cell not in known:
@@ -45,7 +52,7 @@ def convert(cells: list[str], place: Place, reading: Reading, hint: str = "") ->
                 missing = not cell or MISSING.fullmatch(cell) or isinstance(error, LimitError)
                 raise type(error)(f"{place(index)}: {error}{'' if missing else hint}") from None
     if reading.as_float64:
-        reading.notes.append("numbers rounded to doubles")
+        reading.notes.append(ROUNDED)
         return Numbers(read_only(np.array([known[cell] for cell in cells], dtype=float)), True)
     if re.search("[.eEdD]", joined):
         reading.notes.append("decimals taken exactly")

@@ -46,12 +46,14 @@ def decode(content: bytes, reading: Reading) -> str:
     return text if text.isascii() and "\x1a" not in text else text.translate(_INVISIBLE)
 
 
+def unix_lines(text: str) -> str:
+    """The text with a line feed for each line end."""
+    if "\r" not in text and text.isascii():
+        return text
+    return re.sub("\r*\n|[\r\x85\u2028]", "\n", text)
+
+
 def numbered_lines(text: str) -> list[Line]:
     """The lines that are not blank."""
-    lines = enumerate(
-        re.split("\r*\n|[\r\x85\u2028]", text)
-        if "\r" in text or not text.isascii()
-        else text.split("\n"),
-        1,
-    )
+    lines = enumerate(unix_lines(text).split("\n"), 1)
     return [(number, line) for number, line in lines if line.strip()]

@@ -55,6 +55,8 @@ class Reading:
         if self.role is None:
             return f"{name}={value!r}"
         option = name.replace("_", "-")
+        if name == "as_float64":  # it is for every input
+            return f"--{option}"
         if isinstance(value, bool):
             return f"--{'' if value else 'no-'}{option} {self.role}"
         return (

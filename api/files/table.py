@@ -12,6 +12,7 @@ from simcone.core.display.summary import Summary
 from simcone.core.errors import InputError
 from simcone.core.frozen import Array, Frozen
 from simcone.core.input.arrays import Labels, Numbers, exported_values
+from simcone.core.input.implicit import SparseNumbers
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,7 +31,7 @@ class Table(Frozen, Displayable):
 
     @property
     def values(self) -> Array:
-        """float64 if the file holds binary floats, and `Fraction`s otherwise."""
+        """float64 if the file holds binary floats, and `Fraction`s otherwise. Always dense."""
         return exported_values(self._numbers)
 
     @property
@@ -52,6 +53,7 @@ class Table(Frozen, Displayable):
         numbers = self._numbers
         if len(self.shape) != 2:
             return numbers
+        numbers = numbers.dense()
         flat = numbers.with_values(numbers.values.reshape(-1))
         if self.shape[1] == 1:
             return flat.with_labels(Labels(self.row_names))
@@ -64,9 +66,14 @@ class Table(Frozen, Displayable):
         return numbers
 
     def _description(self) -> str:
-        return "; ".join([f"{self.source}: read {' x '.join(map(str, self.shape))}", *self.notes])
+        size = " x ".join(map(str, self.shape))
+        if isinstance(self._numbers, SparseNumbers):
+            size += f", sparse with {self._numbers.matrix.nnz:,} nonzeros"
+        return "; ".join([f"{self.source}: read {size}", *self.notes])
 
     def _summary(self) -> Summary:
+        if isinstance(self._numbers, SparseNumbers):
+            return Summary(self._description())
         names = {"rows": self.row_names, "columns": self.column_names}
         return Summary(
             self._description(), {"values": self.values} | {k: v for k, v in names.items() if v}

@@ -120,12 +120,17 @@ class SparseNumbers(Implicit):
         return SparseNumbers(-self.matrix.T, self.has_floats, Labels(*self.labels[::-1]))
 
 
+def is_sparse(shape: tuple[int, ...], nonzeros: int) -> bool:
+    """Whether the sparse form is the quicker."""
+    size = float(np.prod(shape, dtype=float))
+    return len(shape) == 2 and size > DENSE_ENTRIES and nonzeros <= DENSE_SHARE * size
+
+
 def from_sparse(data: Any, name: str) -> Numbers:
     """A private copy of one of SciPy's sparse matrices; a dense one, where that is the quicker."""
     from scipy.sparse import csc_array
 
-    size = np.prod(data.shape, dtype=float)
-    if data.ndim != 2 or size <= DENSE_ENTRIES or data.nnz > DENSE_SHARE * size:
+    if not is_sparse(data.shape, data.nnz):
         check_shape(data.shape, name)
         return as_numbers(data.toarray(), name)
     check_shape((max(data.shape),), f"a side of {name}")

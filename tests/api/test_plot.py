@@ -124,3 +124,26 @@ def test_without_matplotlib_the_error_gives_the_command(monkeypatch):
         patch.setitem(sys.modules, "matplotlib.pyplot", None)
         with pytest.raises(simcone.MissingExtraError, match=r"pip install .*\[plot\]"):
             plot.sphere(CYCLE_A)
+
+
+@pytest.mark.parametrize("arithmetic", ["exact", "verified"])
+@pytest.mark.parametrize(
+    ("cone", "z", "knots"),
+    [
+        (simcone.Cone.monotone([3, 0, 1, 1, 2]), [5, 1, 4, 2, 0], [[1, 2], [3, 5]]),
+        (simcone.Cone.monotone(3, increasing=False, nonnegative=True), [2, -1, -3], [[1, 0]]),
+        (simcone.Cone.convex([0, 1, 2, 4, 7]), [2, 1, 0, 2, 5], [[2, 0]]),
+    ],
+)
+def test_a_shape_fit_marks_its_knots(cone, z, knots, arithmetic):
+    ax = plot.shape_fit(simcone.project(cone, z, arithmetic=arithmetic))
+    assert line(ax, "data").get_ydata().tolist() == z
+    assert np.allclose(line(ax, f"{len(knots)} knot").get_xydata(), knots)
+
+
+def test_a_large_shape_fit_says_what_it_leaves_out():
+    ax = plot.shape_fit(simcone.project(simcone.Cone.monotone(21_000), np.arange(21_000.0) // 100))
+    assert len(line(ax, "data (20,000 of 21,000").get_xdata()) == 20_000
+    assert "209 knots, not marked" in line(ax, "increasing").get_label()
+    with pytest.raises(simcone.InputError, match=r"Cone\.monotone or"):
+        plot.shape_fit(simcone.project(PLANE, [1, 2]))
