@@ -103,5 +103,6 @@ def _growth(plan: Plan, cone: Callable[[Any], Cone], workload: Callable[..., Any
 
 
 def _peak(plan: Plan, work: str, A: Any, z: Array) -> Iterator[Row]:
-    if used := memory("project", A, z):
+    """At the quick sizes, this would measure only the start of Python."""
+    if not plan.quick and (used := memory("project", A, z)):
         yield plan.row(f"{work}: peak memory of the process", used[1] / 2**20, "≤", 1024, " MiB")
