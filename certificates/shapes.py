@@ -16,10 +16,12 @@ from simcone.certificates import precise
 from simcone.certificates.enclosure import Enclosure
 from simcone.certificates.moreau import check_slack
 from simcone.core.exact.integer import IntegerProblem
-from simcone.core.exact.rational import RationalVector
+from simcone.core.exact.rational import RationalVector, nearest, round_up, sqrt_bounds
 from simcone.core.floats.rounding import EPSILON, Pair, norm_up, up
 from simcone.core.frozen import Array
 from simcone.core.shapes import Convex, Shape, Sites
+
+_ABSORBED = 47  # a relative change of xⱼ above 2 to the minus this is charged to z
 
 
 def isotonic_radius(sites: Sites, z: Array, fit: Array, sums: Pair) -> float:
@@ -67,3 +69,36 @@ def enclose_pair(
     fixed = np.append(idle[: shape.links], is_large[:, ::-1] & ~is_large)
     radii = RationalVector.filled(x_radius, ~fixed)
     return replace(found, proof=precise.RUNG, idle=idle, x_radii=radii)
+
+
+def backward_bound(
+    shape: Shape,
+    problem: IntegerProblem,
+    x: RationalVector,
+    near: RationalVector,
+    y: RationalVector,
+) -> float:
+    """The backward error of x ≥ 0, from any guess `near` at the solution and y at its residual.
+
+    The witnesses are those of `certificates/backward.py`, measured by exact products.
+    """
+    if not (size := problem.z.norm_bounds()[0]):
+        return math.inf if problem.A.times(x).numerators.any() else 0.0
+    gaps, used = near - x, x.support()
+    sizes = x.over(gaps.denominator).numerators
+    absorbed = used & (np.abs(gaps.numerators) << _ABSORBED <= sizes)
+    ratios = map(nearest, np.abs(gaps.numerators[absorbed]), sizes[absorbed])
+    stretch = Fraction(math.nextafter(max(ratios, default=0.0), 1))
+    slack, turn, pull = problem.A.transposed_times(y), Fraction(0), Fraction(0)
+    defect = abs(slack).masked(used | slack.support())
+    if (tilted := defect.support()).any():
+        scale, squares = (1 + stretch) / y.norm_bounds()[0], shape.squares()
+        shortest = sqrt_bounds(Fraction(min(squares.numerators[tilted]), squares.denominator))[0]
+        turn = scale * Fraction(max(defect.numerators), defect.denominator) / shortest
+        pull = scale * x.dot(defect)
+    bounds = []
+    for stretched, change in ((x, Fraction(0)), (x + gaps.masked(absorbed), stretch)):
+        r = problem.z - problem.A.times(stretched)
+        bounds.append(max(change, r.norm_bounds()[1] / size))
+        bounds.append(max(change + turn, ((r - y).norm_bounds()[1] + pull) / size))
+    return round_up(min(bounds))

@@ -1,6 +1,7 @@
 """Exact dependences between generators: guessed in floats, and confirmed exactly.
 
-Only `annihilates` proves anything. A wrong guess costs time, and a missed one a slower rung.
+Only `annihilates` and a count of rows prove anything. A wrong guess costs time, and a missed one a
+slower rung.
 """
 
 from __future__ import annotations
@@ -8,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from scipy.linalg import lu
@@ -29,6 +31,7 @@ _PRODUCTS = 20_000_000  # between the face and the others, past which there is n
 _PATIENCE = 3  # generators that only seem to lie in the span, after which the search ends
 _DENOMINATOR = 1000  # the largest that is read off a float
 _SOLVED = 64  # generators, up to which other coefficients are sought by an exact solve
+_NEIGHBOURS = 200  # of a sparse generator, past which they are not searched on their own
 _STRIP = 8192  # rows that are tested at once, in the cache
 _SHORT = 2**40  # the total size of weights that `_cancels_in_floats` takes
 
@@ -41,6 +44,9 @@ def in_span(A: Generators, face: Array, candidates: Array) -> Array:
     if not candidates.any() or np.count_nonzero(face) == A.shape[0]:
         return candidates
     found = candidates & A.scaled.is_zero
+    if A.scaled.is_large_and_sparse:
+        found |= candidates & _in_covered_rows(A.numbers, face)
+        found |= _in_span_of_neighbours(A, face, candidates > found)
     others = np.flatnonzero(candidates > found)
     if (
         not 0 < others.size * np.count_nonzero(face) <= _PRODUCTS
@@ -71,6 +77,46 @@ def in_span(A: Generators, face: Array, candidates: Array) -> Array:
     return found
 
 
+def _in_covered_rows(A: Any, face: Array) -> Array:
+    """A mask of the sparse columns within k rows, which hold all of k columns of the face.
+
+    A matching proposes those: the columns from which no alternating path leads to a spare row.
+    """
+    from scipy.sparse import csgraph, csr_array
+
+    H, k = A.matrix[:, face], np.count_nonzero(face)
+    partners = csgraph.maximum_bipartite_matching(H.tocsr(), perm_type="column")
+    entries = H.tocoo()
+    edges = np.where(partners < 0, k, partners)[entries.row], entries.col
+    graph = csr_array((np.ones(H.nnz), edges), shape=(k + 1, k + 1))
+    square = face.copy()
+    spoilt = csgraph.breadth_first_order(graph, k, return_predecessors=False)[1:]
+    square[np.flatnonzero(face)[spoilt]] = False
+    rows = A.rows_reached(square)
+    if np.count_nonzero(rows) != np.count_nonzero(square):
+        return np.zeros_like(face)
+    return np.asarray(abs(A.matrix).sign().T @ ~rows == 0)
+
+
+def _in_span_of_neighbours(A: Generators, face: Array, candidates: Array) -> Array:
+    """For a sparse A: a mask of combinations of the face's generators that share a row."""
+    scaled: Any = A.scaled
+    G, found, failures = scaled.sparse_gram, np.zeros_like(face), 0
+    for j in np.flatnonzero(candidates).tolist():
+        members = G.indices[G.indptr[j] : G.indptr[j + 1]]
+        members = members[face[members]]
+        if 0 < len(members) <= _NEIGHBOURS:
+            block = scaled.compact(np.append(members, j))
+            guess = np.linalg.lstsq(block[:, :-1], block[:, -1], rcond=None)[0]
+            used = np.abs(guess) > 1e-9 * np.abs(guess).max()
+            if used.any() and np.abs(block[:, :-1] @ guess - block[:, -1]).max() < 1e-12:
+                found[j] = _is_combination(A, members[used], j, guess[used])
+        failures += -1 if found[j] else 1
+        if failures > _NEIGHBOURS:
+            break
+    return found
+
+
 def _is_combination(A: Generators, members: Array, j: int, guess: Array) -> bool:
     """Whether generator j is proved to be a combination of the members."""
     columns = np.append(members, j)
@@ -87,7 +133,7 @@ def _coefficients(A: Generators, members: Array, j: int, guess: Array) -> Iterat
     guess = shifted(guess, A.scaled.exponents[j] - A.scaled.exponents[members])
     if np.isfinite(guess).all():
         yield object_array(Fraction(c).limit_denominator(_DENOMINATOR) for c in guess.tolist())
-    if len(members) > _SOLVED:
+    if len(members) > _SOLVED or len(members) * A.shape[0] > _PRODUCTS:
         return
     places = lu(A.scaled.columns(members), p_indices=True, check_finite=False)[0]
     pivots = A.numbers.of_columns(np.append(members, j)).values[places < len(members)]

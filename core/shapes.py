@@ -105,6 +105,13 @@ class Shape(Implicit):
         entries = RationalVector(-np.append(stencils.numerators, ties), stencils.denominator)
         return Triplets(np.concatenate(rows), np.repeat(np.arange(len(heights)), heights), entries)
 
+    def squares(self) -> RationalVector:
+        """The squared length of each column."""
+        _, columns, entries = self.triplets()
+        sums = np.zeros(self.shape[1], dtype=object)
+        np.add.at(sums, columns, entries.numerators**2)
+        return RationalVector(sums, entries.denominator**2)
+
     def with_ties(self, links: Array, change: Array) -> Array:
         """All the multipliers, from those between distinct sites and the fit less the data."""
         if not self.sites.has_ties:
@@ -146,6 +153,9 @@ class Steps(Monotone):
     def transposed_times(self, y: Array) -> Array:
         sums: Array = np.cumsum(self.sites.sums(y)[:: -self.sign])[:: -self.sign]
         return sums
+
+    def squares(self) -> RationalVector:
+        return RationalVector(self.transposed_times(np.ones(self.shape[0], dtype=object)))
 
     def coefficients_of(self, levels: Array) -> Array:
         """For the values at the distinct sites."""

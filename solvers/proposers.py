@@ -82,17 +82,17 @@ def interior_face(A: ScaledMatrix, c: Array, budget: Budget) -> Array | None:
         dw = -w - w / x * dx
         # Of each pair, the one that is going to 0 shrinks more.
         previous, face = face, dx / x > dw / w
-        reach = _reach(x, dx, w, dw)
+        reach = longest_step(x, dx, w, dw)
         target = (gap * ((x + reach * dx) @ (w + reach * dw) / m / gap) ** 3 - dx * dw) / x
         if reach > 0.5 and np.count_nonzero(face != previous) <= m // 200:
             break
         dx = lapack.dpotrs(factor, right + target)[0]
         dw = target - w - w / x * dx
-        reach = 0.99 * _reach(x, dx, w, dw)
+        reach = 0.99 * longest_step(x, dx, w, dw)
         x, w = x + reach * dx, w + reach * dw
     return face
 
 
-def _reach(x: Array, dx: Array, w: Array, dw: Array) -> float:
+def longest_step(x: Array, dx: Array, w: Array, dw: Array) -> float:
     """The longest step, up to 1, that keeps x and w nonnegative."""
     return float(1 / max(1.0, -(dx / x).min(), -(dw / w).min()))

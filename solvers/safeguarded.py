@@ -16,6 +16,7 @@ from simcone.core.frozen import Array
 from simcone.solvers import proposers
 from simcone.solvers.budget import Budget
 from simcone.solvers.methods.lawson_hanson import lawson_hanson
+from simcone.solvers.sparse import descend_in_blocks, sparse_interior_face
 from simcone.solvers.systems.base import FaceSystem, Iterate, SingularFace
 from simcone.solvers.systems.exact import DyadicSystem, ExactSystem
 from simcone.solvers.systems.floating import QRSystem
@@ -24,6 +25,7 @@ from simcone.solvers.systems.sparse import SparseSystem
 
 # Steps in a row without a new low in the number of wrong signs, after which Newton has stalled.
 PATIENCE = 4
+_FEW = 8  # wrong signs, which cost less to mend one by one than an interior-point start
 _LARGE = 64  # generators, from which the choice of the first face matters
 _SHORT = 1000  # rows, past which a pass over A costs more than a step on AᵀA
 _INTERIOR = 400  # generators, from which an interior-point start beats compiled Lawson–Hanson
@@ -96,6 +98,8 @@ def carefully(
     problem: ScaledProblem, pattern: Array, budget: Budget, tolerance: float = 4 * EPSILON
 ) -> Proposal:
     system = careful_system(problem, tolerance)
+    if isinstance(system, SparseSystem):
+        pattern = descend_in_blocks(system, pattern, budget).pattern
     iterate = lawson_hanson(system, pattern, budget)
     return Proposal(system.polished(iterate).clipped(), iterate.retreat())
 
@@ -132,7 +136,14 @@ def on_normal_equations(problem: ScaledProblem, pattern: Array, budget: Budget) 
 
 
 def _on_sparse(problem: ScaledProblem, pattern: Array, budget: Budget) -> Proposal:
-    best = newton_until_stall(SparseSystem(problem), pattern, budget)
+    system = SparseSystem(problem)
+    best = newton_until_stall(system, pattern, budget)
+    if best is None or best.violations > _FEW:
+        with np.errstate(all="ignore"):
+            face = sparse_interior_face(system, budget)
+        if face is not None:
+            best = newton_until_stall(system, face, budget)
+            pattern = face
     if best is None:
         return Proposal(np.zeros(len(pattern)), pattern, solved=False)
     return Proposal(best.clipped(), best.retreat(), best.violations == 0, best.doubtful())

@@ -11,6 +11,8 @@ from simcone.core.constraints import Constraints, freedom
 from simcone.core.exact.rational import RationalVector
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
+from simcone.core.input.implicit import SparseNumbers
+from simcone.core.shapes import Shape
 from simcone.engine.answer import Answer
 
 
@@ -61,10 +63,20 @@ def bound_multipliers(A: Generators, answer: Answer) -> Any:
     if isinstance(r, tuple):
         return tuple(_exact_slack(A, r[j], nu and nu[j]).masked(held[:, j]) for j in range(len(r)))
     with np.errstate(all="ignore"):
-        w = _doubles(A.numbers.values).T @ r
+        w = _slacks(A, r)
         if A.constraints:
             w -= _doubles(A.constraints.E.values).T @ nu
     return np.where(held, w, 0.0)
+
+
+def _slacks(A: Generators, r: Array) -> Any:
+    if isinstance(A.numbers, SparseNumbers):
+        return A.numbers.matrix.T @ r
+    if not (isinstance(A.numbers, Shape) and np.isfinite(r).all()):
+        return _doubles(A.numbers.values).T @ r
+    if r.ndim == 2:
+        return np.array([_slacks(A, column) for column in r.T]).reshape(r.shape[1], A.shape[1]).T
+    return A.integers.transposed_times(RationalVector.of(r)).floats()
 
 
 def _exact_slack(A: Generators, r: RationalVector, nu: Any) -> RationalVector:

@@ -9,6 +9,7 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from copy import copy
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -22,7 +23,7 @@ from simcone.core.box import free_in
 from simcone.core.constraints import Constraints, freedom, pattern_of
 from simcone.core.errors import ConvergenceError, LimitError
 from simcone.core.exact.integer import IntegerProblem, independent_rows
-from simcone.core.exact.rational import RationalVector, round_up
+from simcone.core.exact.rational import RationalVector
 from simcone.core.feasible import room_of
 from simcone.core.floats.problem import Unit
 from simcone.core.floats.rounding import allows_underflow
@@ -32,7 +33,7 @@ from simcone.core.input.arrays import Numbers
 from simcone.core.limits import LONG_EXACT_WORK
 from simcone.engine.exact import confirm_or_repair
 from simcone.engine.ladder import Ladder
-from simcone.engine.shapes import ladder_for
+from simcone.engine.shapes import ladder_for, shape_of
 from simcone.solvers.budget import Budget
 from simcone.solvers.systems.base import SingularFace
 from simcone.solvers.systems.exact import ExactSystem
@@ -88,6 +89,11 @@ def _rungs(ladder: Ladder) -> Iterator[Enclosure]:
     if ladder.is_zero:
         yield _exactly(RationalVector.of(np.zeros(len(start))), np.zeros(len(start), dtype=bool))
         return
+    if shape_of(ladder.A):
+        yield from ladder.slow_rungs()
+        if ladder.exact_work() <= _WORK:
+            yield ladder.exact()
+        return
     if found := ladder.refined():
         yield found.exactly(ladder.scaled)
     if not found or found.x_radii is None:
@@ -134,7 +140,11 @@ def _exactly(x: RationalVector, idle: Array, constraints: Constraints | None = N
 def _measured(x: RationalVector, pattern: Array, solution: Enclosure) -> CoefficientProof:
     assert solution.x_radii is not None
     bounds = abs(x - solution.x) + solution.x_radii.masked(~solution.signs()[1])
-    doubles = np.array([round_up(bounds[j]) for j in range(len(x))], dtype=float)
+    doubles = bounds.floats()
+    finite = np.isfinite(doubles)
+    below = (bounds - RationalVector.of(np.where(finite, doubles, 0.0))).support()
+    with np.errstate(over="ignore"):
+        doubles[below] = np.nextafter(doubles[below], np.inf)
     return CoefficientProof(read_only(doubles), solution.has_pattern(pattern), None)
 
 
@@ -160,6 +170,8 @@ def _uniqueness(ladder: Ladder, solution: Enclosure) -> bool | None:
     """Equalities are rows of the matrix here, and a variable with equal bounds is left out."""
     if solution.unique:
         return True
+    if shape := shape_of(ladder.A):  # the two multipliers of a tie can grow together
+        return shape.is_independent
     A, inside = ladder.A.lifted, solution.signs()[0]
     can_fall, can_rise = freedom(solution.constraints, solution.x)
     movable = can_fall | can_rise
@@ -195,6 +207,8 @@ def _solution_near(
     x = constraints.pinned(x, pattern) if constraints else x.positive_part()
     used = np.logical_and(*freedom(constraints, x)) & ~idle
     with suppress(*_GIVING_UP, SingularFace):
+        if (shape := shape_of(ladder.A)) and not shape.is_independent:
+            return _with_ties_near(shape.links, x, known)
         if not used.any() or not _can_eliminate(ladder, used):
             return None
         problem, basis = ladder.problem, _basis(ladder, x, used)
@@ -210,6 +224,15 @@ def _solution_near(
             if is_solution(problem, found._replace(x=near, multipliers=multipliers), point):
                 return _exactly(near, idle, constraints)
     return None
+
+
+def _with_ties_near(links: int, x: RationalVector, known: Enclosure) -> Enclosure:
+    """On a shape cone, solutions differ only by what the two multipliers of a tie share."""
+    shared = np.repeat(x.numerators[links:].reshape(-1, 2).min(axis=1), 2)
+    return replace(
+        known,
+        x=known.x + RationalVector(np.append(0 * x.numerators[:links], shared), x.denominator),
+    )
 
 
 def _basis(ladder: Ladder, x: RationalVector, used: Array) -> Array:

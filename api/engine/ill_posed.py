@@ -15,6 +15,7 @@ from simcone.core.input.arrays import Names, Numbers
 from simcone.core.shapes import Shape
 
 CANCELLATION = 1e3  # a term of Ax over ‖z‖, below which the columns are not even looked at
+_SEARCHED = 500  # of a large sparse matrix, the columns with the largest terms
 _DEPENDENT = 1e-12  # a singular value of unit columns that "stable" may put down to rounding
 
 
@@ -46,6 +47,8 @@ def find_cancellation(A: Generators, z: Numbers, x: Any) -> Cancellation | None:
         return None
     table = np.nan_to_num(terms.reshape(len(terms), -1), posinf=0, neginf=0)
     sizes = np.abs(table)
+    if A.lifted.scaled.is_large_and_sparse and len(sizes) > _SEARCHED:
+        sizes[sizes <= np.sort(sizes, axis=0)[-_SEARCHED - 1]] = 0
     suspects = np.flatnonzero(sizes.max(axis=0) > CANCELLATION)
     if len(suspects) > 1 and not len(_null_space(A, sizes[:, suspects].max(axis=1) > 0)):
         return None
@@ -75,7 +78,9 @@ def _terms(A: Generators, z: Numbers, x: Any) -> Array:
 
 def _null_space(A: Generators, face: Array) -> Array:
     """Orthonormal rows that span the combinations of these columns that nearly vanish."""
-    triangle = np.linalg.qr(A.lifted.scaled.columns(np.flatnonzero(face)), mode="r")
+    scaled: Any = A.lifted.scaled
+    block = (scaled.compact if scaled.is_sparse else scaled.columns)(np.flatnonzero(face))
+    triangle = np.linalg.qr(block, mode="r")
     _, values, directions = np.linalg.svd(triangle)
     null: Array = directions[np.count_nonzero(values > _DEPENDENT) :]
     return null

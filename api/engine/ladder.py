@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
@@ -125,6 +126,12 @@ class Ladder:
         return Enclosure(
             "exact", centre, Fraction(0), x, idle, radii, unique, constraints, multipliers
         )
+
+    def exact_work(self) -> float:
+        """Of one exact solve on the face, in the units of `IntegerProblem.work`."""
+        if self.scaled.A.is_large_and_sparse:
+            return math.inf
+        return self.problem.work(self.face)
 
     def slow_rungs(self) -> Iterator[Enclosure]:
         for bits in self.precisions():

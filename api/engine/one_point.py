@@ -143,6 +143,8 @@ def _best_offered(A: Generators, z: Numbers, budget: Budget, options: Options) -
 
     They lie within their bounds. Missing an equality counts as distance.
     """
+    if shape_of(A):  # its iterates are fits, which have no multipliers yet
+        return None
     problem = A.scaled_problem(z)
 
     def distance(x: RationalVector) -> float:

@@ -10,7 +10,7 @@ import numpy as np
 
 from simcone.certificates.enclosure import Enclosure
 from simcone.certificates.floating import RUNG, FloatEnclosure
-from simcone.certificates.shapes import enclose_pair, isotonic_radius
+from simcone.certificates.shapes import backward_bound, enclose_pair, isotonic_radius
 from simcone.core.errors import SimconeError
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.blas import column_squares
@@ -24,6 +24,8 @@ from simcone.solvers.budget import Budget
 from simcone.solvers.shapes.convex import fit_convex, knots_in_floats
 from simcone.solvers.shapes.isotonic import pool_exactly, pool_in_floats
 
+POOLING = "pool-adjacent-violators"
+
 
 def shape_of(A: Generators) -> Shape | None:
     return A.numbers if isinstance(A.numbers, Shape) and A.constraints is None else None
@@ -35,6 +37,8 @@ def ladder_for(A: Generators, z: Numbers, pattern: Array, budget: Budget) -> Lad
 
 class ShapeLadder(Ladder):
     """A monotone fit is exact at once. A convex one has rungs of high precision below that."""
+
+    _pair: tuple[RationalVector, RationalVector] | None = None  # the latest
 
     @cached_property
     def _shape(self) -> Shape:
@@ -73,7 +77,26 @@ class ShapeLadder(Ladder):
             raise SimconeError("a defect in simcone: its exact fit fails Moreau's conditions")
         return found
 
+    def exact_work(self) -> float:
+        """Each knot, and each distinct pair of gaps, lengthens the numbers of a convex fit."""
+        if not (isinstance(self._shape, Convex) and self._shape.links):
+            return 0.0
+        gaps = self._shape.gaps.numerators
+        factors = 6 * np.count_nonzero(self._knots) + len(set(gaps[:-1] * gaps[1:]))
+        return 100.0 * len(self.z.values) * factors * 2 * max(gaps).bit_length()
+
+    def backward_error(self, x: RationalVector) -> float:
+        if self._pair is None:
+            self._pair = self._complementary_pair(next(iter(self.precisions()), None))
+        return backward_bound(self._shape, self.problem, x, *self._pair)
+
     def _fitted(self, bits: int | None) -> Enclosure | None:
+        x, y = self._pair = self._complementary_pair(bits)
+        self.pattern = x.support()
+        return enclose_pair(self._shape, self.problem, x, y)
+
+    def _complementary_pair(self, bits: int | None) -> tuple[RationalVector, RationalVector]:
+        """Coefficients, and a point of the polar cone."""
         shape, z = self._shape, self.problem.z
         levels, links = self._fit(bits)
         levels, links = (
@@ -92,8 +115,7 @@ class ShapeLadder(Ladder):
                 else links.numerators
             )
             x, y = RationalVector(shape.with_ties(links.numerators, change), links.denominator), fit
-        self.pattern = x.support()
-        return enclose_pair(shape, self.problem, x, y)
+        return x, y
 
     def _fit(self, bits: int | None) -> tuple[RationalVector, RationalVector]:
         """The value at each distinct site, and the multipliers between them, for z's numerators."""
@@ -101,6 +123,7 @@ class ShapeLadder(Ladder):
         if isinstance(shape, Convex) and shape.links:
             levels, links, self._knots = fit_convex(shape, sums, self._knots, bits, self.budget)
             return levels, links
+        self.budget.method = POOLING
         self.budget.spend()
         if not isinstance(shape, Monotone):  # fewer than three sites: any means are convex
             common = math.prod(weights.tolist())
@@ -125,6 +148,7 @@ def isotonic_in_floats(A: Generators, z: Numbers, target: float, budget: Budget)
         return None
     if not 2.0**-300 < (length := math.sqrt(column_squares(z.values))) < 2.0**300:
         return None
+    budget.method = POOLING
     budget.spend()
     sites, data = shape.sites, shape.sign * z.values
     ordered = data[sites.order]

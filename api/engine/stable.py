@@ -25,6 +25,7 @@ from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 from simcone.engine.answer import Solved, answer_as_given, finite, rounded_answer
 from simcone.engine.ladder import Ladder
+from simcone.engine.shapes import ShapeLadder, shape_of
 from simcone.solvers import stable
 from simcone.solvers.budget import Budget
 from simcone.solvers.safeguarded import Proposal
@@ -219,9 +220,12 @@ def backward_error(A: Generators, z: Numbers, x: Numbers) -> float:
     x.require_rational()
     if (np.abs(x.values) == math.inf).any() or (A.constraints is None and (x.values < 0).any()):
         return math.inf
-    ladder = Ladder(A, z, pattern_as_given(A.constraints, x), Budget())
+    pattern = pattern_as_given(A.constraints, x)
+    if shape_of(A):
+        return ShapeLadder(A, z, pattern, Budget()).backward_error(RationalVector.given(x))
+    ladder = Ladder(A, z, pattern, Budget())
     bound, refined = _float_bound(ladder, x)
-    if bound <= PROMISED or refined:
+    if bound <= PROMISED or refined or ladder.scaled.A.is_large_and_sparse:
         return bound
     return min(bound, _exact_witness(ladder, x, PROMISED, (256,), _CHEAP).bound)
 

@@ -22,7 +22,7 @@ from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 from simcone.engine.answer import Answer, Solved, answer_as_given, finite, half_gaps, rounded_answer
 from simcone.engine.ladder import Ladder
-from simcone.engine.shapes import isotonic_in_floats, ladder_for, shape_of
+from simcone.engine.shapes import ShapeLadder, isotonic_in_floats, ladder_for, shape_of
 from simcone.solvers.budget import Budget
 
 # `error_bound` ≤ 1e-12·‖z‖ is promised; on a polyhedron, ‖point‖ counts if it is the larger. A
@@ -146,12 +146,15 @@ def _rounded(ladder: Ladder, enclosure: Enclosure) -> Solved | None:
 
 def stable_by_rounding(A: Generators, z: Numbers, budget: Budget) -> Solved:
     """Correctly rounded coefficients solve the problem whose columns make up for their rounding."""
-    ladder = ladder_for(A, z, np.zeros(A.shape[1], dtype=bool), budget)
+    ladder = ShapeLadder(A, z, np.zeros(A.shape[1], dtype=bool), budget)
     solved = _climbed_until_rounded(ladder)
     x = solved.answer.coefficients
-    for j in np.flatnonzero(ladder.face & ~((x >= 2.0**-1022) & (x < math.inf)))[:1]:
+    lost = ladder.face & ~((x >= 2.0**-1022) & (x < math.inf))
+    if solved.proof == "exact" and not lost.any():
+        return solved._replace(error_bound=None, backward_error=2.0**-53)
+    if np.isinf(x).any() or (bound := ladder.backward_error(RationalVector.of(x))) > TARGET:
         raise InputError(
-            f"coefficient {j} is past the range in which doubles keep their digits; "
+            f"coefficient {np.argmax(lost)} is past the range in which doubles keep their digits; "
             'use arithmetic="exact" or "mp"'
         )
-    return solved._replace(error_bound=None, backward_error=2.0**-53)
+    return solved._replace(error_bound=None, backward_error=bound)

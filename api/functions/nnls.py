@@ -12,7 +12,8 @@ from simcone.core.floats.rounding import allows_underflow
 from simcone.core.floats.scaling import column_norms
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Numbers, as_numbers
+from simcone.core.input.arrays import Labels, Numbers, as_numbers
+from simcone.core.input.implicit import SparseNumbers
 from simcone.engine.answer import Answer
 from simcone.engine.compiled import are_plain
 from simcone.engine.in_kernel import nnls_plain
@@ -39,6 +40,8 @@ def nnls(A: Any, b: Any, *, maxiter: int | None = None, atol: Any = _UNSET) -> t
     if are_plain(A, b):
         return nnls_plain(A, b, limit) or _by_general_path(*_checked(A, b), limit)
     matrix, vector = _checked(A, b)
+    if isinstance(matrix, SparseNumbers):
+        return _by_general_path(matrix, vector, limit)
     A, b = matrix.values, vector.values
     found = nnls_plain(A, b, limit) if are_plain(A, b) else None
     return found or _by_general_path(matrix, vector, limit)
@@ -84,11 +87,11 @@ def _checked(A: Any, b: Any) -> tuple[Numbers, Numbers]:
             f"Incompatible dimensions. A has {matrix.shape[0]} rows, and b has {vector.shape[0]}"
         )
     # Rows pair up by position, as in SciPy, whatever their names.
-    return matrix.with_values(matrix.values), vector.with_values(vector.values.reshape(-1))
+    return matrix.with_labels(Labels()), vector.with_values(vector.values.reshape(-1))
 
 
 def _lawson_hanson(A: Numbers, b: Numbers, limit: int | None) -> Array | None:
     """The face that SciPy proposes, or None."""
-    usable = limit != 0 and A.is_double and b.is_double
+    usable = limit != 0 and A.is_double and b.is_double and not isinstance(A, SparseNumbers)
     x = scipy_coefficients(A.values, b.values, limit) if usable else None
     return None if x is None else x > 0

@@ -16,6 +16,7 @@ from simcone.core.frozen import Array, Frozen
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers, exported_values
 from simcone.core.input.bounds import as_constraints
+from simcone.core.input.implicit import DENSE_ENTRIES, Implicit
 from simcone.core.input.vectors import is_counting
 from simcone.engine.emptiness import require_feasible
 
@@ -51,7 +52,9 @@ class Polyhedron(Frozen, Displayable):
         n, m = self._matrix.shape
         given = self._matrix.constraints
         assert given is not None
-        facts: dict[str, Any] = {"A": exported_values(self._matrix.numbers)}
+        facts: dict[str, Any] = {}
+        if n * m <= DENSE_ENTRIES or not isinstance(self._matrix.numbers, Implicit):
+            facts["A"] = exported_values(self._matrix.numbers)
         if (names := self._matrix.numbers.labels.columns) and not is_counting(names):
             facts["names"] = names
         facts["lower"] = _shown(given.lower, given.has_lower, -math.inf)

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from simcone.core.floats.matrix import Block, ScaledMatrix
 from simcone.core.floats.rounding import require_standard_arithmetic, up
@@ -16,6 +17,7 @@ from simcone.core.frozen import Array
 from simcone.core.input.implicit import SparseNumbers
 from simcone.core.limits import check_shape
 
+_LONG, _FEW = 1000, 32  # the nonzeros of a long row, and how many such rows are set apart
 _SMALL = 4_000_000  # entries, up to which dense QR can serve an ill-conditioned face
 
 
@@ -59,14 +61,57 @@ class ScaledSparse(ScaledMatrix):
     @cached_property
     def gram(self) -> Array:
         check_shape((self.shape[1],) * 2, "this needs a dense Gram matrix, which")
-        return np.asfortranarray(np.triu(self.sparse_gram.toarray()))
+        return np.asfortranarray(np.triu(sparse_gram(self.matrix).toarray()))
+
+    @cached_property
+    def _long_rows(self) -> Array:
+        """A mask of the few rows that would fill in the Gram matrix."""
+        is_long = np.bincount(self.matrix.indices, minlength=self.shape[0]) > _LONG
+        mask: Array = is_long & (np.count_nonzero(is_long) <= _FEW)
+        return mask
+
+    @cached_property
+    def short(self) -> Any:
+        """The other rows. Leaving rows out can only lower a smallest singular value."""
+        return self.matrix[~self._long_rows] if self._long_rows.any() else self.matrix
+
+    @cached_property
+    def _long(self) -> Array | None:
+        return self.matrix[self._long_rows].toarray() if self._long_rows.any() else None
 
     @cached_property
     def sparse_gram(self) -> Any:
-        return sparse_gram(self.matrix)
+        """Of the short rows."""
+        return sparse_gram(self.short)
+
+    def factor(self, columns: Array, diagonal: Array | None = None) -> SparseFactor:
+        """For the Gram matrix of these increasing columns, with `diagonal` added."""
+        G = self.sparse_gram
+        if len(columns) < self.shape[1]:
+            G = G[:, columns][columns]
+        if diagonal is not None:
+            G = (G + sparse.diags_array(diagonal)).tocsc()
+        return SparseFactor(G, None if self._long is None else self._long[:, columns])
+
+    def locally_best(self, gains: Array) -> Array:
+        """The columns with a gain, and none greater in a short row that they share."""
+        columns = np.flatnonzero(gains)
+        ranks = np.argsort(np.argsort(gains[columns]))
+        entries, best = self.short[:, columns].tocoo(), np.zeros(self.shape[0], dtype=int)
+        np.maximum.at(best, entries.row, ranks[entries.col])
+        return np.delete(columns, entries.col[best[entries.row] > ranks[entries.col]])
+
+    def compact(self, columns: Array) -> Array:
+        """These columns, without the rows in which they have no entry."""
+        chosen = self.matrix[:, columns]
+        rows, places = np.unique(chosen.indices, return_inverse=True)
+        check_shape(shape := (len(rows), len(columns)), "this needs a dense matrix, which")
+        dense = np.zeros(shape)
+        dense[places, np.repeat(np.arange(len(columns)), np.diff(chosen.indptr))] = chosen.data
+        return dense
 
     def inner_products(self, left: Array, right: Array) -> Array:
-        result: Array = self.sparse_gram[:, right][left].toarray()
+        result: Array = (self.matrix[:, left].T @ self.matrix[:, right]).toarray()
         return result
 
     def _new_block(self, face: Array) -> Block:
@@ -86,17 +131,13 @@ class SparseBlock(Block):
         return SparseSplit(self._high, depth)
 
     @cached_property
-    def _gram(self) -> Any:
-        return self._A.sparse_gram[:, self.columns][self.columns]
-
-    @cached_property
     def factor(self) -> SparseFactor:  # type: ignore[override]
-        return SparseFactor(self._gram)
+        return self._A.factor(self.columns)
 
     @cached_property
     def sigma(self) -> float:
-        n, k = self._high.shape
-        return 0.0 if k > n else sparse_sigma(self._high, self._gram, self.factor)
+        n, k = (H := self._A.short[:, self.columns]).shape
+        return 0.0 if k > n else sparse_sigma(H, self.factor.G, self.factor)
 
 
 class SparseSplit(SplitMatrix):

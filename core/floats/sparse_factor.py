@@ -18,6 +18,7 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.sparse.linalg import cg, splu
 
 from simcone.core.errors import LimitError
+from simcone.core.floats.fill import factor_entries, minimum_degree_places
 from simcone.core.floats.rounding import EPSILON, HUGE, gamma, up
 from simcone.core.floats.singular import estimate_by, exceeds_half
 from simcone.core.frozen import Array
@@ -25,6 +26,7 @@ from simcone.core.limits import MAX_ENTRIES
 
 _THIN = 4  # entries of a band for each nonzero, up to which the band is the best form
 _FILLED = 0.25  # the share of a triangle in the envelope, past which a factor is as good as dense
+_MAX_FILL = MAX_ENTRIES // 5  # of a sparse triangle, which SuperLU and the check hold several times
 _ITERATIONS = 400  # of conjugate gradients, past which a factor is worth its cost
 
 
@@ -40,10 +42,14 @@ def sparse_gram(matrix: Any) -> Any:
 
 
 class SparseFactor:
-    """As `Factor`, for a symmetric G in compressed columns. Nothing here is proved."""
+    """As `Factor`, for a symmetric G in compressed columns. Nothing here is proved.
 
-    def __init__(self, G: Any) -> None:
-        self.G, self.size = G, G.shape[0]
+    `solve` is for G + UᵀU, where U holds a few `long_rows`. All else is of G alone.
+    """
+
+    def __init__(self, G: Any, long_rows: Array | None = None) -> None:
+        G.sort_indices()
+        self.G, self.size, self._long_rows = G, G.shape[0], long_rows
         self._order: Array | None = None
         self._columns = np.repeat(np.arange(self.size), np.diff(G.indptr))
         self._rows = G.indices
@@ -52,8 +58,17 @@ class SparseFactor:
             places = np.argsort(self._order)
             self._rows, self._columns = places[self._rows], places[self._columns]
         self.is_band = self._is_band()
-        self.fills_in = not self.is_band and self._envelope() > _FILLED * self.size**2 / 2
-        self._iterates = self.fills_in
+        largest = min(_FILLED * self.size**2 / 2, _MAX_FILL)
+        self._iterates = self.is_wide = not self.is_band and self._envelope() > largest
+
+    @cached_property
+    def fills_in(self) -> bool:
+        """Whether only a dense factor will do. Past the limit on one, the fill-in is counted."""
+        return self.is_wide and (self.size**2 <= MAX_ENTRIES or self._fill > _MAX_FILL)
+
+    @cached_property
+    def _fill(self) -> int:
+        return factor_entries(self.G, minimum_degree_places(self.G))
 
     def _is_band(self) -> bool:
         self._width = int((self._columns - self._rows).max(initial=0))
@@ -67,6 +82,20 @@ class SparseFactor:
 
     def solve(self, right: Array) -> Array:
         """Not a number, if G is singular."""
+        solution = self._solve(right)
+        if self._long_rows is None:
+            return solution
+        return np.asarray(solution - self._correction @ (self._long_rows @ solution))
+
+    @cached_property
+    def _correction(self) -> Array:
+        """By Woodbury's identity."""
+        U = self._long_rows
+        assert U is not None
+        images = np.column_stack([self._solve(row) for row in U])
+        return np.asarray(lapack.dgesv(np.eye(len(U)) + U @ images, images.T)[2].T)
+
+    def _solve(self, right: Array) -> Array:
         if not self.size:
             return right
         if self._iterates and right.ndim == 1:
@@ -81,7 +110,7 @@ class SparseFactor:
     def estimate(self) -> float:
         if not self.size:
             return 1.0
-        found = estimate_by(self.solve, self.size)
+        found = estimate_by(self._solve, self.size)
         return found if found > 1e-7 else 0.0  # a Gram matrix resolves no less
 
     @cached_property
@@ -99,8 +128,8 @@ class SparseFactor:
         """The upper triangle."""
         if self.size**2 > MAX_ENTRIES:
             raise LimitError(
-                f"the factor of a face of {self.size:,} columns fills in, to about "
-                f"{self.size**2 * 8 / 2**30:,.1f} GiB, past the limit of {MAX_ENTRIES:,} entries; "
+                f"the factor of a face of {self.size:,} columns fills in, to {self._fill:,} "
+                f"entries, past the limit of {_MAX_FILL:,}; "
                 'arithmetic="stable" or "float" will work, unless the face is ill-conditioned'
             )
         triangle: Array = sparse.triu(self.G).toarray(order="F")
@@ -156,7 +185,7 @@ class SparseFactor:
 
 
 def sparse_sigma(H: Any, G: Any, factor: SparseFactor) -> float:
-    """As `smallest_singular_value`. G is HᵀH as computed.
+    """A lower bound on σ_min(H), even if entries have underflowed. G is HᵀH as computed.
 
     For any R, HᵀH = shift·I + RᵀR + E, and ‖E‖₂ is at most the largest sum in a column of any
     symmetric bound on |E|.

@@ -66,7 +66,7 @@ def snapped(x: Numbers, zero: Fraction, constraints: Constraints | None) -> tupl
 
 
 def column_names(numbers: Numbers) -> Names:
-    names = numbers.labels.columns if numbers.values.ndim == 2 else None
+    names = numbers.labels.columns if len(numbers.shape) == 2 else None
     return None if names is None or is_counting(names) else names
 
 

@@ -129,6 +129,7 @@ class IntegerHinges(_Hinges):
 
 def find_knots(system: FloatHinges | IntegerHinges, face: Array, budget: Budget) -> Iterate:
     """Each long step adds the best hinge between every two knots."""
+    budget.method = "support-reduction"
     iterate = feasible_start(system, face, budget)
     seen: set[bytes] = set()
     while iterate.violations and len(seen) < _ROUNDS and iterate.face.tobytes() not in seen:

@@ -24,6 +24,7 @@ class SparseSystem(FloatSystem):
     def __init__(self, problem: ScaledProblem, tolerance: float = 0.0) -> None:
         super().__init__(problem)
         assert isinstance(self.A, ScaledSparse)
+        self.sparse = self.A
         self._sizes, self._tolerance = abs(self.A.matrix), tolerance
 
     def step(self, pattern: Array) -> Iterate:

@@ -19,6 +19,8 @@ from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 from simcone.core.input.candidates import column_of
+from simcone.core.input.implicit import Implicit
+from simcone.core.shapes import Shape
 from simcone.engine.auditing.breach import Breach, worst_breach, worst_breaches
 from simcone.engine.auditing.many import entry_of, judge_one
 from simcone.engine.auditing.one import Judgement
@@ -85,6 +87,8 @@ def _signs_of_many(
     A: Generators, Z: Numbers, X: Numbers, judged: Judgement, backward: Array, bounds: Array
 ) -> tuple[Array, list[list[bool]]]:
     """A mask of the columns that are far from overflow and underflow, and the signs of each."""
+    if isinstance(A.numbers, Implicit):
+        return np.zeros(X.shape[1], dtype=bool), []
     exponents = A.scaled.exponents[:, None]
     if not (A.numbers.is_double and Z.is_double and X.is_double) or (abs(exponents) > 150).any():
         return np.zeros(X.shape[1], dtype=bool), []
@@ -160,8 +164,13 @@ def _is_close(A: Generators, z: Numbers, x: RationalVector, bounds: Array) -> bo
     """As given, and for columns of equal length, so that no unit can hide an error."""
     if not np.isfinite(bounds).all():
         return False
-    pair, problem = (RationalVector.of(bounds), x), ScaledProblem(A.scaled, z)
-    scaled = tuple(problem.as_scaled(vector, Unit.COEFFICIENT) for vector in pair)
+    pair = RationalVector.of(bounds), x
+    if isinstance(A.numbers, Shape):
+        exponents = np.array([v.bit_length() // 2 for v in A.numbers.squares().numerators], int)
+        scaled = tuple(vector.shifted(exponents) for vector in pair)
+    else:
+        problem = ScaledProblem(A.scaled, z)
+        scaled = tuple(problem.as_scaled(vector, Unit.COEFFICIENT) for vector in pair)
     return all(_largest(error) <= CLOSE * _largest(size) for error, size in (pair, scaled))
 
 

@@ -20,7 +20,7 @@ from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 from simcone.engine.coefficients import prove_coefficients
 from simcone.engine.ladder import Ladder
-from simcone.engine.shapes import ladder_for
+from simcone.engine.shapes import ladder_for, shape_of
 from simcone.solvers.budget import Budget
 
 TIGHT = Fraction(101, 100)  # the ladder climbs until upper ≤ TIGHT·lower
@@ -78,7 +78,7 @@ def judge(A: Generators, z: Numbers, candidate: Candidate, limit: Fraction | Non
 
 
 def _is_cheap(ladder: Ladder) -> bool:
-    return ladder.problem.work(ladder.face) <= CHEAP
+    return ladder.exact_work() <= CHEAP
 
 
 def _enclosures(ladder: Ladder, candidate: Candidate) -> Iterator[Enclosure]:
@@ -106,6 +106,8 @@ def _judge_face(ladder: Ladder, candidate: Candidate, enclosure: Enclosure, exac
         return Face(False, indices_of(extra), indices_of(missing))
     if enclosure.proof != "exact":
         return Face()
+    if (shape := shape_of(ladder.A)) and not shape.is_independent:
+        return _among_ties(shape.links, face, inside)
     if (constraints := ladder.A.constraints) is None:
         return _among_many(ladder, face, inside)
     x = candidate.given
@@ -114,10 +116,18 @@ def _judge_face(ladder: Ladder, candidate: Candidate, enclosure: Enclosure, exac
     return Face(prove_coefficients(ladder.A, ladder.z, x, pattern).face_proved or None)
 
 
+def _among_ties(links: int, face: Array, solution: Array) -> Face:
+    """On a shape cone, solutions differ only by what the two multipliers of a tie share."""
+    shared = np.repeat(face[links:].reshape(-1, 2).all(axis=1), 2)
+    nearest = solution | np.append(np.zeros(links, dtype=bool), shared)
+    extra, missing = indices_of(face > nearest), indices_of(nearest > face)
+    return Face(not (extra or missing), extra, missing)
+
+
 def _among_many(ladder: Ladder, face: Array, solution: Array) -> Face:
     """Where the coefficients may not be unique: project onto the face's own generators."""
     A, problem = ladder.A.numbers, ladder.problem
-    part = Generators(A.with_values(A.values[:, face]))
+    part = Generators(A.of_columns(np.flatnonzero(face)))
     own = Ladder(part, ladder.z, np.ones(part.shape[1], dtype=bool), Budget()).exact()
     if (gains := problem.A.transposed_times(problem.z - own.centre).support()).any():
         return Face(False, (), indices_of(gains & solution))

@@ -75,8 +75,7 @@ def test_convex_regression():
     line = project(Cone.convex(sites), -(sites**2)).point
     assert len(set(np.diff(line) / np.diff(sites))) == 1
     assert [str(v) for v in project(Cone.convex(3), [0, 1, 0]).point] == ["1/3"] * 3
-    with pytest.raises(simcone.InputError, match=r"sites\[2\] does not"):
-        Cone.convex([0, 1, 1])
+    assert list(project(Cone.convex([1, 0, 1]), [1, 5, 3]).point) == [2, 5, 2]
 
 
 def test_the_two_descriptions_of_a_simplicial_cone():

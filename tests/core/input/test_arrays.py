@@ -80,7 +80,7 @@ def test_no_entry_is_rounded(data, values, has_floats):
         (SQUARE, np.zeros((2, 2, 2)), "z must be a vector"),
         (SQUARE, 5, "z must be an array"),
         ("A.csv", [1], "A must be an array"),
-        (scipy.sparse.coo_array((10**6, 10**6)), [1], "past the limit"),
+        (scipy.sparse.coo_array((10**9, 10**6)), [1], "past the limit"),
     ],
 )
 def test_bad_input_says_what_and_where(A, z, message):
