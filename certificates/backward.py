@@ -12,12 +12,13 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
+from flint import fmpq
 
-from simcone.certificates.certificate import Certificate, cone_certificate, quotient_fields, written
+from simcone.certificates.certificate import Certificate, quotient_fields, set_certificate, written
 from simcone.certificates.standing import Standing
 from simcone.core.box import FREE, RESTING
 from simcone.core.constraints import freedom
-from simcone.core.exact.codec import format_rational
+from simcone.core.exact.codec import format_rational, fraction
 from simcone.core.exact.integer import NO_MULTIPLIERS, IntegerProblem, Solution
 from simcone.core.exact.rational import RationalVector, round_up, sqrt_bounds
 from simcone.core.feasible import feasible_near
@@ -25,7 +26,7 @@ from simcone.core.floats.blas import column_squares
 from simcone.core.floats.problem import ScaledProblem, Unit
 from simcone.core.floats.residual import Residual
 from simcone.core.floats.rounding import HUGE, Pair, norm_up, up
-from simcone.core.frozen import Array, object_array
+from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 
@@ -122,8 +123,7 @@ def best_witness(
     A, own = problem.A, scaled.own_rows
     choices = _stretchings(scaled, x, guess.x)
     residuals = [(problem.z - A.times(choice)).part(own) for choice in choices]
-    squares = [RationalVector(g[own]).dot(RationalVector(g[own])) for g in A.generators]
-    lengths = A.scales.fractions() ** 2 * object_array(squares)
+    lengths = A.squared_norms(len(problem.z) - problem.equalities)
     z, point = problem.z.part(own), A.times(x)
     size = max(v.dot(v) for v in ((z, point.part(own)) if problem.constraints else (z,)))
     zero, is_own = RationalVector(0 * problem.z.numerators), np.arange(len(problem.z)) < len(z)
@@ -134,7 +134,7 @@ def best_witness(
         products = A.transposed_times(dual.masked(is_own)) if problem.equalities else slack
         for stretched, r in zip(choices, residuals):
             can_fall, can_rise = freedom(problem.constraints, stretched)
-            defect = slack.masked(np.where(slack.support(), can_rise, can_fall)).fractions()
+            defect = slack.masked(np.where(slack.support(), can_rise, can_fall))
             square = _squared_distance(size, lengths, x, stretched, r, y, defect, products)
             if square is not None:
                 if problem.constraints:  # d changes the bounds and the equalities too
@@ -142,6 +142,18 @@ def best_witness(
                 bound = round_up(sqrt_bounds(square)[1])
                 found.append(Witness(bound, stretched, y, dual.part(~is_own)))
     return min(found, key=lambda witness: witness.bound)
+
+
+def pair_witness(
+    problem: IntegerProblem, x: RationalVector, near: RationalVector, y: RationalVector
+) -> Witness:
+    """From `near` ≥ 0 and a y of the polar cone that is orthogonal to A·near. Nothing tilts."""
+    stretched, z = near.masked(x.support()), problem.z
+    moved, size = z - problem.A.times(stretched) - y, z.dot(z)
+    if not size and moved.numerators.any():
+        return Witness(math.inf, stretched, y)
+    square = max(_largest_stretch(x, stretched) ** 2, moved.dot(moved) / (size or 1))
+    return Witness(round_up(sqrt_bounds(square)[1]), stretched, y)
 
 
 def _stretchings(
@@ -166,26 +178,38 @@ def _squared_distance(
     stretched: RationalVector,
     r: RationalVector,
     y: RationalVector,
-    defect: Array,
+    defect: RationalVector,
     products: RationalVector,
 ) -> Fraction | None:
     """The largest squared relative change, given ‖aⱼ‖², r = z − Ax̃, v/d and Aᵀy.
 
     That of z is relative to the square `size`. None if something of length 0 moves.
     """
-    square, worst, pull = y.dot(y), Fraction(0), Fraction(0)
-    for j in np.flatnonzero((x.numerators != 0) | (defect != 0)).tolist():
-        d = stretched[j] / x[j] if x.numerators[j] else Fraction(1)
-        tilt = d * defect[j] / square if square else 0
-        if tilt and not lengths[j]:
+    square, along, rest = (_quick(v) for v in (y.dot(y), y.dot(r), r.dot(r)))
+    worst, pull = fmpq(0), fmpq(0)
+    for j in np.flatnonzero((x.numerators != 0) | (defect.numerators != 0)).tolist():
+        used, new, v, product = (
+            fmpq(vector.numerators[j], vector.denominator)
+            for vector in (x, stretched, defect, products)
+        )
+        d, length = new / used if used else 1, _quick(lengths[j])
+        tilt = d * v / square if square else 0
+        if tilt and not length:
             return None
-        if lengths[j]:
-            change = (d - 1) ** 2 * lengths[j] - 2 * (d - 1) * tilt * products[j] + tilt**2 * square
-            worst, pull = max(worst, change / lengths[j]), pull + tilt * x[j]
-    moved = (1 - pull) ** 2 * square - 2 * (1 - pull) * y.dot(r) + r.dot(r)  # ‖z′ − z‖²
-    if not size:
-        return None if moved else worst
-    return max(worst, moved / size)
+        if length:
+            change = (d - 1) ** 2 * length - 2 * (d - 1) * tilt * product + tilt**2 * square
+            worst, pull = max(worst, change / length), pull + tilt * used
+    moved = (1 - pull) ** 2 * square - 2 * (1 - pull) * along + rest  # ‖z′ − z‖²
+    if moved:
+        if not size:
+            return None
+        worst = max(worst, moved / _quick(size))
+    return fraction(worst.p, worst.q)
+
+
+def _quick(value: Fraction) -> Any:
+    """FLINT's rationals are several times quicker, which counts with a loop over the columns."""
+    return fmpq(value.numerator, value.denominator)
 
 
 def _largest_stretch(x: RationalVector, stretched: RationalVector) -> Fraction:
@@ -194,7 +218,7 @@ def _largest_stretch(x: RationalVector, stretched: RationalVector) -> Fraction:
 
 
 def witness_certificate(A: Generators, z: Numbers, x: Numbers, witness: Witness) -> Certificate:
-    return cone_certificate(
+    return set_certificate(
         "backward-error",
         A,
         z,

@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from simcone.certificates import checker
 from simcone.core.atomic import PathLike, write_atomically
 from simcone.core.constraints import Constraints
@@ -19,7 +21,9 @@ from simcone.core.exact.codec import format_integer, format_rational
 from simcone.core.exact.rational import RationalVector
 from simcone.core.frozen import Array, Frozen
 from simcone.core.generators import Generators
+from simcone.core.input import implicit
 from simcone.core.input.arrays import Numbers
+from simcone.core.shapes import Steps
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,7 +53,8 @@ class Certificate(Frozen, Displayable):
         write_atomically(path, self._json)
 
     def _summary(self) -> Summary:
-        facts = {"version": checker.VERSION, "size": f"{len(self._json):,} bytes"}
+        version = int(self._json.partition('\n "version": ')[2][0])
+        facts = {"version": version, "size": f"{len(self._json):,} bytes"}
         return Summary(f"Certificate with the claim '{self.claim}'", facts)
 
 
@@ -87,7 +92,9 @@ def verify(certificate_or_path: Certificate | Mapping[str, Any] | PathLike) -> V
 
 
 def build(claim: str, **fields: Any) -> Certificate:
-    header = {"format": checker.FORMAT, "version": checker.VERSION, "claim": claim}
+    """In the first version that can hold it, so that as many checkers as possible read it."""
+    is_compact = any(isinstance(fields.get(name), dict) for name in "AC")
+    header = {"format": checker.FORMAT, "version": 2 if is_compact else 1, "claim": claim}
     return _from_document(header | fields)
 
 
@@ -107,7 +114,7 @@ def quotient_fields(vector: RationalVector, prefix: str = "") -> dict[str, Any]:
     }
 
 
-def cone_certificate(claim: str, A: Generators, z: Numbers, **fields: Any) -> Certificate:
+def set_certificate(claim: str, A: Generators, z: Numbers, **fields: Any) -> Certificate:
     """A claim about the set that A describes: a cone, in either form, or a polyhedron.
 
     A polyhedron's needs `multipliers`, the ν of its equalities as given.
@@ -116,18 +123,38 @@ def cone_certificate(claim: str, A: Generators, z: Numbers, **fields: Any) -> Ce
     if A.constraints:
         if multipliers is not None:
             fields |= quotient_fields(multipliers, "multiplier_")
-        problem = {"A": written(A.numbers), "z": written(z)} | _constraint_fields(A.constraints)
+        problem = {"A": _matrix(A.numbers), "z": written(z)} | _constraint_fields(A.constraints)
         return build(f"polyhedron-{claim}", **problem, **fields)
     if A.polar:
-        C = written(A.numbers.negated_transpose())
+        C = _matrix(A.numbers, as_inequalities=True)
         return build(f"inequality-{claim}", C=C, z=written(z), **fields)
-    return build(claim, A=written(A.numbers), z=written(z), **fields)
+    return build(claim, A=_matrix(A.numbers), z=written(z), **fields)
 
 
 def projection_certificate(
     A: Generators, z: Numbers, x: RationalVector, multipliers: RationalVector | None = None
 ) -> Certificate:
-    return cone_certificate("projection", A, z, multipliers=multipliers, **quotient_fields(x))
+    return set_certificate("projection", A, z, multipliers=multipliers, **quotient_fields(x))
+
+
+def _matrix(A: Numbers, as_inequalities: bool = False) -> list[Any] | dict[str, Any]:
+    """A, or C = −Aᵀ. A large one that is not held entry by entry is not written so either."""
+    n, m = A.shape
+    if not isinstance(A, implicit.Implicit) or n * m <= implicit.DENSE_ENTRIES:
+        return written(A.negated_transpose() if as_inequalities else A)
+    if isinstance(A, Steps):
+        own = _indices(A.sites.spread(np.arange(m)))
+        first, last = (["0"] * n, own) if A.increasing else (own, [str(m - 1)] * n)
+        return {"first": first, "last": last, "sign": "-1" if as_inequalities else "1"}
+    rows, columns, entries = A.triplets()
+    if as_inequalities:
+        rows, columns, entries = columns, rows, -entries
+    values = [format_rational(v) for v in entries.fractions()]
+    return {"rows": _indices(rows), "columns": _indices(columns), "entries": values}
+
+
+def _indices(values: Array) -> list[str]:
+    return [str(v) for v in values.tolist()]
 
 
 def _constraint_fields(constraints: Constraints) -> dict[str, Any]:

@@ -37,10 +37,10 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, Union
 
 FORMAT = "simcone-certificate"
-VERSION = 1
+VERSIONS = 1, 2  # the second adds two compact forms of a matrix
 
 MAX_FILE_BYTES = 2**30
 MAX_NESTING = 32
@@ -80,7 +80,7 @@ class Vector(NamedTuple):
 
 
 class Matrix(NamedTuple):
-    """The judges of projections use `height` and the methods alone, and never `columns`."""
+    """The judges of projections use `height`, `width` and the methods alone, as in `AnyMatrix`."""
 
     height: int
     columns: list[Vector]
@@ -92,7 +92,7 @@ class Matrix(NamedTuple):
     def times(self, x: Vector) -> Vector:
         pairs = in_step(x.numerators, self.columns)
         weights = over_one_denominator([(p, column.denominator) for p, column in pairs])
-        check_size(self.height * max((w.bit_length() for w in weights.numerators), default=0))
+        check_size(self.height * longest(weights))
         total = [0] * self.height
         for weight, column in in_step(weights.numerators, self.columns):
             if weight:
@@ -107,6 +107,73 @@ class Matrix(NamedTuple):
 
     def negated(self) -> Matrix:
         return Matrix(self.height, [opposite(column) for column in self.columns])
+
+
+class Sparse(NamedTuple):
+    """Entry k is at (rows[k], columns[k]). No place comes twice, and the others hold 0."""
+
+    height: int
+    width: int
+    rows: list[int]
+    columns: list[int]
+    entries: Vector
+
+    def transposed(self) -> Sparse:
+        return Sparse(self.width, self.height, self.columns, self.rows, self.entries)
+
+    def times(self, x: Vector) -> Vector:
+        check_size(self.height * (longest(x) + longest(self.entries)))
+        total = [0] * self.height
+        for i, j, a in zip(self.rows, self.columns, self.entries.numerators):
+            total[i] += a * x.numerators[j]
+        return Vector(total, self.entries.denominator * x.denominator)
+
+    def transposed_times(self, y: Vector) -> list[Ratio]:
+        products, denominator = self.transposed().times(y)
+        return [(p, denominator) for p in products]
+
+    def squared_column_norms(self) -> list[Ratio]:
+        squares = Vector([a * a for a in self.entries.numerators], self.entries.denominator**2)
+        return self._replace(entries=squares).transposed_times(Vector([1] * self.height, 1))
+
+    def negated(self) -> Sparse:
+        return self._replace(entries=opposite(self.entries))
+
+
+class Intervals(NamedTuple):
+    """Row i holds `sign` in the columns first[i] to last[i], with first[i] <= last[i]."""
+
+    height: int
+    width: int
+    first: list[int]
+    last: list[int]
+    sign: int
+
+    def times(self, x: Vector) -> Vector:
+        check_size((self.height + self.width) * longest(x))
+        sums = [0, *itertools.accumulate(self.sign * p for p in x.numerators)]
+        return Vector([sums[b + 1] - sums[a] for a, b in zip(self.first, self.last)], x.denominator)
+
+    def transposed_times(self, y: Vector) -> list[Ratio]:
+        check_size(self.width * longest(y))
+        changes = [0] * (self.width + 1)
+        for a, b, p in zip(self.first, self.last, y.numerators):
+            changes[a] += p
+            changes[b + 1] -= p
+        return [(self.sign * p, y.denominator) for p in itertools.accumulate(changes[:-1])]
+
+    def squared_column_norms(self) -> list[Ratio]:
+        return self.transposed_times(Vector([self.sign] * self.height, 1))
+
+    def negated(self) -> Intervals:
+        return self._replace(sign=-self.sign)
+
+
+AnyMatrix = Union[Matrix, Sparse, Intervals]  # noqa: UP007
+
+
+def longest(v: Vector) -> int:
+    return max((p.bit_length() for p in v.numerators), default=0)
 
 
 def in_step(first: Sequence[S], second: Sequence[T]) -> Iterator[tuple[S, T]]:
@@ -193,7 +260,7 @@ class Constraints(NamedTuple):
 
 
 class Projection(NamedTuple):
-    A: Matrix  # in a claim about inequalities, C^T
+    A: AnyMatrix  # in a claim about inequalities, C^T
     z: Vector
     x: Vector
     constraints: Constraints
@@ -870,7 +937,7 @@ class Fields:
     def __init__(self, document: Any, name: str = "a certificate") -> None:
         if not isinstance(document, dict):
             raise Malformed(f"{name} must be a JSON object")
-        self.remaining = dict(document)
+        self.remaining, self.version = dict(document), 1
 
     def finish(self) -> None:
         for name in self.remaining:
@@ -919,24 +986,52 @@ class Fields:
             check_size(bits)
         return Matrix(len(rows), columns)
 
+    def indices(self, name: str, length: int, end: int) -> list[int]:
+        values = enumerate(read_list(self.take(name), name, length))
+        return [read_integer(v, f"{name}[{k}]", range(end)) for k, v in values]
 
-def on_cone(A: Matrix, z: Vector, x: Vector) -> Projection:
+
+def read_generators(fields: Fields, name: str, n: int, m: int) -> AnyMatrix:
+    """A, or the transpose of C. Its shape is that of z and x, which are written out in full."""
+    if fields.version == 1 or not isinstance(fields.remaining.get(name), dict):
+        return fields.matrix("A", n, m) if name == "A" else Matrix(n, fields.vectors("C", m, n))
+    form = Fields(fields.take(name))
+    if not (n and m):
+        raise Malformed(f"{name} has no entries, so it must be a list")
+    A: AnyMatrix
+    if "entries" in form.remaining:
+        entries = form.vector("entries", None)
+        count, (down, across) = len(entries.numerators), ("rows", "columns")
+        rows = form.indices(down if name == "A" else across, count, n)
+        columns = form.indices(across if name == "A" else down, count, m)
+        places = sorted(zip(columns, rows))
+        if any(places[k - 1] == places[k] for k in range(1, count)):
+            raise Malformed(f"{name} has two entries in one place")
+        A = Sparse(n, m, rows, columns, entries)
+    else:
+        first, last = form.indices("first", n, m), form.indices("last", n, m)
+        sign = read_integer(form.take("sign"), "sign")
+        if abs(sign) != 1 or any(a > b for a, b in zip(first, last)):
+            raise Malformed(f"in {name}, sign must be 1 or -1, and no first may be past its last")
+        A = Intervals(n, m, first, last, sign)
+    form.finish()
+    return A
+
+
+def on_cone(A: AnyMatrix, z: Vector, x: Vector) -> Projection:
     m, empty = A.width, Vector([], 1)
     orthant = Constraints([(0, 1)] * m, [None] * m, Matrix(0, [empty] * m), empty, is_cone=True)
     return Projection(A, z, x, orthant, empty)
 
 
-def read_projection(fields: Fields) -> Projection:
+def read_projection(fields: Fields, matrix: str = "A") -> Projection:
     z = fields.vector("z", None)
     x = fields.quotient("numerators", "denominator", None)
-    return on_cone(fields.matrix("A", len(z.numerators), len(x.numerators)), z, x)
+    return on_cone(read_generators(fields, matrix, len(z.numerators), len(x.numerators)), z, x)
 
 
 def read_inequalities(fields: Fields) -> Projection:
-    z = fields.vector("z", None)
-    x = fields.quotient("numerators", "denominator", None)
-    n = len(z.numerators)
-    return on_cone(Matrix(n, fields.vectors("C", len(x.numerators), n)), z, x)
+    return read_projection(fields, "C")
 
 
 def read_polyhedron(fields: Fields) -> Projection:
@@ -1101,9 +1196,9 @@ def read_claim(document: Any) -> Callable[[], str]:
     fields = Fields(document)
     if fields.take("format") != FORMAT:
         raise Malformed(f"format must be '{FORMAT}'")
-    version = fields.take("version")
-    if type(version) is not int or version != VERSION:
-        raise Malformed(f"unknown version: this checker reads version {VERSION}")
+    fields.version = fields.take("version")
+    if type(fields.version) is not int or fields.version not in VERSIONS:
+        raise Malformed(f"unknown version: this checker reads versions up to {VERSIONS[-1]}")
     claim = fields.take("claim")
     if not isinstance(claim, str) or claim not in CLAIMS:
         raise Malformed(f"unknown claim: this checker knows {', '.join(CLAIMS)}")

@@ -63,7 +63,7 @@ def enclose_precisely(
     chosen, spanned, radius = face.copy(), scaled.A.is_zero > face, defect
     for attempt in range(4):
         undecided = ~(chosen | spanned | idle(radius))
-        if undecided.any() and _adds_no_rank(problem, face, undecided):
+        if undecided.any() and _adds_no_rank(scaled, problem, face, undecided):
             spanned |= undecided
         if attempt and not (undecided > spanned).any():
             break
@@ -85,11 +85,15 @@ def enclose_precisely(
     return enclosure(best, reach, x_radii=x_radii if usable else None, unique=not spanned.any())
 
 
-def _adds_no_rank(problem: IntegerProblem, face: Array, others: Array) -> bool:
+def _adds_no_rank(
+    scaled: ScaledProblem, problem: IntegerProblem, face: Array, others: Array
+) -> bool:
     """Whether `others` lie in the span of the face, if that is independent."""
     size = np.count_nonzero(face)
     if size == problem.A.shape[0]:
         return True
+    if scaled.A.is_sparse and scaled.A.block(face | others).sigma:
+        return False
     rows = problem.A.rows(face | others)
     return bool(rank_modulo_prime(rows) <= size and rows.rank() == size)
 

@@ -7,13 +7,12 @@ from fractions import Fraction
 import numpy as np
 
 from simcone.certificates.candidate import Candidate
-from simcone.certificates.certificate import Certificate, cone_certificate, quotient_fields, written
+from simcone.certificates.certificate import Certificate, quotient_fields, set_certificate, written
 from simcone.certificates.checker import roots_add_up_to_at_most
-from simcone.certificates.enclosure import Enclosure
 from simcone.core.constraints import Constraints, freedom
 from simcone.core.exact.codec import format_rational
 from simcone.core.exact.dyadic import solve_normal
-from simcone.core.exact.integer import IntegerMatrix, IntegerProblem, flint_matrix, independent_rows
+from simcone.core.exact.integer import IntegerMatrix, IntegerProblem, Solution, flint_matrix
 from simcone.core.exact.rational import RationalVector, to_integers
 from simcone.core.frozen import Array, object_array
 from simcone.core.generators import Generators
@@ -26,20 +25,25 @@ def error_certificate(
     problem: IntegerProblem,
     candidate: Candidate,
     bounds: tuple[Fraction, Fraction],
-    near: Enclosure,
+    near: Solution,
     bits: int,
+    y: RationalVector | None = None,
 ) -> Certificate | None:
-    """A certificate with the witness `near.x`, or None if that is too far from the solution."""
+    """A certificate with the witness `near.x`, or None if that is too far from the solution.
+
+    `y` is a point of the polar cone near z − Ax, if one is known.
+    """
     x, point, own = near.x, problem.A.times(near.x), slice(A.shape[0])
     r = problem.residual(point, near.multipliers)
     offset = point.part(own) - candidate.point
     distance, (lower, upper) = offset.dot(offset), bounds
-    y = _into_polar(problem, r, x, bits)
+    if y is None:
+        y = _into_polar(problem, r, x, bits)
     rest = (r - y).part(own)
     gap = rest.dot(rest) + 2 * _rise(problem.A.transposed_times(y), x, A.constraints)
     if not _within(distance, gap, upper**2) or (lower and not _within(lower**2, gap, distance)):
         return None
-    return cone_certificate(
+    return set_certificate(
         "error-bound",
         A,
         z,
@@ -81,35 +85,27 @@ def _into_polar(
         mask: Array = (slack > 0) & no_upper | (slack < 0) & no_lower
         return mask
 
-    free = _independent(A, np.flatnonzero(no_lower & no_upper))
+    free = A.independent(np.flatnonzero(no_lower & no_upper))
     r = _orthogonal(r, A, free)
-    slack = to_integers(A.flint * flint_matrix(r.numerators))
+    slack = to_integers(A.operator() * flint_matrix(r.numerators))
     if not (wrong := astray(slack)).any():
         return r
     size = max(v.bit_length() for v in r.numerators) - bits // 2
     small = [abs(w).bit_length() < size + b for w, b in zip(slack, A.bits.tolist())]
     sides = no_upper.astype(int) - no_lower
     touching = (np.logical_and(*freedom(constraints, x)) | wrong | small) & (sides != 0)
-    near = _independent(A, np.r_[np.flatnonzero(free), np.flatnonzero(touching)])
-    rows, pairs = A.rows(near), zip(sides[near].tolist(), A.bits[near].tolist())
+    near = A.independent(np.r_[np.flatnonzero(free), np.flatnonzero(touching)])
+    rows, pairs = A.operator(near), zip(sides[near].tolist(), A.bits[near].tolist())
     lengths = object_array(side << b for side, b in pairs)
     weights = solve_normal(A, near, rows, flint_matrix(lengths), -64, 128)
     if weights is None:
         return zero
     direction = RationalVector(to_integers(rows.transpose() * flint_matrix(weights.numerators)))
     away = _orthogonal(direction, A, free).numerators
-    rates = to_integers(A.flint * flint_matrix(away))
+    rates = to_integers(A.operator() * flint_matrix(away))
     shift = max(w.bit_length() - v.bit_length() + 1 for w, v in zip(slack[wrong], rates[wrong]))
     y = r - RationalVector(away, r.denominator).shifted(shift)
     return zero if astray(A.transposed_times(y).numerators).any() else y
-
-
-def _independent(A: IntegerMatrix, columns: Array) -> Array:
-    """A mask of the first of these generators that span them all."""
-    mask, columns = np.zeros(A.shape[1], dtype=bool), columns[A.bits[columns] > 0]
-    if columns.size:
-        mask[columns[independent_rows(A.rows(columns))]] = True
-    return mask
 
 
 def _orthogonal(v: RationalVector, A: IntegerMatrix, mask: Array) -> RationalVector:

@@ -65,8 +65,7 @@ def _refined(system: RefinedSystem, pattern: Array, budget: Budget) -> Proposal:
 def precise_proposal(
     problem: IntegerProblem, pattern: Array, bits: int, budget: Budget
 ) -> Solution:
-    own = problem.A.generators[:, : len(problem.z) - problem.equalities]
-    lengths = np.abs(own).max(axis=1, initial=0)
+    lengths = problem.A.largest(len(problem.z) - problem.equalities)
 
     def solve(heavy: IntegerProblem, bits: int) -> Solution:
         system = _TolerantSystem(heavy, bits, lengths)

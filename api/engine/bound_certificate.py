@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from fractions import Fraction
 
 from simcone.certificates.candidate import Candidate
 from simcone.certificates.certificate import Certificate
 from simcone.certificates.witness import error_certificate
 from simcone.core.errors import SimconeError
+from simcone.core.exact.integer import Solution
+from simcone.core.exact.rational import RationalVector
+from simcone.core.feasible import feasible_near
 from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
-from simcone.engine.shapes import ladder_for
+from simcone.engine.exact import confirm_or_repair
+from simcone.engine.ladder import Ladder
+from simcone.engine.shapes import ShapeLadder, ladder_for
 from simcone.solvers.budget import Budget
-from simcone.solvers.safeguarded import solve_float
+from simcone.solvers.safeguarded import solve_float, solve_precise
 
 
 @allows_underflow
@@ -30,9 +36,20 @@ def bound_certificate(
     if A.constraints:  # a face does not say at which bound the others are
         ladder.pattern = solve_float(ladder.scaled, face, ladder.budget).pattern
     claim = A, z, ladder.problem, Candidate(ladder.A, z, *candidate), bounds
-    for bits in ladder.precisions():
-        if (near := ladder.precise(bits)) and (found := error_certificate(*claim, near, bits)):
+    for near, bits, y in _witnesses(ladder):
+        if found := error_certificate(*claim, near, bits, y):
             return found
-    if found := error_certificate(*claim, ladder.exact(), 0):
-        return found
     raise SimconeError("a defect in simcone: the exact projection contradicts a bound")
+
+
+def _witnesses(ladder: Ladder) -> Iterator[tuple[Solution, int, RationalVector | None]]:
+    """Ever better coefficients, their precision, and a point of the polar cone if one is known."""
+    if isinstance(ladder, ShapeLadder):
+        yield from ((Solution(x, ladder.pattern), 0, y) for x, y in ladder.witnesses())
+        return
+    for bits in ladder.precisions():
+        solution = solve_precise(ladder.problem, ladder.pattern, bits, ladder.budget)
+        ladder.pattern = solution.pattern
+        if (x := feasible_near(ladder.scaled, solution.x, solution.pattern)) is not None:
+            yield solution._replace(x=x), bits, None
+    yield confirm_or_repair(ladder.problem, ladder.pattern, ladder.budget)[0], 0, None

@@ -18,6 +18,8 @@ from simcone.core.exact.rational import RationalVector
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
+from simcone.core.input.implicit import Implicit
+from simcone.core.limits import MAX_EXACT_ENTRIES
 from simcone.engine.answer import Solved, rational_answer
 from simcone.solvers.budget import Budget
 from simcone.solvers.safeguarded import exact_proposals, safeguarded, solve_precise
@@ -32,6 +34,8 @@ def in_exact(A: Generators, z: Numbers, pattern: Array, budget: Budget) -> Solve
     """The exact projection. `pattern` is tried first."""
     n, m = A.shape
     is_tall_cone = n >= _TALL * m > 0 and A.constraints is None
+    if isinstance(A.numbers, Implicit) and n * m > MAX_EXACT_ENTRIES:
+        is_tall_cone = False  # the normal equations are formed from the whole dense matrix
     if is_tall_cone and (equations := normal_equations(A.numbers, z)) is not None:
         system = GramSystem(equations)
         x = system.coefficients(safeguarded(system, pattern, budget))

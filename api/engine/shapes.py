@@ -10,6 +10,7 @@ import numpy as np
 
 from simcone.certificates.enclosure import Enclosure
 from simcone.certificates.floating import RUNG, FloatEnclosure
+from simcone.certificates.moreau import check_slack
 from simcone.certificates.shapes import backward_bound, enclose_pair, isotonic_radius
 from simcone.core.errors import SimconeError
 from simcone.core.exact.rational import RationalVector
@@ -89,6 +90,13 @@ class ShapeLadder(Ladder):
         if self._pair is None:
             self._pair = self._complementary_pair(next(iter(self.precisions()), None))
         return backward_bound(self._shape, self.problem, x, *self._pair)
+
+    def witnesses(self) -> Iterator[tuple[RationalVector, RationalVector]]:
+        """Ever closer pairs that meet their conditions. The last, and longest, is exact."""
+        for bits in (*self.precisions(), None):
+            x, y = self._complementary_pair(bits)
+            if check_slack(x, self.problem.A.transposed_times(y)):
+                yield x, y
 
     def _fitted(self, bits: int | None) -> Enclosure | None:
         x, y = self._pair = self._complementary_pair(bits)

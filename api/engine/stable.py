@@ -25,7 +25,7 @@ from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 from simcone.engine.answer import Solved, answer_as_given, finite, rounded_answer
 from simcone.engine.ladder import Ladder
-from simcone.engine.shapes import ShapeLadder, shape_of
+from simcone.engine.shapes import ShapeLadder, ladder_for, shape_of
 from simcone.solvers import stable
 from simcone.solvers.budget import Budget
 from simcone.solvers.safeguarded import Proposal
@@ -265,6 +265,15 @@ def _exact_witness(
     return min(found, key=lambda witness: witness.bound)
 
 
+def _shape_witness(ladder: ShapeLadder, given: Numbers, enough: float) -> backward.Witness | None:
+    """From the solution itself, so it is good only for coefficients that are near that."""
+    x, found = RationalVector.given(given), None
+    for pair in ladder.witnesses():
+        if (found := backward.pair_witness(ladder.problem, x, *pair)).bound <= enough:
+            break
+    return found
+
+
 def _guesses(
     ladder: Ladder, x: RationalVector, precisions: tuple[int, ...], work: float
 ) -> Iterator[Solution]:
@@ -281,6 +290,10 @@ def _guesses(
 @allows_underflow
 def backward_certificate(A: Generators, z: Numbers, x: Numbers, bound: float) -> Certificate:
     """A `backward-error` certificate for `bound`, or for the least bound above it that is found."""
-    ladder = Ladder(A.bare(), z, pattern_as_given(A.constraints, x), Budget())
-    witness = _exact_witness(ladder, x, max(bound, PROMISED), (256, 2048), math.inf)
+    start = pattern_as_given(A.constraints, x)
+    ladder, enough = ladder_for(A.bare(), z, start, Budget()), max(bound, PROMISED)
+    witness = _shape_witness(ladder, x, bound) if isinstance(ladder, ShapeLadder) else None
+    if witness is None or witness.bound > enough:
+        ladder.pattern = start
+        witness = _exact_witness(ladder, x, enough, (256, 2048), math.inf)
     return backward.witness_certificate(A, z, x, witness._replace(bound=max(bound, witness.bound)))

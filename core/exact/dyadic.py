@@ -10,13 +10,12 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from flint import arb_mat
+from flint import arb_mat, fmpz_mat
 
 from simcone.core.exact.integer import IntegerMatrix, flint_matrix, has_full_row_rank
 from simcone.core.exact.precision import dyadic_vector, working_precision
 from simcone.core.exact.rational import RationalVector, to_integers
-from simcone.core.floats.blas import gram
-from simcone.core.floats.singular import Factor, factorize
+from simcone.core.floats.singular import Factor
 from simcone.core.frozen import Array, object_array
 
 _REFINE_FROM = 30  # generators; below this, Arb's cubic solve costs less than the passes in Python
@@ -25,13 +24,17 @@ _REFINE_FROM = 30  # generators; below this, Arb's cubic solve costs less than t
 def solve_normal(
     A: IntegerMatrix, face: Array, rows: Any, right: Any, unit: int, bits: int
 ) -> RationalVector | None:
-    """x with rows·rowsᵀ·x ≈ right, for rows = `A.rows(face)`; None if they are dependent.
+    """x with rows·rowsᵀ·x ≈ right, for rows = `A.operator(face)`; None if they are dependent.
 
     The error of each coefficient, times its generator, is about 2**unit at most. `bits` says
     roughly how far that lies below the solution.
     """
-    if rows.nrows() >= _REFINE_FROM and (x := _by_refinement(A, face, rows, right, unit)):
+    if not rows.nrows():
+        return RationalVector(object_array([]))
+    is_worth_refining = rows.nrows() >= _REFINE_FROM or not isinstance(rows, fmpz_mat)
+    if is_worth_refining and (x := _by_refinement(A, face, rows, right, unit)) is not None:
         return x
+    rows = A.rows(face)
     block, units, precision = rows * rows.transpose(), (unit - A.bits[face]).tolist(), bits + 64
     while (x := _by_balls(block, right, units, precision)) is None:
         if not has_full_row_rank(rows):
@@ -43,11 +46,7 @@ def solve_normal(
 def _by_refinement(
     A: IntegerMatrix, face: Array, rows: Any, right: Any, unit: int
 ) -> RationalVector | None:
-    lengths, columns = A.bits[face], rows.transpose()
-    drops = np.maximum(lengths - 62, 0)
-    leading = (A.generators[face] >> drops.astype(object)[:, None]).astype(float)
-    H = np.ldexp(leading, (drops - lengths)[:, None]).T
-    factor = factorize(H, gram(H))
+    lengths, columns, factor = A.bits[face], rows.transpose(), A.float_factor(face)
     if factor.estimate < 1e-11:
         return None
 

@@ -18,6 +18,8 @@ from flint import fmpz_mat, nmod_mat
 from simcone.core.box import Box
 from simcone.core.errors import LimitError
 from simcone.core.exact.rational import RationalVector, dyadic_rows, lcm, to_integers
+from simcone.core.floats.blas import gram
+from simcone.core.floats.singular import factorize
 from simcone.core.frozen import Array, object_array
 from simcone.core.input.arrays import Numbers
 from simcone.core.limits import MAX_ANSWER_BITS, MAX_EXACT_WORK, check_bits, warn_if_long
@@ -85,16 +87,52 @@ class IntegerMatrix:
     @cached_property
     def bits(self) -> Array:
         """The length of the longest entry of each generator."""
-        largest = np.abs(self.generators).max(axis=1, initial=0)
-        return np.array([v.bit_length() for v in largest], dtype=np.int64)
+        return np.array([v.bit_length() for v in self.largest(self.shape[0])], dtype=np.int64)
+
+    def largest(self, height: int) -> Array:
+        """The size of the largest of the first `height` entries of each generator."""
+        sizes: Array = np.abs(self.generators[:, :height]).max(axis=1, initial=0)
+        return sizes
+
+    def squared_norms(self, height: int) -> Array:
+        """Of the first `height` entries of each column of A, as fractions."""
+        parts = (RationalVector(g[:height]) for g in self.generators)
+        squares: Array = self.scales.fractions() ** 2 * object_array(v.dot(v) for v in parts)
+        return squares
+
+    def operator(self, face: Array | None = None) -> Any:
+        """As `rows`, or `flint` without a face, but good only for products with one column."""
+        return self.flint if face is None else self.rows(face)
+
+    def check_dense(self, count: int) -> None:
+        """Raises LimitError if `rows` would refuse that many generators."""
+
+    def float_factor(self, face: Array) -> Any:
+        """Of the Gram matrix of the face, with each generator divided by 2**bits."""
+        lengths = self.bits[face]
+        drops = np.maximum(lengths - 62, 0)
+        leading = (self.generators[face] >> drops.astype(object)[:, None]).astype(float)
+        H = np.ldexp(leading, (drops - lengths)[:, None]).T
+        return factorize(H, gram(H))
+
+    def independent(self, columns: Array) -> Array:
+        """A mask of the first of the generators with these indices that span them all."""
+        mask, columns = np.zeros(self.shape[1], dtype=bool), columns[self.bits[columns] > 0]
+        if columns.size:
+            mask[columns[independent_rows(self.rows(columns))]] = True
+        return mask
 
     def rows(self, columns: Array | Sequence[int]) -> Any:
         """The chosen generators as the rows of a FLINT matrix, which must not be changed."""
         wanted, (kept, rows) = np.arange(self.shape[1])[columns].tolist(), self._latest
         if wanted != kept:  # a solver and then its judge ask for the same face
-            rows = flint_matrix(self.generators[wanted])
+            rows = flint_matrix(self._chosen(np.array(wanted, dtype=int)))
             self._latest = wanted, rows
         return rows
+
+    def _chosen(self, columns: Array) -> Array:
+        chosen: Array = self.generators[columns]
+        return chosen
 
     def with_rows_shifted(self, bits: Array) -> IntegerMatrix:
         """Each row times 2**bits, for bits ≥ 0."""
@@ -177,7 +215,8 @@ class IntegerProblem:
         )
 
     def check_size(self, face: Array) -> None:
-        check_exact_solve(int(np.count_nonzero(face)), self.answer_bits(face))
+        self.A.check_dense(size := int(np.count_nonzero(face)))
+        check_exact_solve(size, self.answer_bits(face))
 
 
 def _work(size: int, bits: int) -> float:

@@ -40,7 +40,9 @@ class ExactSystem:
         """Equalities count as plain rows here."""
         face, z, box = free_in(pattern), self._rest(pattern), self.problem.box
         x, denominator, columns = self._on_face(face, z)
-        slack = object_array((self.problem.A.flint * (z * denominator - columns * x)).entries())
+        slack = object_array(
+            (self.problem.A.operator() * (z * denominator - columns * x)).entries()
+        )
         slack[face] = x.entries()
         box = box and box.times(denominator)
         return iterate_of(pattern, slack, box, fmpq(1, denominator), self._noise(denominator))
@@ -89,13 +91,12 @@ class ExactSystem:
         """z less the part of the pinned variables."""
         if self.problem.box is None or not (pinned := self.problem.box.pinned(pattern)).any():
             return self._z
-        return self._z - (flint_matrix(pinned[None, :]) * self.problem.A.flint).transpose()
+        return self._z - self.problem.A.operator(pinned != 0).transpose() * flint_matrix(
+            pinned[pinned != 0]
+        )
 
     def independent(self, face: Array) -> Array:
-        columns = np.flatnonzero(face)
-        result = np.zeros_like(face)
-        result[columns[independent_rows(self.problem.A.rows(face))]] = True
-        return result
+        return self.problem.A.independent(np.flatnonzero(face))
 
     def coefficients(self, iterate: Iterate) -> RationalVector:
         numerators = object_array(map(int, iterate.clipped()))
@@ -114,17 +115,18 @@ class ExactSystem:
         """The numerators of x_P, their denominator, and the generators of P as columns."""
         if np.count_nonzero(face) > self._z.nrows():
             raise SingularFace
-        rows = self.problem.A.rows(face)
+        rows = self.problem.A.operator(face)
         columns = rows.transpose()
         x, denominator = fmpz_mat(0, 1), fmpz(1)
         if rows.nrows():
-            x, denominator = self._solve(rows, columns, face, z)
+            x, denominator = self._solve(rows, face, z)
         return x, denominator, columns
 
-    def _solve(self, rows: Any, columns: Any, face: Array, z: Any) -> tuple[Any, Any]:
+    def _solve(self, rows: Any, face: Array, z: Any) -> tuple[Any, Any]:
         self.problem.check_size(face)
+        dense = self.problem.A.rows(face)
         try:
-            x, denominator = (rows * columns).solve(rows * z).numer_denom()
+            x, denominator = (dense * dense.transpose()).solve(rows * z).numer_denom()
         except ZeroDivisionError:
             raise SingularFace from None
         return x, denominator
@@ -144,7 +146,7 @@ class DyadicSystem(ExactSystem):
         self._bits = bits
         self._z_bits = max((v.bit_length() for v in problem.z.numerators), default=0)
 
-    def _solve(self, rows: Any, columns: Any, face: Array, z: Any) -> tuple[Any, Any]:
+    def _solve(self, rows: Any, face: Array, z: Any) -> tuple[Any, Any]:
         unit = self._z_bits - self._bits
         x = solve_normal(self.problem.A, face, rows, rows * z, unit, self._bits)
         if x is None:

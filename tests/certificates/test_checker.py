@@ -72,7 +72,7 @@ def test_each_condition_is_checked(change, reason):
         {"z": ["0", "-2"]},
         {"A": VALID["A"][:2]},
         {"A": [*VALID["A"][:2], ["-1", "0"]]},
-        *({"version": v} for v in (0, 2, "1", 1.0, True, None)),
+        *({"version": v} for v in (0, 3, "1", 1.0, True, None)),
         *({"claim": v} for v in ("other", "", None, ["projection"])),
         {"format": "other"},
         {"point": ["1", "2", "3"]},
