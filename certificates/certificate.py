@@ -16,7 +16,7 @@ from simcone.core.atomic import PathLike, write_atomically
 from simcone.core.constraints import Constraints
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary
-from simcone.core.errors import InputError, excerpt
+from simcone.core.errors import InputError, LimitError, excerpt
 from simcone.core.exact.codec import format_integer, format_rational
 from simcone.core.exact.rational import RationalVector
 from simcone.core.frozen import Array, Frozen
@@ -108,6 +108,11 @@ def written(numbers: Numbers) -> list[Any]:
 
 def quotient_fields(vector: RationalVector, prefix: str = "") -> dict[str, Any]:
     vector = vector.reduced()
+    if (size := 0.3 * sum(int(v).bit_length() for v in vector.numerators)) > checker.MAX_FILE_BYTES:
+        raise LimitError(
+            f"the certificate would take about {size / 2**30:,.1f} GiB, past the limit of 1 GiB; "
+            'that of a result in arithmetic="stable" has short numbers'
+        )
     return {
         f"{prefix}numerators": [format_integer(v) for v in vector.numerators],
         f"{prefix}denominator": format_integer(vector.denominator),

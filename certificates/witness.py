@@ -12,7 +12,13 @@ from simcone.certificates.checker import roots_add_up_to_at_most
 from simcone.core.constraints import Constraints, freedom
 from simcone.core.exact.codec import format_rational
 from simcone.core.exact.dyadic import solve_normal
-from simcone.core.exact.integer import IntegerMatrix, IntegerProblem, Solution, flint_matrix
+from simcone.core.exact.integer import (
+    IntegerMatrix,
+    IntegerProblem,
+    Solution,
+    check_exact_solve,
+    flint_matrix,
+)
 from simcone.core.exact.rational import RationalVector, to_integers
 from simcone.core.frozen import Array, object_array
 from simcone.core.generators import Generators
@@ -112,6 +118,8 @@ def _orthogonal(v: RationalVector, A: IntegerMatrix, mask: Array) -> RationalVec
     """The part of v that is exactly orthogonal to the independent generators in the mask."""
     if not mask.any():
         return v
+    A.check_dense(count := int(np.count_nonzero(mask)))
+    check_exact_solve(count, 2 * int(A.bits[mask].sum()))
     rows = A.rows(mask)
     right = rows * flint_matrix(v.numerators)
     weights, denominator = (rows * rows.transpose()).solve(right).numer_denom()

@@ -173,3 +173,10 @@ def test_high_precision_on_a_sparse_matrix_agrees_with_the_exact_answer(request)
     assert list(project(A, z, arithmetic="rounded").point) == [float(v) for v in exact.point]
     with pytest.raises(simcone.LimitError, match=r'GiB.*"stable" or "float" will work'):
         project(A, z, arithmetic="exact")
+
+
+def test_a_certificate_that_no_checker_would_read_is_refused(monkeypatch):
+    result = project(Cone.convex(blur(30)[1]), blur(31)[1][1:], arithmetic="exact")
+    monkeypatch.setattr(checker, "MAX_FILE_BYTES", 1000)
+    with pytest.raises(simcone.LimitError, match="the certificate would take about"):
+        result.certificate()
