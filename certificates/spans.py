@@ -112,7 +112,7 @@ def _in_span_of_neighbours(A: Generators, face: Array, candidates: Array) -> Arr
             if used.any() and np.abs(block[:, :-1] @ guess - block[:, -1]).max() < 1e-12:
                 found[j] = _is_combination(A, members[used], j, guess[used])
         failures += -1 if found[j] else 1
-        if failures > _NEIGHBOURS:
+        if failures > 10 * _PATIENCE:
             break
     return found
 

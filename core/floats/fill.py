@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,26 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.sparse.linalg import spilu
 
 from simcone.core.frozen import Array
+
+_FIRST_PART = 2000  # columns
+_DENSE = 0.1  # the share of its triangle, from which the factor of a part foretells the whole
+
+
+def fill_estimate(G: Any, order: Array, limit: int) -> int:
+    """The count, or a forecast past `limit` if a leading part of `order` is already nearly dense.
+
+    Ordering a matrix that fills in takes minutes, so ever larger parts are tried first.
+    """
+    size, count, previous = G.shape[0], _FIRST_PART, math.inf
+    while 2 * count <= size:
+        part = G[:, order[:count]][order[:count]]
+        entries = factor_entries(part, minimum_degree_places(part))
+        growth = min(entries / previous, 4)  # for twice the columns
+        forecast = entries * growth ** math.log2(size / count)
+        if entries > max(_DENSE * count**2 / 2, 2 * part.nnz) and forecast > limit:
+            return int(forecast)
+        count, previous = 2 * count, max(entries, 1)
+    return factor_entries(G, minimum_degree_places(G))
 
 
 def minimum_degree_places(G: Any) -> Array:

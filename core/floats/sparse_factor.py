@@ -18,7 +18,7 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.sparse.linalg import cg, splu
 
 from simcone.core.errors import LimitError
-from simcone.core.floats.fill import factor_entries, minimum_degree_places
+from simcone.core.floats.fill import fill_estimate
 from simcone.core.floats.rounding import EPSILON, HUGE, gamma, up
 from simcone.core.floats.singular import estimate_by, exceeds_half
 from simcone.core.frozen import Array
@@ -68,7 +68,8 @@ class SparseFactor:
 
     @cached_property
     def _fill(self) -> int:
-        return factor_entries(self.G, minimum_degree_places(self.G))
+        assert self._order is not None
+        return fill_estimate(self.G, self._order[::-1], _MAX_FILL)
 
     def _is_band(self) -> bool:
         self._width = int((self._columns - self._rows).max(initial=0))
@@ -128,7 +129,7 @@ class SparseFactor:
         """The upper triangle."""
         if self.size**2 > MAX_ENTRIES:
             raise LimitError(
-                f"the factor of a face of {self.size:,} columns fills in, to {self._fill:,} "
+                f"the factor of a face of {self.size:,} columns fills in, to about {self._fill:,} "
                 f"entries, past the limit of {_MAX_FILL:,}; "
                 'arithmetic="stable" or "float" will work, unless the face is ill-conditioned'
             )

@@ -135,12 +135,13 @@ def test_the_fill_in_is_counted_exactly(seed):
 def test_only_true_fill_in_is_refused(monkeypatch):
     monkeypatch.setattr(sparse_factor, "MAX_ENTRIES", 10_000)
     monkeypatch.setattr(sparse_factor, "_MAX_FILL", 2000)
+    monkeypatch.setattr(fill, "_FIRST_PART", 100)
     rng, nodes = np.random.default_rng(0), np.arange(1, 400)
     tree = sparse.coo_array((np.ones(399), (nodes, rng.integers(0, nodes))), shape=(400, 400))
     tree += 3 * sparse.eye_array(400)
     tangle = sparse.vstack([tree, sparse.random_array((400, 400), density=0.01, rng=rng)])
     z = tangle @ np.ones(400) + 0.1 * rng.random(800)
     assert project(sparse.vstack([tree, tree]), np.append(z[:400], z[:400] + 1)).face_proved
-    with pytest.raises(LimitError, match=r"fills in, to [\d,]+ entries"):
+    with pytest.raises(LimitError, match=r"fills in, to about [\d,]+ entries"):
         project(tangle, z)
     assert project(tangle, z, arithmetic="stable").backward_error <= 1e-12
