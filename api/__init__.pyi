@@ -13,7 +13,7 @@ from .core.errors import LimitError as LimitError
 from .core.errors import MissingExtraError as MissingExtraError
 from .core.errors import SimconeError as SimconeError
 from .core.gram import Gram as Gram
-from .engine.complementarity import NoSolutionError as NoSolutionError
+from .engine.equations.complementarity import NoSolutionError as NoSolutionError
 from .files.reader import load as load
 from .files.table import Table as Table
 from .functions.audit import Audit as Audit

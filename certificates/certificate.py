@@ -13,7 +13,6 @@ import numpy as np
 
 from simcone.certificates import checker
 from simcone.core.atomic import PathLike, write_atomically
-from simcone.core.constraints import Constraints
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary
 from simcone.core.errors import InputError, LimitError, excerpt
@@ -23,6 +22,7 @@ from simcone.core.frozen import Array, Frozen
 from simcone.core.generators import Generators
 from simcone.core.input import implicit
 from simcone.core.input.arrays import Numbers
+from simcone.core.polyhedra.constraints import Constraints
 from simcone.core.shapes import Steps
 
 

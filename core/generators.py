@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from flint import arb, arb_mat, fmpq
 
-from simcone.core.constraints import Constraints
 from simcone.core.errors import InputError
 from simcone.core.exact.integer import (
     IntegerMatrix,
@@ -24,7 +23,8 @@ from simcone.core.floats.problem import ScaledProblem
 from simcone.core.floats.rounding import allows_underflow
 from simcone.core.input.arrays import Numbers
 from simcone.core.input.implicit import Implicit, SparseNumbers
-from simcone.core.lifting import Lifting
+from simcone.core.polyhedra.constraints import Constraints
+from simcone.core.polyhedra.lifting import Lifting
 from simcone.core.shapes import Shape
 
 

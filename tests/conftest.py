@@ -44,7 +44,7 @@ def cli(tmp_path, monkeypatch, capsys):
 @pytest.fixture
 def kernels():
     """Skips the test where the compiled kernels are not in use."""
-    from simcone.engine import compiled
+    from simcone.engine.kernels import compiled
 
     if not compiled.INSTRUCTIONS:
         pytest.skip(compiled.STATUS)
@@ -53,7 +53,7 @@ def kernels():
 @pytest.fixture
 def general_path(monkeypatch):
     """Turns the compiled kernels off."""
-    from simcone.engine import compiled
+    from simcone.engine.kernels import compiled
 
     monkeypatch.setattr(compiled, "INSTRUCTIONS", None)
 

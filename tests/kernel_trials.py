@@ -12,7 +12,7 @@ from exact_faces import ExactFaces, rational
 from problems import conditioned
 from proposers import aiming_beside, judged
 
-from simcone.engine import compiled
+from simcone.engine.kernels import compiled
 
 KINDS = [
     *("ordinary", "near-dependent", "twins", "wide", "ties", "scaled", "tiny entries"),

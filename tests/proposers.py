@@ -6,7 +6,7 @@ from ctypes import CFUNCTYPE, POINTER, c_char_p, c_double, c_int, c_void_p, py_o
 
 import numpy as np
 
-from simcone.engine import compiled
+from simcone.engine.kernels import compiled
 
 NAME = b"simcone.Proposer"
 

@@ -9,7 +9,7 @@ import pytest
 from problems import ROOT
 
 import simcone
-from simcone.engine import compiled
+from simcone.engine.kernels import compiled
 
 
 def test_every_folder_of_python_files_is_a_listed_package():

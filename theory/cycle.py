@@ -10,7 +10,11 @@ from typing import Any
 import numpy as np
 
 from simcone.certificates.certificate import Certificate
-from simcone.certificates.cycle import cycle_certificate, gram_cycle_certificate, spectrum_bounds
+from simcone.certificates.claims.cycle import (
+    cycle_certificate,
+    gram_cycle_certificate,
+    spectrum_bounds,
+)
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary, pattern_text
 from simcone.core.errors import InputError, excerpt

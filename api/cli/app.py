@@ -46,7 +46,7 @@ def options(
     Exit status: 0 done or proved, 1 refuted, 2 bad input, 3 not decided.
     """
     if version:
-        from simcone.engine.compiled import STATUS
+        from simcone.engine.kernels.compiled import STATUS
 
         print(f"simcone {simcone.__version__} ({STATUS})")
         raise typer.Exit

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from simcone.core.box import AT_LOWER, AT_UPPER, FREE
-from simcone.core.constraints import Constraints, freedom
 from simcone.core.exact.rational import RationalVector
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.implicit import SparseNumbers
+from simcone.core.polyhedra.box import AT_LOWER, AT_UPPER, FREE
+from simcone.core.polyhedra.constraints import Constraints, freedom
 from simcone.core.shapes import Shape
 from simcone.engine.answer import Answer
 

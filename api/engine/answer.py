@@ -7,8 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simcone.core.box import FREE, Box
-from simcone.core.constraints import Constraints, freedom
 from simcone.core.display.summary import bound_text
 from simcone.core.errors import InputError
 from simcone.core.exact.integer import Solution
@@ -17,6 +15,8 @@ from simcone.core.exact.rational import RationalVector, round_up
 from simcone.core.floats.problem import ScaledProblem
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
+from simcone.core.polyhedra.box import FREE, Box
+from simcone.core.polyhedra.constraints import Constraints, freedom
 
 ARITHMETICS = ("auto", "exact", "mp", "float", "verified", "rounded")
 PROJECTION_ARITHMETICS = (*ARITHMETICS, "stable")

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import mpmath
 import numpy as np
 
-from simcone.core.constraints import Constraints
 from simcone.core.display.summary import MAX_ITEMS, is_long, shortened
 from simcone.core.errors import InputError
 from simcone.core.exact.precision import to_mpf
@@ -18,6 +17,7 @@ from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Names, Numbers
 from simcone.core.input.bounds import label
+from simcone.core.polyhedra.constraints import Constraints
 from simcone.engine.answer import Options
 from simcone.engine.one_point import solve_one
 

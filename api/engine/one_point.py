@@ -12,11 +12,11 @@ from simcone.core.errors import ConvergenceError
 from simcone.core.exact.integer import IntegerProblem, Solution
 from simcone.core.exact.precision import digits_to_bits
 from simcone.core.exact.rational import RationalVector
-from simcone.core.feasible import feasible_near
 from simcone.core.floats.problem import ScaledProblem, Unit
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
+from simcone.core.polyhedra.feasible import feasible_near
 from simcone.engine.answer import (
     Answer,
     Options,
@@ -25,10 +25,10 @@ from simcone.engine.answer import (
     exported,
     rational_answer,
 )
-from simcone.engine.exact import confirm_or_repair, in_exact
-from simcone.engine.shapes import ladder_for, shape_of
-from simcone.engine.stable import in_stable
-from simcone.engine.verified import in_rounded, in_verified, stable_by_rounding
+from simcone.engine.arithmetics.exact import confirm_or_repair, in_exact
+from simcone.engine.arithmetics.shapes import ladder_for, shape_of
+from simcone.engine.arithmetics.stable import in_stable
+from simcone.engine.arithmetics.verified import in_rounded, in_verified, stable_by_rounding
 from simcone.solvers.arithmetic import GUARD_BITS, Exact, Float, Multiprecision
 from simcone.solvers.budget import Budget
 from simcone.solvers.registry import NAMED, run_method

@@ -11,9 +11,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from simcone.certificates.candidate import Candidate
+from simcone.certificates.bounds.candidate import Candidate
 from simcone.certificates.certificate import Certificate
-from simcone.core.constraints import is_feasible
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary
 from simcone.core.display.typeset import sympy_value
@@ -31,11 +30,12 @@ from simcone.core.generators import Generators
 from simcone.core.input.arrays import Names, Numbers
 from simcone.core.input.candidates import column_names, column_of, naming_column
 from simcone.core.input.options import check_count
+from simcone.core.polyhedra.constraints import is_feasible
+from simcone.engine.auditing.bound_certificate import bound_certificate
 from simcone.engine.auditing.diagnosis import diagnose, diagnose_many
 from simcone.engine.auditing.many import entry_of
+from simcone.engine.auditing.many_coefficients import backward_errors, prove_many, prove_one
 from simcone.engine.auditing.one import Judgement, indices_of, judge, mask_of
-from simcone.engine.bound_certificate import bound_certificate
-from simcone.engine.many_coefficients import backward_errors, prove_many, prove_one
 from simcone.functions.audit_summary import summary_of_many, summary_of_one
 
 T = TypeVar("T")

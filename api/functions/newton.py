@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from simcone.certificates.certificate import Certificate, projection_certificate
-from simcone.certificates.cycle import cycle_certificate, gram_cycle_certificate
+from simcone.certificates.claims.cycle import cycle_certificate, gram_cycle_certificate
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary, pattern_text
 from simcone.core.display.typeset import sympy_value

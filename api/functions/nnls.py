@@ -15,9 +15,9 @@ from simcone.core.generators import Generators
 from simcone.core.input.arrays import Labels, Numbers, as_numbers
 from simcone.core.input.implicit import SparseNumbers
 from simcone.engine.answer import Answer
-from simcone.engine.compiled import are_plain
-from simcone.engine.in_kernel import nnls_plain
-from simcone.engine.stable import in_stable
+from simcone.engine.arithmetics.stable import in_stable
+from simcone.engine.kernels.compiled import are_plain
+from simcone.engine.kernels.projecting import nnls_plain
 from simcone.solvers.budget import Budget
 from simcone.solvers.proposers import scipy_coefficients
 

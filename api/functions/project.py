@@ -16,9 +16,9 @@ from simcone.core.input.options import check_choice, check_count, check_digits, 
 from simcone.core.input.vectors import as_columns
 from simcone.engine.active import active_bounds, on_bounds, pattern_from
 from simcone.engine.answer import EXACT_PROBLEM, PROJECTION_ARITHMETICS, Options, Solved
-from simcone.engine.compiled import are_plain
 from simcone.engine.ill_posed import CANCELLATION, find_cancellation
-from simcone.engine.in_kernel import solve_one_in_kernel, solve_plain
+from simcone.engine.kernels.compiled import are_plain
+from simcone.engine.kernels.projecting import solve_one_in_kernel, solve_plain
 from simcone.engine.many_points import solve_many
 from simcone.engine.one_point import solve_one
 from simcone.functions.polyhedron import set_of

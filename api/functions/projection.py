@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 
 from simcone.certificates.certificate import Certificate, projection_certificate
-from simcone.core.constraints import Constraints
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary
 from simcone.core.errors import InputError
@@ -24,12 +23,13 @@ from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 from simcone.core.input.options import check_count
 from simcone.core.input.vectors import is_counting
-from simcone.engine import stable
+from simcone.core.polyhedra.constraints import Constraints
 from simcone.engine.active import active_bounds, bound_multipliers
 from simcone.engine.answer import UNPROVED, Answer, exported
-from simcone.engine.bound_certificate import bound_certificate
-from simcone.engine.coefficients import CoefficientProof, prove_coefficients
-from simcone.engine.many_coefficients import (
+from simcone.engine.arithmetics import stable
+from simcone.engine.auditing.bound_certificate import bound_certificate
+from simcone.engine.auditing.coefficients import CoefficientProof, prove_coefficients
+from simcone.engine.auditing.many_coefficients import (
     CoefficientProofs,
     backward_errors,
     prove_many,

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from simcone.certificates.certificate import Certificate
-from simcone.certificates.equations import Problem, certifiable, solution_certificate
+from simcone.certificates.claims.equations import Problem, certifiable, solution_certificate
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary
 from simcone.core.errors import ConvergenceError, InputError
@@ -19,8 +19,8 @@ from simcone.core.frozen import Array, Frozen, read_only
 from simcone.core.input.arrays import as_matrix
 from simcone.core.input.options import check_choice, check_digits, check_limit
 from simcone.core.input.vectors import as_vector
-from simcone.engine.absolute import AVERun
 from simcone.engine.answer import ARITHMETICS, exported, verdict
+from simcone.engine.equations.absolute import AVERun
 from simcone.solvers.arithmetic import GUARD_BITS, Float, Multiprecision
 from simcone.solvers.mangasarian import signs_of
 

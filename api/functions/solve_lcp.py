@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from simcone.certificates.certificate import Certificate
-from simcone.certificates.equations import (
+from simcone.certificates.claims.equations import (
     Problem,
     backward_certificate,
     certifiable,
@@ -23,7 +23,7 @@ from simcone.core.input.arrays import as_matrix
 from simcone.core.input.options import check_choice, check_digits, check_limit
 from simcone.core.input.vectors import as_vector
 from simcone.engine.answer import ARITHMETICS, verdict
-from simcone.engine.complementarity import LCPRun, unique_solution_certificate
+from simcone.engine.equations.complementarity import LCPRun, unique_solution_certificate
 from simcone.solvers.budget import Budget
 
 

@@ -1,7 +1,7 @@
 # What the judge hands back for a proposal that keeps an arithmetic's promise.
 
-cdef double TARGET = 4e-13  # as in engine/verified.py
-cdef double BACKWARD_TARGET = 5e-13  # as in engine/stable.py
+cdef double TARGET = 4e-13  # as in engine/arithmetics/verified.py
+cdef double BACKWARD_TARGET = 5e-13  # as in engine/arithmetics/stable.py
 cdef double SHORTEST = 0.499  # of a scaled column that is not zero, and of z on a cone
 
 
@@ -53,7 +53,7 @@ cdef inline double verified_bound(Case *case, double *point, bint polar) noexcep
 
 
 cdef inline double backward_bound(Case *case, double *point) noexcept nogil:
-    """The backward error of the high parts of x on a cone, as in certificates/backward.py.
+    """The backward error of the high parts of x on a cone, as in certificates/bounds/backward.py.
 
     The factors d absorb the low parts. `point` and r become those of the high parts alone. inf if
     the promise is not kept, a slack could still improve the fit, or r has too few good digits.

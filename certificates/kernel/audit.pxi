@@ -3,7 +3,7 @@
 
 cdef double DOWN = 1 - 2.0**-20  # takes a computed norm below the true one
 cdef double TIGHT_ERROR = 1.009  # as TIGHT in engine/auditing/one.py, with room for rounding
-cdef double SHARP = 2.0**-40, NEAR = 2.0**-34  # as in engine/coefficients.py
+cdef double SHARP = 2.0**-40, NEAR = 2.0**-34  # as in engine/auditing/coefficients.py
 cdef double PROMISED = 1e-12, ABSORBED = 2.0**-47  # as for the general backward error
 
 
@@ -26,7 +26,7 @@ cpdef enum Finding:
 
 
 cpdef enum Mark:
-    # For each variable: its state in the proposal, as in core/box.py, and two flags.
+    # For each variable: its state in the proposal, as in core/polyhedra/box.py, and two flags.
     PATTERN = 3
     EXTRA = 4
     MISSING = 8
@@ -253,7 +253,7 @@ cdef inline bint judge_candidate(Audit *audit, Case *case, Table *points) noexce
 
 
 cdef inline double by_witness(Audit *audit, Case *case, double stretch, double drift) noexcept nogil:
-    """The better of y = r and y = 0, as `_distances` in certificates/backward.py.
+    """The better of y = r and y = 0, as `_distances` in certificates/bounds/backward.py.
 
     Some feasible d∘c has |d − 1| ≤ stretch, a residual within `drift` of r, and no more freedom
     than `states` gives it.

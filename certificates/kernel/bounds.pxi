@@ -1,4 +1,4 @@
-# The bounds of certificates/floating.py, for one proposal; see docs/proofs.md.
+# The bounds of certificates/bounds/floating.py, for one proposal; see docs/proofs.md.
 
 cdef enum:
     CAN_FALL = 1

@@ -15,7 +15,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from flint import fmpz_mat, nmod_mat
 
-from simcone.core.box import Box
 from simcone.core.errors import LimitError
 from simcone.core.exact.rational import RationalVector, dyadic_rows, lcm, to_integers
 from simcone.core.floats.blas import gram
@@ -23,9 +22,10 @@ from simcone.core.floats.singular import factorize
 from simcone.core.frozen import Array, object_array
 from simcone.core.input.arrays import Numbers
 from simcone.core.limits import MAX_ANSWER_BITS, MAX_EXACT_WORK, check_bits, warn_if_long
+from simcone.core.polyhedra.box import Box
 
 if TYPE_CHECKING:
-    from simcone.core.constraints import Constraints
+    from simcone.core.polyhedra.constraints import Constraints
 
 _PRIME = 2**61 - 1
 NO_MULTIPLIERS = RationalVector(np.zeros(0, dtype=object))

@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 
-from simcone.core.constraints import Constraints
 from simcone.core.display.summary import text
 from simcone.core.errors import InputError, excerpt
 from simcone.core.frozen import Array, object_array, read_only
@@ -27,6 +26,7 @@ from simcone.core.input.arrays import (
     place,
 )
 from simcone.core.input.vectors import as_vector, is_counting, order_by_name
+from simcone.core.polyhedra.constraints import Constraints
 
 NOT_FINITE = re.compile(r"(?ai)[-+]?(inf|infinity|nan)")
 _ABSENT = {"lower": -math.inf, "upper": math.inf}

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from flint import fmpq, fmpz, fmpz_mat
 
-from simcone.core.box import free_in
 from simcone.core.exact.dyadic import solve_normal
 from simcone.core.exact.integer import (
     IntegerProblem,
@@ -20,6 +19,7 @@ from simcone.core.exact.integer import (
 from simcone.core.exact.normal import NormalEquations
 from simcone.core.exact.rational import RationalVector, to_integers
 from simcone.core.frozen import Array, object_array
+from simcone.core.polyhedra.box import free_in
 from simcone.solvers.systems.base import Iterate, SingularFace, iterate_of
 
 

@@ -11,8 +11,8 @@ from oracle import exact, nearest_point, solve, squared, within
 from problems import CYCLE_A, CYCLE_Z, entries
 
 import simcone
-from simcone.certificates.floating import enclose
-from simcone.certificates.precise import enclose_precisely
+from simcone.certificates.bounds.floating import enclose
+from simcone.certificates.bounds.precise import enclose_precisely
 from simcone.core.cone import generators_of
 from simcone.core.exact.integer import IntegerProblem, Solution
 from simcone.core.exact.rational import RationalVector

@@ -13,7 +13,7 @@ from problems import conditioned
 from proposers import aiming_beside, judged, proposer_with
 
 import simcone
-from simcone.engine import chunks, compiled
+from simcone.engine.kernels import chunks, compiled
 
 pytestmark = pytest.mark.skipif(not compiled.INSTRUCTIONS, reason=compiled.STATUS)
 U, INF = 2.0**-53, math.inf

@@ -9,7 +9,7 @@ from mutation import changed_copies, quotient, released
 from oracle import bounded_solutions, exact, squared
 
 import simcone
-from simcone.engine.ladder import Ladder
+from simcone.engine.arithmetics.ladder import Ladder
 
 CLAIMS = ["polyhedron-projection", "polyhedron-error-bound", "polyhedron-backward-error"]
 THIRD = Fraction(1, 3)

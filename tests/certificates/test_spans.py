@@ -8,8 +8,8 @@ import workloads
 from oracle import exact, nearest_point, solve, within
 
 import simcone
-from simcone.certificates.floating import enclose
-from simcone.certificates.spans import annihilates, in_span
+from simcone.certificates.bounds.floating import enclose
+from simcone.certificates.bounds.spans import annihilates, in_span
 from simcone.core.cone import generators_of
 from simcone.core.floats.problem import ScaledProblem, Unit
 from simcone.core.floats.rounding import Pair

@@ -11,7 +11,7 @@ import numpy as np
 
 from simcone.certificates import checker
 from simcone.certificates.certificate import Certificate
-from simcone.certificates.termination import WrittenCone
+from simcone.certificates.claims.termination import WrittenCone
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary
 from simcone.core.errors import InputError, MissingExtraError, SimconeError

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simcone.core.constraints import Constraints
 from simcone.core.display.summary import bound_text, text
 from simcone.core.exact.rational import RationalVector
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Names, Numbers
 from simcone.core.input.candidates import column_names
+from simcone.core.polyhedra.constraints import Constraints
 
 
 class Breach(NamedTuple):

@@ -8,16 +8,16 @@ from fractions import Fraction
 
 import numpy as np
 
-from simcone.certificates.candidate import Candidate
-from simcone.certificates.floating import RUNG
-from simcone.core.box import FREE
+from simcone.certificates.bounds.candidate import Candidate
+from simcone.certificates.bounds.floating import RUNG
 from simcone.core.exact.rational import round_down, round_up
 from simcone.core.frozen import read_only
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
-from simcone.engine import compiled
-from simcone.engine.auditing.in_kernel import Findings, ask, one_by_one
+from simcone.core.polyhedra.box import FREE
 from simcone.engine.auditing.one import Judgement, judge
+from simcone.engine.kernels import compiled
+from simcone.engine.kernels.auditing import Findings, ask, one_by_one
 
 
 class Judgements:

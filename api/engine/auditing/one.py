@@ -8,19 +8,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simcone.certificates import floating
-from simcone.certificates.candidate import Candidate
-from simcone.certificates.enclosure import Enclosure
+from simcone.certificates.bounds import floating
+from simcone.certificates.bounds.candidate import Candidate
+from simcone.certificates.bounds.enclosure import Enclosure
 from simcone.certificates.moreau import check_coefficients
-from simcone.core.constraints import pattern_of
 from simcone.core.exact.integer import has_full_row_rank
 from simcone.core.exact.rational import RationalVector
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
-from simcone.engine.coefficients import prove_coefficients
-from simcone.engine.ladder import Ladder
-from simcone.engine.shapes import ladder_for, shape_of
+from simcone.core.polyhedra.constraints import pattern_of
+from simcone.engine.arithmetics.ladder import Ladder
+from simcone.engine.arithmetics.shapes import ladder_for, shape_of
+from simcone.engine.auditing.coefficients import prove_coefficients
 from simcone.solvers.budget import Budget
 
 TIGHT = Fraction(101, 100)  # the ladder climbs until upper ≤ TIGHT·lower

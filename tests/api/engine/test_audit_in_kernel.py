@@ -9,11 +9,12 @@ import pytest
 from oracle import any_solution, bounded_solutions, exact, squared
 
 import simcone
-from simcone.core.constraints import pattern_as_given
 from simcone.core.input.arrays import Numbers
-from simcone.engine import compiled, stable
-from simcone.engine.auditing.in_kernel import ask
-from simcone.engine.ladder import Ladder
+from simcone.core.polyhedra.constraints import pattern_as_given
+from simcone.engine.arithmetics import stable
+from simcone.engine.arithmetics.ladder import Ladder
+from simcone.engine.kernels import compiled
+from simcone.engine.kernels.auditing import ask
 from simcone.functions.polyhedron import set_of
 from simcone.solvers.budget import Budget
 
@@ -190,7 +191,7 @@ def test_ordinary_work_stays_in_the_kernels(shape, monkeypatch):
     Z = rng.standard_normal((len(A), 100)) / 10 + A @ rng.dirichlet(np.ones(A.shape[1]), 100).T
     region = simcone.Polyhedron(A, total=1) if shape == "sum" else A
     result = simcone.project(region, Z)
-    monkeypatch.setattr("simcone.engine.ladder.Ladder.__init__", None)
+    monkeypatch.setattr("simcone.engine.arithmetics.ladder.Ladder.__init__", None)
     assert result.face_proved.all()
     assert result.coefficient_bounds.max() < 1e-13
     assert result.backward_error.max() < 1e-14

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from simcone import Cone, InputError, Polyhedron, project
-from simcone.engine import chunks
+from simcone.engine.kernels import chunks
 
 RNG = np.random.default_rng(0)
 A, Z = RNG.standard_normal((60, 20)), RNG.standard_normal((60, 12_000))

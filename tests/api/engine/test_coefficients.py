@@ -14,7 +14,7 @@ import simcone
 from simcone.core.cone import description_of
 from simcone.core.exact.rational import RationalVector
 from simcone.core.input.arrays import as_numbers
-from simcone.engine import coefficients, many_coefficients
+from simcone.engine.auditing import coefficients, many_coefficients
 
 pytestmark = pytest.mark.filterwarnings("ignore::simcone.IllPosedWarning")
 

@@ -7,7 +7,7 @@ import pytest
 from oracle import bounded_solutions, exact, nearest_point, within
 
 from simcone import Cone, Polyhedron, certify, nnls, project
-from simcone.engine import chunks, compiled
+from simcone.engine.kernels import chunks, compiled
 
 
 def strided(array):

@@ -7,8 +7,8 @@ import pytest
 import scipy.optimize
 
 from simcone import Cone, InputError, Polyhedron, nnls, project, verify
-from simcone.engine import compiled
-from simcone.engine.in_kernel import nnls_plain
+from simcone.engine.kernels import compiled
+from simcone.engine.kernels.projecting import nnls_plain
 
 needs_kernels = pytest.mark.skipif(not compiled.INSTRUCTIONS, reason="needs the kernels")
 

@@ -10,7 +10,7 @@ import pytest
 
 from simcone import Cone, ConvergenceError, InputError, certify, project
 from simcone.certificates import check_moreau
-from simcone.certificates.shapes import enclose_pair, isotonic_radius
+from simcone.certificates.bounds.shapes import enclose_pair, isotonic_radius
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.rounding import Pair
 from simcone.core.generators import Generators

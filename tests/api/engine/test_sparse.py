@@ -9,7 +9,7 @@ from scipy import sparse
 
 import simcone
 from simcone import Cone, IllPosedWarning, LimitError, Polyhedron, certify, project
-from simcone.certificates.spans import in_span
+from simcone.certificates.bounds.spans import in_span
 from simcone.core.floats import fill, sparse_factor
 from simcone.core.floats.sparse_factor import SparseFactor, sparse_sigma
 from simcone.core.generators import Generators

@@ -12,7 +12,7 @@ from simcone.core.cone import generators_of
 from simcone.core.exact.normal import normal_equations
 from simcone.core.exact.rational import RationalVector
 from simcone.core.input.arrays import as_numbers
-from simcone.engine.exact import in_exact
+from simcone.engine.arithmetics.exact import in_exact
 from simcone.solvers.budget import Budget
 from simcone.solvers.systems.exact import GramSystem
 

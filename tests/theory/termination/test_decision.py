@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from problems import CYCLE_A, CYCLE_Z, ROOT, simplicial_cones
 
 import simcone
-from simcone.certificates.termination import WrittenCone
+from simcone.certificates.claims.termination import WrittenCone
 from simcone.core.cone import generators_of
 from simcone.core.gram import gram_of
 from simcone.theory import atlas, decide_termination

@@ -5,20 +5,20 @@ from __future__ import annotations
 from collections.abc import Iterator
 from fractions import Fraction
 
-from simcone.certificates.candidate import Candidate
+from simcone.certificates.bounds.candidate import Candidate
 from simcone.certificates.certificate import Certificate
-from simcone.certificates.witness import error_certificate
+from simcone.certificates.claims.witness import error_certificate
 from simcone.core.errors import SimconeError
 from simcone.core.exact.integer import Solution
 from simcone.core.exact.rational import RationalVector
-from simcone.core.feasible import feasible_near
 from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
-from simcone.engine.exact import confirm_or_repair
-from simcone.engine.ladder import Ladder
-from simcone.engine.shapes import ShapeLadder, ladder_for
+from simcone.core.polyhedra.feasible import feasible_near
+from simcone.engine.arithmetics.exact import confirm_or_repair
+from simcone.engine.arithmetics.ladder import Ladder
+from simcone.engine.arithmetics.shapes import ShapeLadder, ladder_for
 from simcone.solvers.budget import Budget
 from simcone.solvers.safeguarded import solve_float, solve_precise
 

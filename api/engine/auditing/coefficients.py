@@ -16,24 +16,24 @@ from typing import NamedTuple
 import numpy as np
 import scipy.linalg
 
-from simcone.certificates.enclosure import Enclosure
+from simcone.certificates.bounds.enclosure import Enclosure
+from simcone.certificates.bounds.uniqueness import has_other_solutions, is_only_solution
 from simcone.certificates.optimality import is_solution
-from simcone.certificates.uniqueness import has_other_solutions, is_only_solution
-from simcone.core.box import free_in
-from simcone.core.constraints import Constraints, freedom, pattern_of
 from simcone.core.errors import ConvergenceError, LimitError
 from simcone.core.exact.integer import IntegerProblem, independent_rows
 from simcone.core.exact.rational import RationalVector
-from simcone.core.feasible import room_of
 from simcone.core.floats.problem import Unit
 from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import Array, read_only
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 from simcone.core.limits import LONG_EXACT_WORK
-from simcone.engine.exact import confirm_or_repair
-from simcone.engine.ladder import Ladder
-from simcone.engine.shapes import ladder_for, shape_of
+from simcone.core.polyhedra.box import free_in
+from simcone.core.polyhedra.constraints import Constraints, freedom, pattern_of
+from simcone.core.polyhedra.feasible import room_of
+from simcone.engine.arithmetics.exact import confirm_or_repair
+from simcone.engine.arithmetics.ladder import Ladder
+from simcone.engine.arithmetics.shapes import ladder_for, shape_of
 from simcone.solvers.budget import Budget
 from simcone.solvers.systems.base import SingularFace
 from simcone.solvers.systems.exact import ExactSystem

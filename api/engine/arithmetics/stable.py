@@ -8,24 +8,24 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simcone.certificates import backward
+from simcone.certificates.bounds import backward
+from simcone.certificates.bounds.standing import Standing, exact_sum, standing_of
 from simcone.certificates.certificate import Certificate
-from simcone.certificates.standing import Standing, exact_sum, standing_of
-from simcone.core.box import FREE, free_in
-from simcone.core.constraints import pattern_as_given
 from simcone.core.errors import InputError
 from simcone.core.exact.integer import NO_MULTIPLIERS, Solution
 from simcone.core.exact.rational import RationalVector
-from simcone.core.feasible import feasible_near
 from simcone.core.floats.problem import ScaledProblem, Unit
 from simcone.core.floats.residual import Residual, on_all_columns, on_columns
 from simcone.core.floats.rounding import EPSILON, HUGE, Pair, allows_underflow, norm_up
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
+from simcone.core.polyhedra.box import FREE, free_in
+from simcone.core.polyhedra.constraints import pattern_as_given
+from simcone.core.polyhedra.feasible import feasible_near
 from simcone.engine.answer import Solved, answer_as_given, finite, rounded_answer
-from simcone.engine.ladder import Ladder
-from simcone.engine.shapes import ShapeLadder, ladder_for, shape_of
+from simcone.engine.arithmetics.ladder import Ladder
+from simcone.engine.arithmetics.shapes import ShapeLadder, ladder_for, shape_of
 from simcone.solvers import stable
 from simcone.solvers.budget import Budget
 from simcone.solvers.safeguarded import Proposal

@@ -10,7 +10,6 @@ from simcone.certificates.moreau import (
     require_conditions,
 )
 from simcone.certificates.optimality import is_solution
-from simcone.core.box import free_in
 from simcone.core.errors import SimconeError
 from simcone.core.exact.integer import IntegerProblem, Solution
 from simcone.core.exact.normal import normal_equations, point_and_residual
@@ -20,6 +19,7 @@ from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 from simcone.core.input.implicit import Implicit
 from simcone.core.limits import MAX_EXACT_ENTRIES
+from simcone.core.polyhedra.box import free_in
 from simcone.engine.answer import Solved, rational_answer
 from simcone.solvers.budget import Budget
 from simcone.solvers.safeguarded import exact_proposals, safeguarded, solve_precise

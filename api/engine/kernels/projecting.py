@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from simcone.certificates.floating import RUNG
-from simcone.core.box import FREE
+from simcone.certificates.bounds.floating import RUNG
 from simcone.core.exact.rational import RationalVector
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
-from simcone.engine import compiled
+from simcone.core.polyhedra.box import FREE
 from simcone.engine.answer import Answer, Options, Solved
-from simcone.engine.chunks import in_chunks
+from simcone.engine.kernels import compiled
+from simcone.engine.kernels.chunks import in_chunks
 
 if TYPE_CHECKING:
     from simcone.certificates._kernel import Packed

@@ -10,11 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
-from simcone.certificates.enclosure import Enclosure
-from simcone.certificates.floating import FloatEnclosure, enclose
-from simcone.certificates.precise import enclose_precisely
-from simcone.core.box import free_in
-from simcone.core.constraints import freedom
+from simcone.certificates.bounds.enclosure import Enclosure
+from simcone.certificates.bounds.floating import FloatEnclosure, enclose
+from simcone.certificates.bounds.precise import enclose_precisely
 from simcone.core.exact.integer import IntegerProblem, has_full_row_rank
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.problem import ScaledProblem
@@ -22,7 +20,9 @@ from simcone.core.floats.rounding import Pair, require_standard_arithmetic
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
-from simcone.engine.exact import confirm_or_repair
+from simcone.core.polyhedra.box import free_in
+from simcone.core.polyhedra.constraints import freedom
+from simcone.engine.arithmetics.exact import confirm_or_repair
 from simcone.solvers.budget import Budget
 from simcone.solvers.methods.lawson_hanson import lawson_hanson
 from simcone.solvers.safeguarded import (

@@ -8,16 +8,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simcone.certificates.certificate import Certificate, quotient_fields
-from simcone.certificates.complementarity import (
+from simcone.certificates.bounds.complementarity import (
     LCPEnclosure,
     defect_of,
     enclose_lcp,
     least_solution_size,
     slack_of,
 )
-from simcone.certificates.enclosure import nearest_doubles
-from simcone.certificates.equations import (
+from simcone.certificates.bounds.enclosure import nearest_doubles
+from simcone.certificates.certificate import Certificate, quotient_fields
+from simcone.certificates.claims.equations import (
     Problem,
     definite_certificate,
     equation_certificate,

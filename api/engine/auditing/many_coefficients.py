@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simcone.core.constraints import pattern_as_given
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import Array, read_only
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 from simcone.core.input.candidates import column_of
-from simcone.engine import stable
-from simcone.engine.auditing.in_kernel import ask, one_by_one
-from simcone.engine.coefficients import CoefficientProof, prove_coefficients
+from simcone.core.polyhedra.constraints import pattern_as_given
+from simcone.engine.arithmetics import stable
+from simcone.engine.auditing.coefficients import CoefficientProof, prove_coefficients
+from simcone.engine.kernels.auditing import ask, one_by_one
 
 
 class CoefficientProofs(NamedTuple):

@@ -5,14 +5,14 @@ from __future__ import annotations
 from fractions import Fraction
 from functools import cached_property
 
-from simcone.certificates.standing import exact_sum
-from simcone.core.box import free_in
-from simcone.core.constraints import pattern_as_given
+from simcone.certificates.bounds.standing import exact_sum
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.problem import ScaledProblem
 from simcone.core.floats.rounding import EPSILON, two_sum, up
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
+from simcone.core.polyhedra.box import free_in
+from simcone.core.polyhedra.constraints import pattern_as_given
 
 
 class Candidate:

@@ -6,10 +6,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from simcone.certificates.candidate import Candidate
+from simcone.certificates.bounds.candidate import Candidate
 from simcone.certificates.certificate import Certificate, quotient_fields, set_certificate, written
 from simcone.certificates.checker import roots_add_up_to_at_most
-from simcone.core.constraints import Constraints, freedom
 from simcone.core.exact.codec import format_rational
 from simcone.core.exact.dyadic import solve_normal
 from simcone.core.exact.integer import (
@@ -23,6 +22,7 @@ from simcone.core.exact.rational import RationalVector, to_integers
 from simcone.core.frozen import Array, object_array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
+from simcone.core.polyhedra.constraints import Constraints, freedom
 
 
 def error_certificate(

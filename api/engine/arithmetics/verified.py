@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from simcone.certificates.enclosure import Enclosure, nearest_doubles
-from simcone.certificates.floating import RUNG, FloatEnclosure
+from simcone.certificates.bounds.enclosure import Enclosure, nearest_doubles
+from simcone.certificates.bounds.floating import RUNG, FloatEnclosure
 from simcone.core.errors import InputError
 from simcone.core.exact.rational import RationalVector, round_up
 from simcone.core.floats.blas import column_squares
@@ -21,8 +21,8 @@ from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 from simcone.engine.answer import Answer, Solved, answer_as_given, finite, half_gaps, rounded_answer
-from simcone.engine.ladder import Ladder
-from simcone.engine.shapes import ShapeLadder, isotonic_in_floats, ladder_for, shape_of
+from simcone.engine.arithmetics.ladder import Ladder
+from simcone.engine.arithmetics.shapes import ShapeLadder, isotonic_in_floats, ladder_for, shape_of
 from simcone.solvers.budget import Budget
 
 # `error_bound` ≤ 1e-12·‖z‖ is promised; on a polyhedron, ‖point‖ counts if it is the larger. A

@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simcone.certificates.enclosure import Enclosure
-from simcone.certificates.multipliers import leverage
-from simcone.certificates.spans import in_span
-from simcone.certificates.standing import Standing, exact_sum, is_judgeable, standing_of
+from simcone.certificates.bounds.enclosure import Enclosure
+from simcone.certificates.bounds.multipliers import leverage
+from simcone.certificates.bounds.spans import in_span
+from simcone.certificates.bounds.standing import Standing, exact_sum, is_judgeable, standing_of
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.problem import ScaledProblem, Unit
 from simcone.core.floats.residual import Residual, on_all_columns, on_columns

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simcone.core.box import free_in
-from simcone.core.constraints import stay_inside
 from simcone.core.exact.rational import RationalVector, round_up
-from simcone.core.feasible import feasible_near
 from simcone.core.floats.problem import ScaledProblem, Unit
 from simcone.core.floats.rounding import HUGE, Pair, up
 from simcone.core.frozen import Array
+from simcone.core.polyhedra.box import free_in
+from simcone.core.polyhedra.constraints import stay_inside
+from simcone.core.polyhedra.feasible import feasible_near
 
 
 class Standing(NamedTuple):

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy.linalg import lapack
 
+from simcone.certificates.bounds.complementarity import defect_of
 from simcone.certificates.certificate import Certificate, build, quotient_fields, written
-from simcone.certificates.complementarity import defect_of
 from simcone.core.definite import Symmetric
 from simcone.core.errors import InputError
 from simcone.core.exact.codec import format_rational

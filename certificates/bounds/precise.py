@@ -9,10 +9,8 @@ from typing import Any
 import numpy as np
 from flint import arb, arb_mat, fmpq
 
-from simcone.certificates.enclosure import Enclosure
-from simcone.certificates.multipliers import leverage
-from simcone.core.box import free_in
-from simcone.core.constraints import freedom, stay_inside
+from simcone.certificates.bounds.enclosure import Enclosure
+from simcone.certificates.bounds.multipliers import leverage
 from simcone.core.exact.integer import (
     IntegerMatrix,
     IntegerProblem,
@@ -22,9 +20,11 @@ from simcone.core.exact.integer import (
 )
 from simcone.core.exact.precision import working_precision
 from simcone.core.exact.rational import RationalVector
-from simcone.core.feasible import feasible_near
 from simcone.core.floats.problem import ScaledProblem, Unit
 from simcone.core.frozen import Array
+from simcone.core.polyhedra.box import free_in
+from simcone.core.polyhedra.constraints import freedom, stay_inside
+from simcone.core.polyhedra.feasible import feasible_near
 
 RUNG = "high-precision"
 

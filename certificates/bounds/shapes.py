@@ -12,8 +12,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from simcone.certificates import precise
-from simcone.certificates.enclosure import Enclosure
+from simcone.certificates.bounds import precise
+from simcone.certificates.bounds.enclosure import Enclosure
 from simcone.certificates.moreau import check_slack
 from simcone.core.exact.integer import IntegerProblem
 from simcone.core.exact.rational import RationalVector, nearest, round_up, sqrt_bounds
@@ -80,7 +80,7 @@ def backward_bound(
 ) -> float:
     """The backward error of x ≥ 0, from any guess `near` at the solution and y at its residual.
 
-    The witnesses are those of `certificates/backward.py`, measured by exact products.
+    The witnesses are those of `certificates/bounds/backward.py`, measured by exact products.
     """
     if not (size := problem.z.norm_bounds()[0]):
         return math.inf if problem.A.times(x).numerators.any() else 0.0

@@ -11,11 +11,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from simcone.core.constraints import Constraints
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.matrix import ScaledMatrix
 from simcone.core.frozen import Array
 from simcone.core.input.arrays import Labels, Numbers, narrowest
+from simcone.core.polyhedra.constraints import Constraints
 
 
 class Lifting:

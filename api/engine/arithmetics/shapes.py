@@ -8,10 +8,10 @@ from functools import cached_property
 
 import numpy as np
 
-from simcone.certificates.enclosure import Enclosure
-from simcone.certificates.floating import RUNG, FloatEnclosure
+from simcone.certificates.bounds.enclosure import Enclosure
+from simcone.certificates.bounds.floating import RUNG, FloatEnclosure
+from simcone.certificates.bounds.shapes import backward_bound, enclose_pair, isotonic_radius
 from simcone.certificates.moreau import check_slack
-from simcone.certificates.shapes import backward_bound, enclose_pair, isotonic_radius
 from simcone.core.errors import SimconeError
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.blas import column_squares
@@ -20,7 +20,7 @@ from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 from simcone.core.shapes import Convex, Monotone, Shape, Steps
 from simcone.engine.answer import Answer, Solved
-from simcone.engine.ladder import Ladder
+from simcone.engine.arithmetics.ladder import Ladder
 from simcone.solvers.budget import Budget
 from simcone.solvers.shapes.convex import fit_convex, knots_in_floats
 from simcone.solvers.shapes.isotonic import pool_exactly, pool_in_floats

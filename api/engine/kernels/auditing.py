@@ -11,8 +11,8 @@ from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 from simcone.core.input.candidates import column_of, naming_column
-from simcone.engine import compiled
-from simcone.engine.chunks import in_chunks
+from simcone.engine.kernels import compiled
+from simcone.engine.kernels.chunks import in_chunks
 
 T = TypeVar("T")
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from simcone.certificates.absolute import distance_to_solution, residual
+from simcone.certificates.bounds.absolute import distance_to_solution, residual
 from simcone.core.errors import ConvergenceError, SimconeError
 from simcone.core.exact.integer import IntegerMatrix, check_exact_solve
 from simcone.core.exact.rational import RationalVector, round_up

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 import scipy.linalg
 
-from simcone.core.box import free_in
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.problem import ScaledProblem, Unit
 from simcone.core.frozen import Array
+from simcone.core.polyhedra.box import free_in
 
 _ATTEMPTS = 4
 

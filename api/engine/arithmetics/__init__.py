@@ -1,0 +1,1 @@
+"""One point in each arithmetic that proves, and the ladder that they climb."""

@@ -1,0 +1,1 @@
+"""The compiled path: loading the kernels, chunks of points, and their results."""

@@ -1,0 +1,1 @@
+"""Proved bounds on a proposal, rung by rung; see docs/proofs.md."""

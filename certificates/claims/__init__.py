@@ -1,0 +1,1 @@
+"""For each kind of claim, the witness that the checker needs."""

@@ -1,0 +1,1 @@
+"""Bounds and equalities on the coefficients."""
