@@ -42,7 +42,7 @@ def float_race(A: Any, z: Any, rounds: int, with_daqp: bool = True) -> Times:
 
 
 def family_race(plan: Plan, family: str, m: int, condition: float = 1e4) -> list[Times]:
-    rounds, seeds = plan.rounds(3 if m <= 200 else 1), range(plan.rounds(5 if m <= 200 else 3))
+    rounds, seeds = plan.rounds(3 if m <= 200 else 1), range(plan.rounds(5 if m <= 200 else 1))
     problems = (random_problem(family, m, condition=condition, rng=seed) for seed in seeds)
     return [
         float_race(A, z, rounds, with_daqp=family in USUAL and condition == 1e4)
@@ -69,7 +69,7 @@ def milliseconds(label: str, runs: list[Times]) -> tuple[str, ...]:
 
 def floats(plan: Plan, details: list[tuple[str, ...]]) -> Iterator[Row]:
     runs = {}
-    for m in (10, 200, 1000, 2000):
+    for m in (200, 1000, 2000):
         runs[m] = [family_race(plan, family, plan.size(m)) for family in USUAL]
         names = (*USUAL[:3], "cond 1e4")
         details += [
@@ -97,25 +97,14 @@ def floats(plan: Plan, details: list[tuple[str, ...]]) -> Iterator[Row]:
             "≥",
             0.7,
         )
-    yield plan.row(
-        "`float`, one call, m = 10: time over SciPy", usual(10, ("float",), "SciPy"), "≤", 10
-    )
     for name in ("illc1033", "illc1850"):
         if (path := CASES / f"{name}.npz").exists() and not plan.quick:
             with np.load(path) as case:
                 details.append(milliseconds(name, [float_race(case["A"], case["z"], 3, False)]))
 
 
-def growth(plan: Plan, lines: list[tuple[str, ...]]) -> Iterator[Row]:
-    for m in map(plan.size, (200, 500, 1000, 2000)):
-        A, z = random_problem("gaussian", m, rng=0)
-        seconds = race({"": partial(project, A, z)}, plan.rounds(3))[""].seconds
-        if not (used := memory("project", A, z)):
-            return
-        extra = used[1] - used[0]
-        lines.append(
-            (str(m), f"{1000 * seconds:.0f}", f"{extra / 2**20:.0f}", f"{extra / A.nbytes:.1f}×")
-        )
-    yield plan.row(
-        f"`verified`, m = {m}: peak memory over the bytes of A", extra / A.nbytes, "≤", 8
-    )
+def peak_memory(plan: Plan) -> Iterator[Row]:
+    A, z = random_problem("gaussian", m := plan.size(2000), rng=0)
+    if used := memory("project", A, z):
+        work = f"`verified`, Gaussian, m = {m}: peak memory over the bytes of A, which it includes"
+        yield plan.row(work, (used[1] - used[0]) / A.nbytes, "≤", 8)

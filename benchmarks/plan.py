@@ -23,7 +23,7 @@ class Plan(NamedTuple):
             work,
             f"{sign} {target:g}{unit}",
             shown + unit,
-            "-" if self.quick else "yes" if met else "**no**",
+            "-" if self.quick else "yes" if met else "no",
         )
 
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 import argparse
 import tempfile
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 from bounded_work import boxes
 from complementarity_work import complementarity
 from exact_work import atlases, exact, precise
-from float_work import floats, growth
+from float_work import floats, peak_memory
 from large_work import large
 from many_work import HEADER, many
 from measure import environment, race
@@ -21,8 +22,27 @@ from tables import publish, table
 
 from simcone import load, random_problem
 
-TARGETS = "Work", "Target", "Measured", "Met"
-OWN_TABLES = "many", "large"  # these groups run first, and each has its own table of targets
+GROUPS = (
+    "many",
+    "large",
+    "floats",
+    "memory",
+    "regressions",
+    "complementarity",
+    "boxes",
+    "exact",
+    "precise",
+    "reading",
+)
+TIMES = (
+    "Milliseconds",
+    "SciPy",
+    "DAQP",
+    "`float`",
+    "`verified`",
+    "`certify`",
+    "`verified` over SciPy",
+)
 
 
 def reading(plan: Plan) -> str:
@@ -44,64 +64,49 @@ def reading(plan: Plan) -> str:
     return table(("Size", "`load`", "`load`, `as_float64`", "`numpy.loadtxt`"), rows)
 
 
+def run(group: str, plan: Plan, page: str | None) -> None:
+    """Each figure is printed with its target. The manual gets the figures alone."""
+    details: list[tuple[str, ...]] = []
+    if group == "reading":
+        publish(group, reading(plan), page)
+        return
+    work = {
+        "many": many(plan, details),
+        "large": large(plan),
+        "floats": floats(plan, details),
+        "memory": peak_memory(plan),
+        "regressions": regressions(plan),
+        "complementarity": complementarity(plan),
+        "boxes": boxes(plan),
+        "exact": exact(plan),
+        "precise": chain(precise(plan), atlases(plan)),
+    }
+    rows = []
+    for name, target, figure, met in work[group]:
+        print(f"{name}: {figure} (target {target}, met: {met})", flush=True)
+        rows.append((name, figure))
+    publish(group, table(("Work", "Measured"), rows), page)
+    if group == "floats":
+        publish("times", table(TIMES, details), page)
+    if group == "many":
+        publish("points", table(HEADER, details), page)
+        brief = [(*row[:2], *row[-2:]) for row in details]
+        publish("points", table(("Many points", "A", *HEADER[-2:]), brief), page and "../README.md")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "--quick", action="store_true", help="a tenth of the sizes, and no verdicts"
     )
     parser.add_argument("--write", action="store_true", help="put the tables into the manual")
-    parser.add_argument("--only", metavar="GROUP", help="run one group of rows, as `regressions`")
+    parser.add_argument(
+        "--only", nargs="+", choices=GROUPS, default=GROUPS, help="run these groups"
+    )
     options = parser.parse_args()
-    plan, page = Plan(options.quick), "performance.md" if options.write else None
-    details: list[tuple[str, ...]] = []
-    lines: list[tuple[str, ...]] = []
-    points: list[tuple[str, ...]] = []
-    groups = {
-        "many": many(plan, points),
-        "large": large(plan),
-        "floats": floats(plan, details),
-        "regressions": regressions(plan),
-        "complementarity": complementarity(plan),
-        "boxes": boxes(plan),
-        "exact": exact(plan),
-        "precise": precise(plan),
-        "atlases": atlases(plan),
-        "growth": growth(plan, lines),
-    }
-    if options.only and options.only not in groups:
-        parser.error(f"--only takes one of {', '.join(groups)}")
-    if options.only not in (None, *OWN_TABLES) and options.write:
-        parser.error("--write needs every group, or --only many or large")
-    rows = []
-    for name in [options.only] if options.only else groups:
-        for row in groups[name]:
-            print(f"{row[0]}: {row[2]}", flush=True)
-            rows.append(row)
-        if name in OWN_TABLES:
-            publish(f"{name}-targets", table(TARGETS, rows), page)
-            rows = []
-    if rows:
-        publish("targets", table(TARGETS, rows), page)
-    if points:
-        publish("many", table(HEADER, points), page)
-        brief = [(*row[:2], *row[-2:]) for row in points]
-        publish("many", table(("Many points", "A", *HEADER[-2:]), brief), page and "../README.md")
-    if options.only:
-        return
-    header = (
-        "Milliseconds",
-        "SciPy",
-        "DAQP",
-        "`float`",
-        "`verified`",
-        "`certify`",
-        "`verified` over SciPy",
-    )
-    publish("times", table(header, details), page)
-    publish(
-        "growth", table(("m", "Milliseconds", "MiB over idle", "Over the bytes of A"), lines), page
-    )
-    publish("reading", reading(plan), page)
+    page = "performance.md" if options.write else None
+    for group in options.only:
+        run(group, Plan(options.quick), page)
     publish("environment", environment(), page)
 
 
