@@ -104,6 +104,7 @@ def project(
         result.certificate().save(certificate)
     names = ("point", "polar", "coefficients", "names", "face", "distance", "iterations", "method")
     fields = fields_of(result, *names, "finishing_steps", "arithmetic", "error_bound", "proof")
+    fields["point_names"] = result.point_names
     if as_json:  # the text proves only what it shows
         fields |= fields_of(result, "coefficient_bounds", "face_proved", "unique", "backward_error")
         if A.constraints:

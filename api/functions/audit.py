@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from types import SimpleNamespace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -27,7 +28,7 @@ from simcone.core.frozen import (
     unpacked,
 )
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Names, Numbers
+from simcone.core.input.arrays import Names, Numbers, exported_values
 from simcone.core.input.candidates import column_names, column_of, naming_column
 from simcone.core.input.options import check_count
 from simcone.core.polyhedra.constraints import is_feasible
@@ -37,8 +38,13 @@ from simcone.engine.auditing.many import entry_of
 from simcone.engine.auditing.many_coefficients import backward_errors, prove_many, prove_one
 from simcone.engine.auditing.one import Judgement, indices_of, judge, mask_of
 from simcone.functions.audit_summary import summary_of_many, summary_of_one
+from simcone.functions.frames import field_in_pandas
 
 T = TypeVar("T")
+_FOR_EACH_CANDIDATE = (
+    *("diagnosis", "error_lower", "error_upper", "is_exact", "within_tolerance", "face_correct"),
+    *("extra", "missing", "wrong_indices", "backward_error", "unique", "proof", "zeroed"),
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -116,7 +122,8 @@ class Audit(Frozen, Displayable):
     @property
     def point_names(self) -> Names:
         """The names of the columns of z, or else those of the candidates."""
-        return column_names(self._z) or column_names(self._candidate[1])
+        is_shared = self._is_many and self._z.values.ndim == 1
+        return (None if is_shared else column_names(self._z)) or column_names(self._candidate[1])
 
     @cached_property
     def backward_error(self) -> Any:
@@ -162,6 +169,22 @@ class Audit(Frozen, Displayable):
             judged = judged._replace(within=within)
         zeroed = int(self.zeroed[j])
         return replace(self, _judged=judged, _z=z, _candidate=(kind, given), zeroed=zeroed)
+
+    def to_pandas(self, field: str = "coefficients") -> Any:
+        """A field with its names: a DataFrame with a column for each candidate, or else a Series.
+
+        "coefficients" gives x as it was judged, and "point" the candidates of a `point=`.
+        """
+        given, of_A = self._candidate[1], self._A.numbers.labels
+        vectors = {"point": self._z.labels.rows or of_A.rows}
+        if not self._is_point:
+            vectors = dict.fromkeys(("coefficients", "coefficient_bounds"), of_A.columns)
+        labelled = self._z if self._z.values.ndim == 2 else given
+        points = self.point_names or labelled.labels.columns
+        count = given.shape[1] if self._is_many else None
+        is_candidate = field in ("coefficients", "point")
+        source = SimpleNamespace(**{field: exported_values(given)}) if is_candidate else self
+        return field_in_pandas(source, field, vectors, _FOR_EACH_CANDIDATE, points, count)
 
     def certificate(self) -> Certificate:
         """An `error-bound` certificate for the two bounds, which holds x as it was judged."""

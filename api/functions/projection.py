@@ -20,9 +20,9 @@ from simcone.core.exact.rational import RationalVector, nearest, sqrt_bounds
 from simcone.core.floats.scaling import column_norms
 from simcone.core.frozen import Array, Frozen, object_array, read_only
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Numbers
+from simcone.core.input.arrays import Names, Numbers
+from simcone.core.input.candidates import column_names, column_of
 from simcone.core.input.options import check_count
-from simcone.core.input.vectors import is_counting
 from simcone.core.polyhedra.constraints import Constraints
 from simcone.engine.active import active_bounds, bound_multipliers
 from simcone.engine.answer import UNPROVED, Answer, exported
@@ -36,7 +36,14 @@ from simcone.engine.auditing.many_coefficients import (
     prove_one,
 )
 from simcone.functions.certify import certify
+from simcone.functions.frames import field_in_pandas
 from simcone.functions.projection_summary import projection_summary
+
+_FOR_EACH_COLUMN = ("coefficients", "coefficient_bounds", "bound_multipliers")
+_FOR_EACH_POINT = (
+    *("distance", "distance_squared", "error_bound", "backward_error", "face", "face_proved"),
+    *("unique", "at_lower", "at_upper", "proof", "iterations", "finishing_steps"),
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -172,10 +179,24 @@ class Projection(Frozen, Displayable):
         return self._square(polar)
 
     @property
-    def names(self) -> tuple[str, ...] | None:
+    def names(self) -> Names:
         """The names of the coefficients, if the columns of A have names."""
-        names = self._A.numbers.labels.columns
-        return None if names is None or is_counting(names) else names
+        return column_names(self._A.numbers)
+
+    @property
+    def point_names(self) -> Names:
+        """The names of the points, if the columns of z have names."""
+        return column_names(self._z)
+
+    def to_pandas(self, field: str = "coefficients") -> Any:
+        """A field with its names: a DataFrame with a column for each point, or else a Series.
+
+        Exact numbers stay `Fraction`s; `.astype(float)` rounds them.
+        """
+        of_A, of_z = self._A.numbers.labels, self._z.labels
+        vectors = dict.fromkeys(_FOR_EACH_COLUMN, of_A.columns) | {"multipliers": None}
+        vectors |= dict.fromkeys(("point", "polar"), of_z.rows or of_A.rows)
+        return field_in_pandas(self, field, vectors, _FOR_EACH_POINT, of_z.columns, self._count)
 
     def column(self, index: int) -> Projection:
         """The result for one of several points."""
@@ -191,7 +212,7 @@ class Projection(Frozen, Displayable):
             finishing_steps=int(self.finishing_steps[j]),
             error_bound=None if self.error_bound is None else float(self.error_bound[j]),
             proof=None if self.proof is None else self.proof[j],
-            _z=self._z.with_values(self._z.values[:, j]),
+            _z=column_of(self._z, j),
             _answer=Answer(*parts),
             _backward_error=None
             if self._backward_error is None

@@ -9,70 +9,97 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from simcone.core.display.summary import MAX_ITEMS, Summary, shortened, shortened_bounds
+from simcone.core.input.arrays import Names
 from simcone.engine.answer import EXACT_PROBLEM, UNPROVED, verdict
 from simcone.engine.ill_posed import find_cancellation
+from simcone.functions.projection_table import WORDS, table_of_many, table_of_one
 
 if TYPE_CHECKING:
     from simcone.functions.projection import Projection
 
-_WORDS = {True: "yes", False: "no", None: "not decided"}
+_Field = Callable[["Projection"], Any]
 
 
 def projection_summary(whole: Projection) -> Summary:
     """Of many points, only those that are shown get proofs."""
-    proved = whole.arithmetic not in UNPROVED
+    # By inequalities, the coefficients are only multipliers, and the point is the answer.
+    has_table = (whole.names or whole.point_names) and not whole._A.polar and whole._count != 0
+    if has_table:
+        header, rows, shown, notes = (table_of_many if whole._count else table_of_one)(whole)
+        facts = notes if whole._count else {**notes, **_beside_table(whole)}
+    else:
+        header, rows = (), ()
+        shown, facts = _vectors(whole)
+    bound = whole._backward_error if whole.arithmetic == "stable" else whole.error_bound
+    first = verdict("projection", whole.arithmetic, bound)
+    if whole.arithmetic not in UNPROVED:
+        first += _caveat(shown)
+        if len(shown) < (whole._count or 0) and whole.arithmetic != "exact":
+            first += ". Coefficients are checked only for the points shown"
+    if advice := ill_posed_advice(whole):
+        first += ". The problem is ill-posed"
+        facts["ill-posed"] = advice
+    return Summary(first, facts, header, rows, table_first=True)
+
+
+def _beside_table(result: Projection) -> dict[str, Any]:
+    facts = {"point name": result.point_names[0]} if result.point_names else {}
+    return facts | _faces(result, lambda read: read(result), result.names) | _work(result)
+
+
+def _vectors(whole: Projection) -> tuple[list[Projection], dict[str, Any]]:
+    """The points that are shown, and all the facts about them."""
     places = shortened(range(whole._count or 0), MAX_ITEMS)
     shown = {j: whole.column(j) for j in places if j is not ...}
-    results = [whole] if whole._count is None else list(shown.values())
 
-    def each(read: Callable[[Projection], Any]) -> Any:
+    def each(read: _Field) -> Any:
         if whole._count is None:
             return read(whole)
         return tuple(... if j is ... else read(shown[j]) for j in places)
 
-    bounds: Any = 0 if proved else "not proved"
-    if proved and whole.arithmetic != "exact":
+    bounds: Any = "not proved" if whole.arithmetic in UNPROVED else 0
+    if whole.arithmetic not in (*UNPROVED, "exact"):
         bounds = np.zeros(whole.coefficients.shape)
         for j, result in (shown if whole._count is not None else {...: whole}).items():
             bounds.T[j] = shortened_bounds(result.coefficient_bounds)
-    facts: dict[str, Any] = {"point": whole.point, "polar": whole.polar}
-    rows: list[Any] = []
-    if whole.names:
-        beside = bounds if isinstance(bounds, np.ndarray) else [bounds] * len(whole.names)
-        rows = list(zip(whole.names, whole.coefficients, beside))
-    else:
-        facts |= {"coefficients": whole.coefficients, "coefficient bounds": bounds}
-    facts["face"] = each(lambda result: result.face)
-    header: tuple[str, ...] = ("name", "coefficient", "bound")
+    facts: dict[str, Any] = {"point names": whole.point_names} if whole.point_names else {}
+    facts |= {"point": whole.point, "polar": whole.polar}
+    facts |= {"names": whole.names} if whole.names else {}
+    facts |= {"coefficients": whole.coefficients, "coefficient bounds": bounds}
     if whole._A.constraints:
-        facts |= {"at lower": each(lambda r: r.at_lower), "at upper": each(lambda r: r.at_upper)}
-        doubt = "" if whole.arithmetic == "exact" else " (not proved)"
+        facts[f"bound multipliers{_doubt(whole)}"] = whole.bound_multipliers
+    facts |= _faces(whole, each, None) | _work(whole)
+    return [whole] if whole._count is None else list(shown.values()), facts
+
+
+def _faces(whole: Projection, each: Callable[[_Field], Any], names: Names) -> dict[str, Any]:
+    def named(indices: tuple[int, ...]) -> tuple[Any, ...]:
+        return tuple(names[j] for j in indices) if names else indices
+
+    facts = {"face": each(lambda result: named(result.face))}
+    if whole._A.constraints:
+        facts["at lower"] = each(lambda result: named(result.at_lower))
+        facts["at upper"] = each(lambda result: named(result.at_upper))
         if len(whole.multipliers):
-            facts[f"multipliers{doubt}"] = whole.multipliers
-        if rows:
-            header = ("name", "coefficient", "error at most", f"bound multiplier{doubt}")
-            rows = [(*row, w) for row, w in zip(rows, whole.bound_multipliers)]
-        else:
-            facts[f"bound multipliers{doubt}"] = whole.bound_multipliers
+            facts[f"multipliers{_doubt(whole)}"] = whole.multipliers
     if whole.arithmetic != "exact":
-        facts["face proved"] = each(lambda result: _WORDS[result.face_proved])
-    if proved:
-        facts["unique"] = each(lambda result: _WORDS[result.unique])
-    facts |= {"distance": whole.distance, "method": whole.method, "iterations": whole.iterations}
+        facts["face proved"] = each(lambda result: WORDS[result.face_proved])
+    if whole.arithmetic not in UNPROVED:
+        facts["unique"] = each(lambda result: WORDS[result.unique])
+    return facts
+
+
+def _work(whole: Projection) -> dict[str, Any]:
+    facts = {"distance": whole.distance, "method": whole.method, "iterations": whole.iterations}
     if np.any(whole.finishing_steps):
         facts["finishing steps"] = whole.finishing_steps
     if whole.arithmetic in ("verified", "rounded", "stable"):
         facts["proof"] = whole.proof
-    bound = whole._backward_error if whole.arithmetic == "stable" else whole.error_bound
-    first = verdict("projection", whole.arithmetic, bound)
-    if proved:
-        first += _caveat(results)
-    if proved and ... in places and whole.arithmetic != "exact":
-        first += ". Faces and coefficients are checked only for the points shown"
-    if advice := ill_posed_advice(whole):
-        first += ". The problem is ill-posed"
-        facts["ill-posed"] = advice
-    return Summary(first, facts, header, rows)
+    return facts
+
+
+def _doubt(result: Projection) -> str:
+    return "" if result.arithmetic == "exact" else " (not proved)"
 
 
 def ill_posed_advice(result: Projection) -> str | None:

@@ -1,4 +1,4 @@
-"""What a result shows of itself: a verdict, then facts, then perhaps a table."""
+"""What a result shows of itself: a verdict, facts, and perhaps a table."""
 
 from __future__ import annotations
 
@@ -25,6 +25,7 @@ class Summary:
     facts: Mapping[str, Any] = field(default_factory=dict)
     header: Sequence[str] = ()
     rows: Sequence[Sequence[Any]] = ()
+    table_first: bool = False
 
 
 def shortened(items: Sequence[Any] | Any, limit: int) -> list[Any]:
@@ -88,7 +89,7 @@ def shortened_bounds(bounds: Array) -> list[float]:
 
 
 def summary_text(summary: Summary) -> str:
-    lines = [printable(summary.verdict)]
+    lines: list[str] = []
     width = max(map(len, summary.facts), default=0)
     for label, value in summary.facts.items():
         is_matrix = isinstance(value, np.ndarray) and value.ndim == 2 and value.size
@@ -97,8 +98,9 @@ def summary_text(summary: Summary) -> str:
     if summary.rows:
         cells = [[text(cell) for cell in row] for row in table_rows(summary, with_header=True)]
         widths = [max(map(len, column)) for column in zip(*cells)]
-        lines += [("  " + "  ".join(map(str.ljust, row, widths))).rstrip() for row in cells]
-    return "\n".join(lines)
+        table = [("  " + "  ".join(map(str.ljust, row, widths))).rstrip() for row in cells]
+        lines = table + lines if summary.table_first else lines + table
+    return "\n".join([printable(summary.verdict), *lines])
 
 
 def table_rows(summary: Summary, with_header: bool = False) -> list[Sequence[Any]]:

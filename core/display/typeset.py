@@ -82,7 +82,8 @@ def summary_html(summary: Summary) -> str:
     facts = [row(("th", label), ("td", value)) for label, value in summary.facts.items()]
     body = [row(*(("td", cell) for cell in cells)) for cells in table_rows(summary)]
     head = [row(*(("th", name) for name in summary.header))] if body else []
-    tables = (f"<table>{''.join(rows)}</table>" for rows in (facts, head + body) if rows)
+    parts = (head + body, facts) if summary.table_first else (facts, head + body)
+    tables = (f"<table>{''.join(rows)}</table>" for rows in parts if rows)
     return f"<p><strong>{_html(summary.verdict)}</strong></p>{''.join(tables)}"
 
 
@@ -124,7 +125,8 @@ def summary_latex(summary: Summary) -> str:
     if summary.facts:
         parts.append(_tabular(list(summary.facts.items()), has_header=False))
     if summary.rows:
-        parts.append(_tabular(table_rows(summary, with_header=True), has_header=True))
+        table = _tabular(table_rows(summary, with_header=True), has_header=True)
+        parts.insert(1 if summary.table_first else len(parts), table)
     return "\n\n".join(parts)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from simcone.core.errors import InputError, excerpt
 from simcone.core.exact.rational import round_down
 from simcone.core.frozen import Array, read_only
-from simcone.core.input.arrays import Names, Numbers
+from simcone.core.input.arrays import Labels, Names, Numbers
 from simcone.core.input.vectors import is_counting
 from simcone.core.polyhedra.box import Box
 from simcone.core.polyhedra.constraints import Constraints
@@ -35,7 +35,9 @@ def column_of(numbers: Numbers, j: int) -> Numbers:
     """Column j of a matrix. A vector stands for each of its columns."""
     if numbers.values.ndim == 1:
         return numbers
-    return numbers.with_values(read_only(numbers.values[:, j].copy()))
+    rows, columns = numbers.labels
+    labels = Labels(rows, columns and columns[j : j + 1])
+    return numbers.with_values(read_only(numbers.values[:, j].copy())).with_labels(labels)
 
 
 @contextmanager
@@ -66,7 +68,7 @@ def snapped(x: Numbers, zero: Fraction, constraints: Constraints | None) -> tupl
 
 
 def column_names(numbers: Numbers) -> Names:
-    names = numbers.labels.columns if len(numbers.shape) == 2 else None
+    names = numbers.labels.columns
     return None if names is None or is_counting(names) else names
 
 

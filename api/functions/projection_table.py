@@ -1,0 +1,125 @@
+"""The coefficients of a `Projection` as a table, for columns or points that have names."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from decimal import ROUND_CEILING
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from simcone.core.display.summary import MAX_ITEMS, printable, shortened, shortened_bounds, text
+from simcone.core.exact.decimals import decimal_text, exact_value, rounded
+from simcone.engine.answer import UNPROVED
+
+if TYPE_CHECKING:
+    from simcone.functions.projection import Projection
+
+WORDS = {True: "yes", False: "no", None: "not decided"}
+_WIDTH = 100  # characters in a line
+_NAME = 28  # characters of a name
+_ROWS = 30
+_DIGITS = 6
+
+
+class CoefficientTable(NamedTuple):
+    header: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    shown: list[Projection]  # the points that it covers
+    notes: dict[str, str]
+
+
+def table_of_one(result: Projection) -> CoefficientTable:
+    """A row for each coefficient, in full."""
+    columns: dict[str, Any] = {"name": _row_names(result), "coefficient": result.coefficients}
+    if result.arithmetic not in (*UNPROVED, "exact"):
+        columns["error at most"] = shortened_bounds(result.coefficient_bounds)
+    if result._A.constraints:
+        doubt = "" if result.arithmetic == "exact" else " (not proved)"
+        columns[f"bound multiplier{doubt}"] = list(map(_brief, result.bound_multipliers))
+    kept, notes = _rows_to_show([result])
+    rows = [[... if i is ... else column[i] for column in columns.values()] for i in kept]
+    return CoefficientTable(list(columns), rows, [result], notes)
+
+
+def table_of_many(whole: Projection) -> CoefficientTable:
+    """A column for each of the first points, as many as fit in a line."""
+    count = whole._count or 0
+    shown = [whole.column(j) for j in range(min(count, MAX_ITEMS))]
+    kept, notes = _rows_to_show(shown)
+    names, titles = _row_names(whole), whole._z.labels.columns or range(count)
+    margin = ["", *("..." if i is ... else names[i] for i in kept), "", *_about(shown[0])]
+    columns, room = [margin], _WIDTH - _width(margin)
+    for title, result in zip(titles, shown):
+        column = [_cut(str(title)), *_cells(result, kept), "", *_about(result).values()]
+        room -= _width(column)
+        if room < (0 if len(columns) == count else len("  ...")) and len(columns) > 1:
+            break
+        columns.append(column)
+    shown = shown[: len(columns) - 1]
+    if len(shown) < count:
+        columns.append(["..."] + [""] * (len(margin) - 1))
+        notes["points"] = f"the first {len(shown)} of {count:,}; to_pandas() or --output gives all"
+    if any(cell.startswith("~") and "+/-" in cell for column in columns for cell in column):
+        notes["~"] = f"shown to {_DIGITS} digits; the bounds are for the coefficients in full"
+    header, *rows = zip(*columns)
+    return CoefficientTable(header, rows, shown, notes)
+
+
+def _rows_to_show(shown: list[Projection]) -> tuple[list[Any], dict[str, str]]:
+    """Of a long table, the zeros give way first."""
+    every = range(len(shown[0].coefficients))
+    if len(every) <= _ROWS:
+        return list(every), {}
+    used = [i for i in every if any(result.coefficients[i] for result in shown)] or list(every)
+    zeros = len(every) - len(used)
+    return shortened(used, _ROWS), {"left out": f"{zeros:,} rows of zeros"} if zeros else {}
+
+
+def _row_names(result: Projection) -> list[str]:
+    names = result._A.numbers.labels.columns or range(result._A.shape[1])
+    return [_cut(str(name)) for name in names]
+
+
+def _cells(result: Projection, kept: list[Any]) -> list[str]:
+    values = ["" if i is ... else _brief(result.coefficients[i]) for i in kept]
+    if result.arithmetic in (*UNPROVED, "exact"):
+        return values
+    bounds = [0 if i is ... else result.coefficient_bounds[i] for i in kept]
+    width = max(map(len, values), default=0)
+    return [f"{v:{width}} +/- {_one_digit(b)}" if b else v for v, b in zip(values, bounds)]
+
+
+def _about(result: Projection) -> dict[str, str]:
+    about = {"distance": _brief(result.distance)}
+    if result.arithmetic not in (*UNPROVED, "exact"):
+        about["face proved"] = WORDS[result.face_proved]
+    if result.arithmetic not in UNPROVED:
+        about["unique"] = WORDS[result.unique]
+    return about
+
+
+def _brief(value: Any) -> str:
+    """A short fraction, or a few digits; with `~` unless they are the number itself."""
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)
+    exact = exact_value(value)
+    near = rounded(exact, _DIGITS)
+    if Fraction(near) == exact:
+        return decimal_text(near)
+    if isinstance(value, Fraction) and len(text(value)) <= _DIGITS + 1:
+        return text(value)
+    return "~" + decimal_text(near, zeros=True)
+
+
+def _one_digit(bound: float) -> str:
+    return "inf" if bound == math.inf else decimal_text(rounded(Fraction(bound), 1, ROUND_CEILING))
+
+
+def _cut(name: str) -> str:
+    name = printable(name)
+    return name if len(name) <= _NAME else f"{name[: _NAME - 13]}...{name[-10:]}"
+
+
+def _width(column: Sequence[str]) -> int:
+    return 2 + max(map(len, column))
