@@ -26,7 +26,7 @@ from simcone.core.input.options import check_count
 from simcone.core.polyhedra.constraints import Constraints
 from simcone.engine.active import active_bounds, bound_multipliers
 from simcone.engine.answer import UNPROVED, Answer, exported
-from simcone.engine.arithmetics import stable
+from simcone.engine.auditing.backward_error import backward_certificate
 from simcone.engine.auditing.bound_certificate import bound_certificate
 from simcone.engine.auditing.coefficients import CoefficientProof, prove_coefficients
 from simcone.engine.auditing.many_coefficients import (
@@ -231,7 +231,7 @@ class Projection(Frozen, Displayable):
             return projection_certificate(self._A, self._z, x, multipliers)
         if self.arithmetic == "stable":
             x = Numbers(self.coefficients)
-            return stable.backward_certificate(self._A, self._z, x, self._backward_error)
+            return backward_certificate(self._A, self._z, x, self._backward_error)
         if self.error_bound is None or self.error_bound == math.inf:
             return certify(self._A, self._z, point=self.point).certificate()
         candidate = "point", Numbers(self.point)

@@ -23,7 +23,8 @@ from simcone.core.input.arrays import as_matrix
 from simcone.core.input.options import check_choice, check_digits, check_limit
 from simcone.core.input.vectors import as_vector
 from simcone.engine.answer import ARITHMETICS, verdict
-from simcone.engine.equations.complementarity import LCPRun, unique_solution_certificate
+from simcone.engine.equations.complementarity import LCPRun
+from simcone.engine.equations.lcp_ladder import unique_solution_certificate
 from simcone.solvers.budget import Budget
 
 

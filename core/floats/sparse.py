@@ -11,7 +11,8 @@ from scipy import sparse
 from simcone.core.floats.matrix import Block, ScaledMatrix
 from simcone.core.floats.rounding import require_standard_arithmetic, up
 from simcone.core.floats.scaling import shifted
-from simcone.core.floats.sparse_factor import SparseFactor, sparse_gram, sparse_sigma
+from simcone.core.floats.sparse_factor import SparseFactor, sparse_gram
+from simcone.core.floats.sparse_singular import sparse_sigma
 from simcone.core.floats.splitting import SplitMatrix
 from simcone.core.frozen import Array
 from simcone.core.input.implicit import SparseNumbers

@@ -14,7 +14,7 @@ from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 from simcone.core.input.candidates import column_of
 from simcone.core.polyhedra.constraints import pattern_as_given
-from simcone.engine.arithmetics import stable
+from simcone.engine.auditing.backward_error import backward_error
 from simcone.engine.auditing.coefficients import CoefficientProof, prove_coefficients
 from simcone.engine.kernels.auditing import ask, one_by_one
 
@@ -68,10 +68,10 @@ def backward_errors(
     found = ask("BACKWARD_ERROR", A, Z, X, workers)
     if X.values.ndim == 1:
         is_done = found and found.is_decided[0]
-        return float(found.upper[0]) if found and is_done else stable.backward_error(A, Z, X)
+        return float(found.upper[0]) if found and is_done else backward_error(A, Z, X)
     errors = found.upper.copy() if found else np.empty(X.shape[1])
     left = ~found.is_decided if found else np.ones(X.shape[1], dtype=bool)
-    for j, error in one_by_one(partial(stable.backward_error, A), Z, X, left):
+    for j, error in one_by_one(partial(backward_error, A), Z, X, left):
         errors[j] = error
     return read_only(errors)
 

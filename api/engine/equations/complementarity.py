@@ -1,35 +1,29 @@
-"""Solving an LCP: which proposals go to which judge, and what is then claimed."""
+"""Solving an LCP with a semidefinite matrix, or showing that it has no solution."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from simcone.certificates.bounds.complementarity import (
-    LCPEnclosure,
     defect_of,
     enclose_lcp,
     least_solution_size,
     slack_of,
 )
-from simcone.certificates.bounds.enclosure import nearest_doubles
 from simcone.certificates.certificate import Certificate, quotient_fields
 from simcone.certificates.claims.equations import (
     Problem,
-    definite_certificate,
     equation_certificate,
-    solution_certificate,
 )
-from simcone.core.definite import PATIENT_TEST, QUICK_TEST, Semidefinite, Symmetric
+from simcone.core.definite import PATIENT_TEST, QUICK_TEST, Semidefinite
 from simcone.core.display.summary import bound_text
 from simcone.core.errors import (
     ConvergenceError,
     IllPosedWarning,
     InputError,
-    SimconeError,
     warn_caller,
 )
 from simcone.core.exact.precision import digits_to_bits
@@ -37,11 +31,11 @@ from simcone.core.exact.rational import RationalVector, round_up
 from simcone.core.floats.blas import product
 from simcone.core.frozen import Array, read_only
 from simcone.core.input.arrays import Numbers
-from simcone.engine.answer import exported, finite, half_gaps
+from simcone.engine.answer import exported
+from simcone.engine.equations.lcp_ladder import first_good_answer, lcp_proposals
 from simcone.solvers.budget import Budget
-from simcone.solvers.safeguarded import safeguarded
 from simcone.solvers.semidefinite import exact_ray, float_rays, null_vector_near
-from simcone.solvers.systems.base import FaceSystem, SingularFace
+from simcone.solvers.systems.base import SingularFace
 from simcone.solvers.systems.gram import FloatGramSystem, GramSystem
 
 _GOOD, _TOLERABLE = 1e-12, 1e-6  # backward errors: the one aimed at, and the worst one returned
@@ -72,9 +66,7 @@ class LCPAnswer(NamedTuple):
     w: Array
     error_bound: float | None = None
     backward_error: float | None = None
-    solution: Array | None = (
-        None  # the exact one that `error_bound` is about, if there may be others
-    )
+    solution: Array | None = None  # the exact one that `error_bound` is about, if not unique
 
 
 class LCPRun:
@@ -108,8 +100,10 @@ class LCPRun:
             if self._is_witness(next(rays)):
                 self._warn()
                 chosen = chosen or [None]
-        proposals = _proposals(self.M, -self._q, face, chosen, self._budget)
-        return LCPAnswer(*_finish(self.M, self._q, proposals, self._arithmetic, self._digits))
+        proposals = lcp_proposals(self.M, -self._q, face, chosen, self._budget)
+        return LCPAnswer(
+            *first_good_answer(self.M, self._q, proposals, self._arithmetic, self._digits)
+        )
 
     def _semidefinite(self, face: Array) -> LCPAnswer:
         M, c = self.M, -self._q
@@ -219,7 +213,9 @@ class LCPRun:
 
     def _exact_answer(self, x: RationalVector) -> LCPAnswer:
         M, q, arithmetic = self.M, self._q, self._arithmetic
-        return LCPAnswer(*_finish(M, q, iter([x]), arithmetic, self._digits), None, x.fractions())
+        return LCPAnswer(
+            *first_good_answer(M, q, iter([x]), arithmetic, self._digits), None, x.fractions()
+        )
 
     def _no_solution(self, y: RationalVector) -> NoSolutionError:
         size = least_solution_size(self.M, self._q, y)
@@ -244,58 +240,6 @@ class LCPRun:
         )
 
 
-def unique_solution_certificate(problem: Problem, x: Array, bound: float) -> Certificate:
-    """That x is within `bound` of the solution, for a definite M."""
-    M, c = Symmetric(problem[0]), -RationalVector.given(problem[1])
-    for near in _proposals(M, c, x > 0, [256, None], Budget()):
-        if found := definite_certificate(M, problem[1], x, bound, near):
-            return found
-    return solution_certificate("lcp", problem, x, bound, near)
-
-
 def _ratio(top: RationalVector, bottom: RationalVector) -> float:
     """An upper bound on the ratio of the norms."""
     return round_up(top.norm_bounds()[1] / bottom.norm_bounds()[0])
-
-
-def _proposals(
-    M: Symmetric, c: RationalVector, face: Array, precisions: Any, budget: Budget
-) -> Iterator[RationalVector]:
-    """From floats, and then at each precision; None is exact."""
-    systems: list[FaceSystem] = [FloatGramSystem(M, c)]
-    for system in systems + [GramSystem(M, c, bits) for bits in precisions]:
-        iterate = safeguarded(system, face, budget)
-        face = iterate.support()
-        yield system.coefficients(iterate)
-
-
-def _finish(
-    M: Semidefinite,
-    q: RationalVector,
-    proposals: Iterator[RationalVector],
-    arithmetic: str,
-    digits: int,
-) -> tuple[Array, Array, float | None]:
-    if arithmetic in ("float", "mp"):
-        x = list(proposals)[-1]
-        w = (M.times(x) + q).masked(~x.support()).positive_part()
-        return exported(x, arithmetic, digits), exported(w, arithmetic, digits), None
-    for x in proposals:
-        if (found := enclose_lcp(M, q, x)) and (answer := _if_enough(found, arithmetic)):
-            return answer
-    raise SimconeError("a defect in simcone: its exact answer is not complementary")
-
-
-def _if_enough(found: LCPEnclosure, arithmetic: str) -> tuple[Array, Array, float] | None:
-    radius = found.x_radii.norm_bounds()[1]
-    if arithmetic == "exact":
-        settled = not radius and not found.w_radii.numerators.any()
-        return (found.x.fractions(), found.w.fractions(), 0.0) if settled else None
-    if arithmetic == "rounded":
-        x, w = nearest_doubles(found.x, found.x_radii), nearest_doubles(found.w, found.w_radii)
-        return None if x is None or w is None else (x, w, half_gaps(finite(x, "solution")))
-    if radius * 2 * 10**12 > found.x.norm_bounds()[0]:
-        return None
-    x = finite(found.x.floats(), "solution")
-    bound = radius + (RationalVector.of(x) - found.x).norm_bounds()[1]
-    return x, found.w.positive_part().floats(), round_up(bound)

@@ -11,8 +11,8 @@ from oracle import any_solution, bounded_solutions, exact, squared
 import simcone
 from simcone.core.input.arrays import Numbers
 from simcone.core.polyhedra.constraints import pattern_as_given
-from simcone.engine.arithmetics import stable
 from simcone.engine.arithmetics.ladder import Ladder
+from simcone.engine.auditing.backward_error import _exact_witness, backward_error
 from simcone.engine.kernels import compiled
 from simcone.engine.kernels.auditing import ask
 from simcone.functions.polyhedron import set_of
@@ -152,12 +152,12 @@ def test_backward_errors_have_exact_witnesses(kind, shape):
         found = problem.ask("BACKWARD_ERROR", X)
         for j in np.flatnonzero(found.is_decided):
             x, bound = Numbers(X[:, j].copy()), found.upper[j]
-            general = stable.backward_error(A, z, x)
+            general = backward_error(A, z, x)
             assert bound <= max(1e-12, 30 * general) or general > 0.1
             if bound < 1e-3:
                 ladder = Ladder(A, z, pattern_as_given(A.constraints, x), Budget())
                 enough = max(4 * bound, 2.0**-52)  # the two paths try slightly other witnesses
-                assert stable._exact_witness(ladder, x, enough, (256,), np.inf).bound <= enough
+                assert _exact_witness(ladder, x, enough, (256,), np.inf).bound <= enough
                 checked += 1
     assert checked
 

@@ -11,7 +11,8 @@ import simcone
 from simcone import Cone, IllPosedWarning, LimitError, Polyhedron, certify, project
 from simcone.certificates.bounds.spans import in_span
 from simcone.core.floats import fill, sparse_factor
-from simcone.core.floats.sparse_factor import SparseFactor, sparse_sigma
+from simcone.core.floats.sparse_factor import SparseFactor
+from simcone.core.floats.sparse_singular import sparse_sigma
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import as_numbers
 

@@ -13,7 +13,7 @@ import simcone
 from simcone import Cone, project
 from simcone.core.cone import description_of
 from simcone.core.input.arrays import as_numbers
-from simcone.engine.arithmetics.stable import backward_certificate, backward_error
+from simcone.engine.auditing.backward_error import backward_certificate, backward_error
 
 
 def problem_of(A, z, x):
