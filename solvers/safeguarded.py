@@ -31,7 +31,7 @@ _SHORT = 1000  # rows, past which a pass over A costs more than a step on AᵀA
 _INTERIOR = 400  # generators, from which an interior-point start beats compiled Lawson–Hanson
 
 
-def newton_until_stall(system: FaceSystem, face: Array, budget: Budget) -> Iterate | None:
+def newton_until_stall(system: FaceSystem, pattern: Array, budget: Budget) -> Iterate | None:
     """The iterate with the fewest wrong signs, or None if the first face is singular.
 
     That number can reach a new low at most m times, so there are at most PATIENCE·(m + 1) steps.
@@ -40,7 +40,7 @@ def newton_until_stall(system: FaceSystem, face: Array, budget: Budget) -> Itera
     while waited < PATIENCE:
         budget.spend()
         try:
-            iterate = system.step(face)
+            iterate = system.step(pattern)
         except SingularFace:
             break
         waited += 1
@@ -49,24 +49,24 @@ def newton_until_stall(system: FaceSystem, face: Array, budget: Budget) -> Itera
             best, waited = iterate, 0
             if best.violations == 0:
                 break
-        face = iterate.following()
+        pattern = iterate.following()
         if iterate.violations > max(0.6 * previous, 8):
             # On ill-conditioned cones the full step overshoots. Admitting only the better half
             # saves a third of the steps at cond(A) = 1e4, and converges at 1e5.
             columns = iterate.entering.nonzero()[0]
             ranked = (abs(iterate.values[columns]) * system.weights[columns]).argsort()
             waiting = columns[ranked[: len(columns) // 2]]
-            face[waiting] = iterate.pattern[waiting]
+            pattern[waiting] = iterate.pattern[waiting]
         previous = iterate.violations
     return best
 
 
-def safeguarded(system: FaceSystem, face: Array, budget: Budget) -> Iterate:
+def safeguarded(system: FaceSystem, pattern: Array, budget: Budget) -> Iterate:
     """The optimal iterate. Finite, since both of its stages are."""
-    best = newton_until_stall(system, face, budget)
+    best = newton_until_stall(system, pattern, budget)
     if best is not None and best.violations == 0:
         return best
-    return lawson_hanson(system, face if best is None else best.retreat(), budget)
+    return lawson_hanson(system, pattern if best is None else best.retreat(), budget)
 
 
 class Proposal(NamedTuple):

@@ -29,11 +29,8 @@ class Results:
         *self.parts, self.support, self.multipliers = solved.answer
         stable = options.arithmetic == "stable"
         self.bounds = solved.backward_error if stable else solved.error_bound
-        self.proofs, self.steps, self.finishing = (
-            [RUNG] * count,
-            solved.iterations,
-            np.zeros(count, int),
-        )
+        self.proofs = [RUNG] * count
+        self.steps, self.finishing = solved.iterations, np.zeros(count, int)
         self.largest_terms = np.where(self.done, solved.largest_term, np.inf)
 
     def put(self, where: int, solved: Solved) -> None:

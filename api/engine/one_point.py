@@ -49,8 +49,8 @@ def solve_one(
     try:
         if options.method != "auto":
             return _by_name(A, z, start, options, budget)
-        face = np.zeros(A.shape[1], dtype=bool) if start is None else start
-        solved = _safeguarded(A, z, face, options, budget)
+        pattern = np.zeros(A.shape[1], dtype=bool) if start is None else start
+        solved = _safeguarded(A, z, pattern, options, budget)
         return solved._replace(iterations=budget.steps, method=budget.method)
     except ConvergenceError as error:
         error.best = _best_offered(A, z, budget, options)
@@ -58,20 +58,20 @@ def solve_one(
 
 
 def _safeguarded(
-    A: Generators, z: Numbers, face: Array, options: Options, budget: Budget
+    A: Generators, z: Numbers, pattern: Array, options: Options, budget: Budget
 ) -> Solved:
     if shape_of(A) and options.arithmetic not in ("verified", "rounded"):
         return _on_shape(A, z, options, budget)
     if options.arithmetic == "verified":
-        return in_verified(A, z, face, budget)
+        return in_verified(A, z, pattern, budget)
     if options.arithmetic == "stable":
-        return in_stable(A, z, face, budget)
+        return in_stable(A, z, pattern, budget)
     if options.arithmetic == "rounded":
-        return in_rounded(A, z, face, budget)
+        return in_rounded(A, z, pattern, budget)
     if options.arithmetic == "float" and A.constraints:
-        return _float_on_polyhedron(A.rationalized(20), z.rationalized(20), face, budget)
+        return _float_on_polyhedron(A.rationalized(20), z.rationalized(20), pattern, budget)
     scaled = A.scaled_problem(z)
-    found = solve_float(scaled, face, budget)
+    found = solve_float(scaled, pattern, budget)
     if options.arithmetic == "float":
         return Solved(float_answer(A, scaled, found.x))
     if options.arithmetic == "exact":

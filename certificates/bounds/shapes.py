@@ -81,6 +81,7 @@ def backward_bound(
     """The backward error of x ≥ 0, from any guess `near` at the solution and y at its residual.
 
     The witnesses are those of `certificates/bounds/backward.py`, measured by exact products.
+    Unlike `pair_witness` there, y need not meet its conditions, and no witness is kept.
     """
     if not (size := problem.z.norm_bounds()[0]):
         return math.inf if problem.A.times(x).numerators.any() else 0.0

@@ -91,10 +91,6 @@ class SparseIntegerMatrix(IntegerMatrix):
         sums = self._by_column(np.add, entries.numerators**2, height)
         return RationalVector(sums, entries.denominator**2).fractions()
 
-    @property
-    def fits_densely(self) -> bool:
-        return self._fits(self.shape[1])
-
     def _fits(self, count: int) -> bool:
         return self.shape[0] * count <= MAX_EXACT_ENTRIES
 

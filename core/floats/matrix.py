@@ -38,13 +38,11 @@ class ScaledMatrix:
         return mask
 
     def times(self, x: Array) -> Array:
-        """Ax, for a vector or for several columns."""
-        return product(self._values, x * self._factors_for(x))
+        return product(self._values, x * self._factors)
 
     def transposed_times(self, y: Array) -> Array:
-        """Aᵀy, for a vector or for several columns."""
         result: Array = product(self._values.T, y)
-        result *= self._factors_for(y)
+        result *= self._factors
         return result
 
     def columns(self, indices: Array | None = None) -> Array:
@@ -100,10 +98,6 @@ class ScaledMatrix:
 
     def _new_block(self, face: Array) -> Block:
         return Block(self, face)
-
-    def _factors_for(self, operand: Array) -> Array:
-        factors: Array = self._factors if operand.ndim == 1 else self._factors[:, None]
-        return factors
 
     def _chosen(self, values: Array, indices: Array | None) -> Array:
         chosen: Array

@@ -41,7 +41,8 @@ class Moderate(NamedTuple):
 class ScaledProblem:
     """A and z with every column scaled by a power of two, to a norm between 0.499 and 1.
 
-    `z` may have a column for each of several points, and then so has whatever is converted.
+    For `as_given` and `as_scaled` alone, `z` and the values may have a column for each of several
+    points.
 
     With `constraints`, there is one point, and the last rows of A and z are the `equalities`. Then
     z may be shorter, so that no resting coefficient is above 1.
@@ -88,9 +89,9 @@ class ScaledProblem:
         return slice(len(self.z) - self.equalities)
 
     @property
-    def is_zero(self) -> Any:
+    def is_zero(self) -> bool:
         """Whether x = 0 is the answer because z is 0."""
-        return (self.z_norm == 0) & (self.constraints is None)
+        return self.constraints is None and bool(self.z_norm == 0)
 
     @property
     def coefficient_bits(self) -> int:
@@ -115,11 +116,11 @@ class ScaledProblem:
         """The coefficients with which the scaled generators give Ax itself."""
         return x.shifted(self.A.exponents)
 
-    def bound_as_given(self, point: Pair, radius: Any) -> Any:
+    def bound_as_given(self, point: Pair, radius: float) -> float:
         """A bound on the error of `as_given(point.high)`, from a radius around the pair."""
         bound = self.as_given(up(radius + norm_up(point.low)), Unit.LENGTH)
         # Underflow moves each of the n entries, and the bound itself, by less than 2⁻¹⁰⁷⁴.
-        return np.nextafter(bound + (math.isqrt(len(point.high)) + 2) * 5e-324, np.inf)
+        return float(np.nextafter(bound + (math.isqrt(len(point.high)) + 2) * 5e-324, np.inf))
 
     def moderate(self) -> Moderate:
         """For the methods whose steps depend on the lengths of the generators."""

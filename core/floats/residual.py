@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,7 +19,7 @@ class Residual(NamedTuple):
 
     point: Pair
     r: Pair
-    error: Any
+    error: float
     slack: Array
     slack_error: Array
 
@@ -29,14 +29,14 @@ def on_columns(
 ) -> Residual:
     """The residual for the columns of `matrix` alone. It needs |x| ≤ HUGE.
 
-    z and x may have a column for each of several points. `multipliers`, also at most HUGE, take the
-    place of the residual in the rows of the equalities; `error` is about the other rows of r.
+    `multipliers`, also at most HUGE, take the place of the residual in the rows of the equalities;
+    `error` is about the other rows of r.
     """
     point, entry_error = matrix.times(x)
     high, low = two_sum(problem.z, -point.high)
     r = two_sum(high, low + (-point.low if problem.z_low is None else problem.z_low - point.low))
     # The two rounded sums of low parts err by at most 4·EPSILON²·(1 + |point|); z's δ is EPSILON².
-    largest = np.abs(point.high).max(axis=0, initial=0)
+    largest = np.abs(point.high).max(initial=0)
     error = up(math.sqrt(len(high)) * (entry_error + 5 * EPSILON**2 * (1 + largest)))
     if multipliers is not None and problem.equalities:
         r.high[-problem.equalities :], r.low[-problem.equalities :] = multipliers

@@ -112,18 +112,11 @@ class ShapeLadder(Ladder):
         )
         fit = RationalVector(shape.sites.spread(levels.numerators), levels.denominator)
         if isinstance(shape, Steps):
-            x, y = (
-                RationalVector(shape.coefficients_of(levels.numerators), fit.denominator),
-                z - fit,
-            )
-        else:
-            change = (
-                (fit - z).over(links.denominator).numerators
-                if shape.sites.has_ties
-                else links.numerators
-            )
-            x, y = RationalVector(shape.with_ties(links.numerators, change), links.denominator), fit
-        return x, y
+            steps = shape.coefficients_of(levels.numerators)
+            return RationalVector(steps, fit.denominator), z - fit
+        change = (fit - z).over(links.denominator) if shape.sites.has_ties else links
+        multipliers = shape.with_ties(links.numerators, change.numerators)
+        return RationalVector(multipliers, links.denominator), fit
 
     def _fit(self, bits: int | None) -> tuple[RationalVector, RationalVector]:
         """The value at each distinct site, and the multipliers between them, for z's numerators."""
@@ -135,18 +128,13 @@ class ShapeLadder(Ladder):
         self.budget.spend()
         if not isinstance(shape, Monotone):  # fewer than three sites: any means are convex
             common = math.prod(weights.tolist())
-            return RationalVector(
-                sums * (common // weights.astype(object)), common
-            ), RationalVector(sums[:0], common)
+            means = sums * (common // weights.astype(object))
+            return RationalVector(means, common), RationalVector(sums[:0], common)
         pooled = pool_exactly(shape.sign * sums, weights)
-        partial = np.cumsum(shape.sign * sums * pooled.denominator - weights * pooled.numerators)[
-            :-1
-        ]
+        excess = shape.sign * sums * pooled.denominator - weights * pooled.numerators
         levels = RationalVector(shape.sign * pooled.numerators, pooled.denominator)
-        is_clipped = isinstance(shape, Steps)
-        return levels.positive_part() if is_clipped else levels, RationalVector(
-            partial, pooled.denominator
-        )
+        links = RationalVector(np.cumsum(excess)[:-1], pooled.denominator)
+        return levels.positive_part() if isinstance(shape, Steps) else levels, links
 
 
 def isotonic_in_floats(A: Generators, z: Numbers, target: float, budget: Budget) -> Solved | None:

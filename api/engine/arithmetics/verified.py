@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from fractions import Fraction
 from itertools import chain
-from typing import Any
 
 import numpy as np
 
@@ -15,7 +14,6 @@ from simcone.core.errors import InputError
 from simcone.core.exact.rational import RationalVector, round_up
 from simcone.core.floats.blas import column_squares
 from simcone.core.floats.problem import ScaledProblem, Unit
-from simcone.core.floats.residual import Residual
 from simcone.core.floats.rounding import HUGE, Pair, norm_up
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
@@ -39,9 +37,7 @@ def in_verified(A: Generators, z: Numbers, pattern: Array, budget: Budget) -> So
         return fitted
     if not shape_of(A) and (found := _on_float_rung(ladder)):
         if A.constraints is None:
-            return from_floats(
-                A, ladder.scaled, found.standing.x.high, found.residual, found.radius
-            )
+            return _from_floats_on_cone(ladder, found)
         return _from_floats_on_polyhedron(ladder, found)
     given = RationalVector.given(z)
 
@@ -59,10 +55,10 @@ def in_verified(A: Generators, z: Numbers, pattern: Array, budget: Budget) -> So
     return Solved(answer, round_up(bound), best.proof)
 
 
-def is_sharp(residual: Residual, radius: Any) -> Any:
+def _is_sharp(found: FloatEnclosure) -> bool:
     """Whether the radius is small beside Ax itself, as accurate coefficients need it to be."""
-    length = norm_up(residual.point.high)
-    return (radius <= TARGET) & ((radius <= 8 * TARGET * length) | (length < 1 / HUGE))
+    radius, length = found.radius, norm_up(found.residual.point.high)
+    return radius <= TARGET and (radius <= 8 * TARGET * length or length < 1 / HUGE)
 
 
 def _on_float_rung(ladder: Ladder) -> FloatEnclosure | None:
@@ -70,7 +66,7 @@ def _on_float_rung(ladder: Ladder) -> FloatEnclosure | None:
     enough = TARGET * min(_length(problem, problem.z), 0.5)
     for x in ladder.proposals():
         if (found := ladder.judged(x, enough)) and _keeps_promise(problem, found):
-            if is_sharp(found.residual, found.radius):
+            if _is_sharp(found):
                 return found
             rough = found
             break
@@ -99,17 +95,15 @@ def _from_floats_on_polyhedron(ladder: Ladder, found: FloatEnclosure) -> Solved:
         problem.as_given(residual.r.high[problem.own_rows], Unit.LENGTH),
         found.multipliers(problem),
     )
-    return Solved(answer, float(problem.bound_as_given(point, found.radius)), RUNG)
+    return Solved(answer, problem.bound_as_given(point, found.radius), RUNG)
 
 
-def from_floats(
-    A: Generators, problem: ScaledProblem, x: Array, residual: Residual, radius: Any
-) -> Solved:
-    """The answer for scaled x. The radius holds around the residual as around the point."""
-    point, polar = (residual.r, residual.point) if A.polar else (residual.point, residual.r)
-    answer = answer_as_given(problem, x, point.high, polar.high)
-    bound = problem.bound_as_given(point, radius)
-    return Solved(answer, bound if x.ndim == 2 else float(bound), RUNG)
+def _from_floats_on_cone(ladder: Ladder, found: FloatEnclosure) -> Solved:
+    """The radius holds around the residual as around the point."""
+    problem, residual = ladder.scaled, found.residual
+    point, polar = (residual.r, residual.point) if ladder.A.polar else (residual.point, residual.r)
+    answer = answer_as_given(problem, found.standing.x.high, point.high, polar.high)
+    return Solved(answer, problem.bound_as_given(point, found.radius), RUNG)
 
 
 def in_rounded(A: Generators, z: Numbers, pattern: Array, budget: Budget) -> Solved:

@@ -29,12 +29,12 @@ def bound_certificate(
     z: Numbers,
     candidate: tuple[str, Numbers],
     bounds: tuple[Fraction, Fraction],
-    face: Array,
+    pattern: Array,
 ) -> Certificate:
     """Find a witness for bounds that hold. The exact solution always is one."""
-    ladder = ladder_for(A.bare(), z, face, Budget())
-    if A.constraints:  # a face does not say at which bound the others are
-        ladder.pattern = solve_float(ladder.scaled, face, ladder.budget).pattern
+    ladder = ladder_for(A.bare(), z, pattern, Budget())
+    if A.constraints:  # a mere mask does not say at which bound the others are
+        ladder.pattern = solve_float(ladder.scaled, pattern, ladder.budget).pattern
     claim = A, z, ladder.problem, Candidate(ladder.A, z, *candidate), bounds
     for near, bits, y in _witnesses(ladder):
         if found := error_certificate(*claim, near, bits, y):
