@@ -76,6 +76,7 @@ def _read(
     if not third and inputs.holds(a, "z"):
         second, third = None, second
     points = inputs.read(second, "z") if second else inputs.beside(a, "z")
+    matrix = inputs.without_point(matrix)
     if third:
         return matrix, points, inputs.read(third, role)
     if not inputs.holds(a, role):

@@ -16,16 +16,23 @@ from simcone.core.errors import InputError
 from simcone.core.gram import Gram
 from simcone.core.input.arrays import Labels
 from simcone.files.nested import is_inline, read_inline
-from simcone.files.reader import parse, table_from
+from simcone.files.reader import named_columns, parse, table_from
 from simcone.files.reading import KEYS, Reading, find_array
+from simcone.files.selection import split_path
 from simcone.files.table import Table
 from simcone.files.unpack import read_bytes
 
 Matrix = Annotated[
-    str, typer.Argument(metavar="A", help="Generators as columns: a file, -, or '1 2; 0 1'.")
+    str,
+    typer.Argument(
+        metavar="A",
+        help="Generators as columns: a file, -, or '1 2; 0 1'. FILE:a,b or FILE:a..c takes "
+        "columns, FILE:-y all but y, and FILE:@id the row names.",
+    ),
 ]
 Point = Annotated[
-    str | None, typer.Argument(metavar="Z", help="The point, unless A's file holds it.")
+    str | None,
+    typer.Argument(metavar="Z", help="The point, unless A's file holds it. FILE:y is a column."),
 ]
 Digits = Annotated[int, typer.Option(help="Decimal digits in mp arithmetic.")]
 Limit = Annotated[int | None, typer.Option(help="Stop after this many steps.")]
@@ -60,6 +67,7 @@ class Inputs:
     skip_lines: Annotated[Roles, typer.Option(metavar="INPUT=N", help="Skip its first lines.")] = (
         None
     )
+    transpose: Annotated[Roles, _for_input("--transpose", "Read its rows as columns.")] = None
     ignore_names: Annotated[bool, typer.Option("--ignore-names", help="Pair rows by position.")] = (
         False
     )
@@ -69,11 +77,15 @@ class Inputs:
     notes: list[str] = field(default_factory=list, init=False)
     _contents: dict[str, bytes] = field(default_factory=dict, init=False)
     _bundles: dict[str, list[str]] = field(default_factory=dict, init=False)  # arrays, by file
+    _tables: dict[str, tuple[str, Reading, Table]] = field(
+        default_factory=dict, init=False
+    )  # by role
     _decimal_comma: bool = field(default=False, init=False)
 
     def problem(self, a: str, z: str | None) -> tuple[Table, Table]:
         A = self.read(a, "A")
-        return A, self.read(z, "z") if z else self.beside(a, "z")
+        point = self.read(z, "z") if z else self.beside(a, "z")
+        return self.without_point(A), point
 
     def cone_and_point(
         self, a: str, z: str | None, gram: bool, *, optional: bool = False
@@ -83,30 +95,54 @@ class Inputs:
         matrix, point = self.read(a, first), None
         if z:
             point = self.read(z, second)
+            matrix = self.without_point(matrix, first, second)
         elif not optional or self.holds(a, second):
             point = self.beside(a, second)
         return Gram(matrix) if gram else matrix, point
 
+    def without_point(self, matrix: Table, first: str = "A", second: str = "z") -> Table:
+        """A column of A's own table that is z is no generator, unless A asks for it by name."""
+        (path, reading, _), (other_path, other, point) = self._tables[first], self._tables[second]
+        places = [(r.array, r.transpose) for r in (reading, other)]
+        if not (other.items and places[0] == places[1] and _same_file(path, other_path)):
+            return matrix
+        names, taken = matrix.column_names or (), set(point.column_names or ())
+        if not (shared := ", ".join(name for name in names if name in taken)):
+            return matrix
+        if any(not item.sign and item.axis == 0 for item in reading.items):
+            self.notes.append(f"Both {first} and {second} hold {shared}, which explains itself")
+            return matrix
+        if not (kept := [k for k, name in enumerate(names) if name not in taken]):
+            raise InputError(f"{second} takes every column of {path}, and leaves none for {first}")
+        notes = (*matrix.notes, f"left out {shared}, which {second} takes")
+        rest = replace(matrix, _numbers=named_columns(matrix._numbers, kept), notes=notes)
+        place = self.notes.index(f"{first} from {matrix._description()}")
+        self.notes[place] = f"{first} from {rest._description()}"
+        return rest
+
     def holds(self, argument: str, role: str) -> bool:
         """Whether the file that A was read from also has an array for this role."""
-        return find_array(self._bundles.get(_split_key(argument)[0], []), KEYS[role]) is not None
+        return find_array(self._bundles.get(split_path(argument)[0], []), KEYS[role]) is not None
 
     def beside(self, argument: str, role: str) -> Table:
         """An array that was not named on the command line, from the file that holds A."""
-        if (path := _split_key(argument)[0]) not in self._bundles:
+        if (path := split_path(argument)[0]) not in self._bundles:
             first = "B" if role == "c" else "A"
             raise InputError(f"{role} is missing: give it after {first}, or in {first}'s file")
-        return self.read(path, role)
+        struct = next((r.struct for p, r, _ in self._tables.values() if p == path), None)
+        return self.read(f"{path}:{struct}" if struct else path, role)
 
     def read(self, argument: str, role: str) -> Table:
-        path, key = _split_key(argument)
+        path, key = split_path(argument)
         reading = self._reading(role, key)
+        self._share_layout(path, reading)
         if not os.path.exists(path) and is_inline(argument):
             table = table_from("inline", reading, lambda: read_inline(argument, reading))
         else:
             table = table_from(path, reading, lambda: parse(self._content(path), path, reading))
         if len(reading.arrays) > 1:
             self._bundles[path] = reading.arrays
+        self._tables[role] = path, reading, table
         self._decimal_comma |= reading.has_decimal_comma
         self.notes.append(f"{role} from {table._description()}")
         if self.ignore_names and role not in ("A", "B"):
@@ -128,6 +164,18 @@ class Inputs:
                 raise InputError(f"cannot write {path}: it is the standard input")
             check_writable(path)
             taken.append(path)
+
+    def _share_layout(self, path: str, reading: Reading) -> None:
+        """What was said of the layout of A's table holds for other columns of that table."""
+        if not (reading.key and self._tables):
+            return
+        first_path, first, _ = next(iter(self._tables.values()))
+        same_sheet = len(first.arrays) < 2 or reading.key.startswith(f"{first.array}:")
+        if same_sheet and _same_file(path, first_path):
+            reading.header = first.header if reading.header is None else reading.header
+            reading.row_names = first.row_names if reading.row_names is None else reading.row_names
+            reading.skip_lines = reading.skip_lines or first.skip_lines
+            reading.name_column = first.name_column
 
     def _content(self, path: str) -> bytes:
         if path not in self._contents:
@@ -163,16 +211,9 @@ class Inputs:
             self.encoding,
             self.as_float64,
             role,
-            self._decimal_comma,
+            transpose=role in chosen(self.transpose),
+            prefer_decimal_comma=self._decimal_comma,
         )
-
-
-def _split_key(argument: str) -> tuple[str, str | None]:
-    """FILE:NAME picks an array, unless a file has that very name."""
-    path, _, key = argument.rpartition(":")
-    return (
-        (path, key) if os.path.isfile(path) and not os.path.exists(argument) else (argument, None)
-    )
 
 
 def _same_file(first: str, second: str) -> bool:

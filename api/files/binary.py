@@ -7,8 +7,8 @@ import math
 import struct
 import warnings
 import zipfile
-from functools import partial
-from typing import IO
+from functools import partial, reduce
+from typing import IO, Any
 
 import numpy as np
 import scipy.io
@@ -71,17 +71,45 @@ def read_mat(content: bytes, reading: Reading) -> Numbers:
         if content.startswith(b"MATLAB"):
             _check_elements(content)
         variables = {name: rest for name, *rest in scipy.io.whosmat(io.BytesIO(content))}
-        name = reading.choose(list(variables))
+        name = reading.choose(list(variables), mark=".", has_columns=_is_one_struct(variables))
         shape, kind = variables[name]
-        if not kind.startswith(_NUMERIC):
+        if not kind.startswith((*_NUMERIC, "struct")):
             raise InputError(f"{name!r} is of class {kind}, not a numeric matrix")
         # A logical matrix may be sparse too.
         (check_sides if kind in ("sparse", "logical") else check_shape)(shape, repr(name))
-        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-            array = scipy.io.loadmat(io.BytesIO(content), variable_names=[name])[name]
+        array, path = _variable(content, [name]), [name]
+        while array.dtype.names:
+            reading.struct = ".".join(path)
+            if array.size != 1:
+                raise InputError(f"{reading.struct!r} is an array of structs; save one of them")
+            path.append(reading.choose(list(array.dtype.names), mark="."))
+            array = array[path[-1]].item()
+        name = ".".join(path)
+        if array.dtype.kind not in "biufc":
+            raise InputError(f"{name!r} is not a numeric matrix")
+        # MATLAB stores doubles that are whole numbers as the smallest integers that hold them.
         if scipy.sparse.issparse(array):
+            if array.dtype.kind in "iu" and kind != "logical":
+                array.data = array.data.astype(float)
             return from_parts(array.format, array.shape, partial(getattr, array), name)
+        if array.dtype.kind in "iu":
+            array = _variable(content, path, as_declared=True)
     return as_numbers(array, name)
+
+
+def _is_one_struct(variables: dict[str, Any]) -> bool:
+    return [kind for _, kind in variables.values()] == ["struct"]
+
+
+def _variable(content: bytes, path: list[str], *, as_declared: bool = False) -> Any:
+    """With the declared types, SciPy drops imaginary parts, and warns of it."""
+    with warnings.catch_warnings(
+        action="ignore", category=Warning if as_declared else DeprecationWarning
+    ):
+        found = scipy.io.loadmat(
+            io.BytesIO(content), variable_names=path[:1], mat_dtype=as_declared
+        )
+    return reduce(lambda struct, field: struct[field].item(), path[1:], found[path[0]])
 
 
 def _check_elements(content: bytes) -> None:

@@ -28,9 +28,17 @@ _GROUPED = {
     ",": re.compile(r"[+\-−]?[1-9][0-9]{0,2}([.'’ \xa0\u202f])[0-9]{3}(\1[0-9]{3})*(,[0-9]*)?"),
 }
 
+FORMULA = re.compile(
+    r"(?i)[-+−0-9.*/ ]*(?:(?:sqrt|exp|log|ln|sin|cos|tan)\([-0-9./*pi]+\)|√[0-9]).*"
+)
+TRUTH = {"true": "1", "false": "0"}
 ROUNDED = "numbers rounded to doubles"
 
 Place = Callable[[int], str]
+
+
+class Stored(str):
+    """A number that a workbook holds as one, so that no choice of decimal mark applies to it."""
 
 
 def check_exponents(text: str) -> None:
@@ -67,6 +75,10 @@ def _exact(cell: str) -> Fraction:
     except InputError:
         if MISSING.fullmatch(cell) and "inf" not in cell.lower():
             raise InputError(f"{excerpt(cell)} marks a missing value") from None
+        if FORMULA.fullmatch(cell):
+            raise InputError(
+                f"{excerpt(cell)} is a formula; write a decimal or a fraction"
+            ) from None
         raise
 
 
@@ -75,6 +87,13 @@ def _double(cell: str) -> float:
     if math.isinf(value):
         raise InputError(f"{excerpt(cell)} is past the range of doubles")
     return value
+
+
+def with_truth_values(cells: list[str], reading: Reading) -> list[str]:
+    if not any(cell.lower() in TRUTH for cell in set(cells)):
+        return cells
+    reading.notes.append("true and false taken as 1 and 0")
+    return [TRUTH.get(cell.lower(), cell) for cell in cells]
 
 
 def with_decimal_points(
@@ -88,8 +107,11 @@ def with_decimal_points(
     if mark == "," and "," in joined:
         reading.notes.append("decimal commas")
         reading.has_decimal_comma = True
-    result = []
+    result: list[str] = []
     for index, cell in enumerate(cells):
+        if isinstance(cell, Stored):
+            result.append(cell)
+            continue
         grouped = _GROUPED[mark].fullmatch(cell)
         # "1.234" among decimal commas could be a slip, and a plain space could part two numbers.
         if grouped and (
@@ -98,6 +120,8 @@ def with_decimal_points(
             or grouped[1] not in "., "
         ):
             cell = cell.replace(grouped[1], "")
+            if (note := f"{grouped[1]!r} taken as a mark between thousands") not in reading.notes:
+                reading.notes.append(note)
         elif ("," if mark == "." else ".") in cell and re.fullmatch(r"[-+−0-9.,eE]{2,}", cell):
             raise InputError(
                 f"{place(index)}: {excerpt(cell)} does not fit the decimal mark '{mark}' of the "
@@ -115,7 +139,8 @@ def with_decimal_points(
 def _decimal_mark(cells: list[str], place: Place, reading: Reading, semicolons: bool) -> str:
     doubtful = None
     for index, cell in enumerate(cells):
-        if (last := max(cell.rfind("."), cell.rfind(","))) < 0 or not cell[-1].isdigit():
+        last = max(cell.rfind("."), cell.rfind(","))
+        if last < 0 or not cell[-1].isdigit() or isinstance(cell, Stored):
             continue
         mark = cell[last]
         other = "," if mark == "." else "."

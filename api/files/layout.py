@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 from simcone.core.errors import InputError, excerpt
 from simcone.core.input.arrays import Labels, Numbers
-from simcone.files.cells import MISSING, convert, with_decimal_points
+from simcone.files.cells import TRUTH, convert, with_decimal_points, with_truth_values
+from simcone.files.headings import are_labels, are_units, is_numberish, may_be_header
 from simcone.files.reading import Reading
+from simcone.files.selection import chosen, parse_selection
 
-# Looser than a number on purpose, so that a mistyped row is reported, and not taken for a title.
-_NUMBERISH = re.compile(r"[\W_]{0,3}\d")
 _INDEX_NAME = re.compile(r"(?i)id|idx|index|row|rowname|no\.?|nr\.?|#|unnamed: 0")
 _ESCAPED = re.compile(r"'+[=+\-@\t\r]")
 
@@ -25,10 +25,6 @@ class Row(NamedTuple):
     cells: list[str]
     quoted: bool = False  # its first cell is in quotes, and its last is not
     padded: int = 0  # the number of cells before empty ones were cut from its end
-
-
-def is_numberish(cell: str) -> bool:
-    return bool(_NUMBERISH.match(cell) or MISSING.fullmatch(cell))
 
 
 def escaped(name: str) -> str:
@@ -41,10 +37,13 @@ def _name(cell: str) -> str:
 
 
 def read_rows(rows: list[Row], reading: Reading, semicolons: bool = False) -> Numbers:
-    rows = _trimmed(rows, reading)
-    header, data = _split(rows, reading)
+    header, data = _split(_without_units(_trimmed(rows, reading), reading), reading)
     width = _width(data)
-    named = _has_row_names(header, data, width, reading)
+    if reading.key and header and all(row.padded >= len(header.cells) for row in data):
+        width = max(width, len(header.cells))  # a column that is left out may be empty
+    named = _has_row_names(header, data, width, reading, ask=not reading.key)
+    if reading.key and header and len(header.cells) == width - 1:
+        named = _has_row_names(header, data, width, reading, ask=True)
     if header and not 0 <= width - len(header.cells) <= named:
         if reading.header or any(row.padded >= len(header.cells) > width for row in data):
             raise InputError(
@@ -57,32 +56,88 @@ def read_rows(rows: list[Row], reading: Reading, semicolons: bool = False) -> Nu
         header = None
     if header is None and reading.header is None:
         _refuse_default_header(data, width, named, reading)
+        if named and may_be_header([row.cells for row in data[:50]]):
+            raise InputError(
+                f"line {data[0].line} ({', '.join(map(excerpt, data[0].cells[:3]))}, ...) may be "
+                f"a header; {reading.either('header')}"
+            )
     for row in data:
+        if reading.key and len(row.cells) < width <= row.padded:
+            row.cells.extend([""] * (width - len(row.cells)))
         if len(row.cells) != width:
             _refuse_ragged(row, data, width, reading)
-    count = width - named
-    if count == 0:
+    if width == named:
         raise InputError("it holds row names, but no numbers")
+    names = [""] * (width - len(header.cells)) + list(map(_name, header.cells)) if header else []
+    name_column, columns = 0 if named else None, list(range(named, width))
+    if reading.key or reading.name_column:
+        name_column, columns, data = _select(header, names, data, named, reading)
+    count = len(columns)
 
     def place(index: int) -> str:
-        return f"line {data[index // count].line}, column {index % count + named + 1}"
+        return f"line {data[index // count].line}, column {columns[index % count] + 1}"
 
-    cells = with_decimal_points(
-        [cell for row in data for cell in row.cells[named:]], place, reading, semicolons
-    )
-    hint = (
-        ""
-        if header and named
-        else f"; for names, see {reading.flag('header')} and {reading.flag('row_names')}"
-    )
-    numbers = convert(cells, place, reading, hint)
+    cells = with_truth_values([row.cells[k] for row in data for k in columns], reading)
+    cells = with_decimal_points(cells, place, reading, semicolons)
+    numbers = convert(cells, place, reading, _hint(names, data, columns, named, reading))
     reading.notes += [f"column names from line {header.line}"] if header else []
-    reading.notes += ["row names from the first column"] * named
+    if name_column is not None:
+        origin = excerpt(names[name_column]) if name_column else "the first column"
+        reading.notes.append(f"row names from {origin}")
     labels = Labels(
-        tuple(_name(row.cells[0]) for row in data) if named else None,
-        tuple(map(_name, header.cells[-count:])) if header else None,
+        None if name_column is None else tuple(_name(row.cells[name_column]) for row in data),
+        tuple(names[k] for k in columns) if header else None,
     )
     return numbers.with_values(numbers.values.reshape(len(data), count)).with_labels(labels)
+
+
+def _select(
+    header: Row | None, names: list[str], data: list[Row], named: bool, reading: Reading
+) -> tuple[int | None, list[int], list[Row]]:
+    """The column of row names, those of numbers, and the rows. The rest may hold anything."""
+    text, reading.key, width = reading.key or "", None, len(data[0].cells)
+    marked = [k for k, name in enumerate(names) if name and f",@{name}," in f",{text},"]
+    marked = marked or [k for k, name in enumerate(names) if name == reading.name_column]
+    name_column = marked[0] if marked else 0 if named else None
+    rows = [] if name_column is None else [_name(row.cells[name_column]) for row in data]
+    hint = "" if header else f"; if line {data[0].line} is a header, give {reading.flag('header')}"
+    if not reading.transpose and set(re.split(r",-?|\.\.", text.lstrip("-"))) & set(rows):
+        hint = f"; to choose rows, give {reading.flag('transpose')}"
+    # Axis 0 has the columns of the result, which are the file's rows if it is transposed.
+    across = int(reading.transpose)
+    items = reading.items = parse_selection(text, [rows, names] if across else [names], hint)
+    if marks := [item for item in items if item.sign == "@"]:
+        if len(marks) > 1 or len(marks[0].places) > 1 or marks[0].axis != across:
+            raise InputError("@ must mark one column of the file, which holds the names")
+        name_column = marks[0].places[0]
+        reading.name_column = names[name_column]
+    candidates = [k for k in range(named, width) if k != name_column]
+    columns = chosen(items, across, candidates)
+    takes = any(not item.sign and item.axis == across for item in items)
+    if name_column is None and 0 in columns and not takes:
+        _has_row_names(header, data, width, reading, ask=True)
+    if name_column == 0 and any(
+        i.sign == "-" and i.axis == across and 0 in i.places for i in items
+    ):
+        name_column = None
+    if across:
+        data = [data[k] for k in chosen(items, 0, range(len(data)))]
+    return name_column, columns, data
+
+
+def _hint(
+    names: list[str], data: list[Row], columns: list[int], named: bool, reading: Reading
+) -> str:
+    """What to try if a cell is no number."""
+    for k in columns if names else ():
+        if are_labels([row.cells[k] for row in data[:20]]):
+            return (
+                f"; to leave that column out, add :-{names[k]} to the file's name, or "
+                f":@{names[k]} for row names, or list the columns to use, as in :a,b or :a..c"
+            )
+    if names and named:
+        return ""
+    return f"; for names, see {reading.flag('header')} and {reading.flag('row_names')}"
 
 
 def _trimmed(rows: list[Row], reading: Reading) -> list[Row]:
@@ -104,6 +159,22 @@ def _trimmed(rows: list[Row], reading: Reading) -> list[Row]:
     return result
 
 
+def _without_units(rows: list[Row], reading: Reading) -> list[Row]:
+    for k, (above, row, below) in enumerate(zip(rows, rows[1:], rows[2:]), 1):
+        if len(above.cells) == len(below.cells) and any(map(is_numberish, above.cells)):
+            break
+        if (
+            len(above.cells) >= len(below.cells) - 1
+            and min(len(above.cells), row.padded) >= min(len(below.cells), 2)
+            and any(map(is_numberish, below.cells))
+            and any(row.cells)
+            and are_units(row.cells, above.cells, below.cells)
+        ):
+            reading.notes.append(f"skipped line {row.line} as units")
+            return rows[:k] + rows[k + 1 :]
+    return rows
+
+
 def _width(rows: list[Row]) -> int:
     """The usual number of cells; or more, if the shorter rows end in empty cells."""
     longest = max(len(row.cells) for row in rows)
@@ -122,6 +193,7 @@ def _split(rows: list[Row], reading: Reading) -> tuple[Row | None, list[Row]]:
         numberish = sum(map(is_numberish, row.cells))
         return (
             row.cells == [""]
+            or all(cell.lower() in TRUTH for cell in row.cells)
             or 2 * numberish >= len(row.cells)
             or (numberish > 0 and len(row.cells) == width)
         )
@@ -136,7 +208,7 @@ def _split(rows: list[Row], reading: Reading) -> tuple[Row | None, list[Row]]:
             # R and pandas leave the corner above the row names empty.
             default = row.cells[1:] == _counting(len(row.cells) - 1) and _could_be_index(names)
             first += bool(
-                default or reading.row_names or _are_text(names) or all(r.quoted for r in below)
+                default or reading.row_names or are_labels(names) or all(r.quoted for r in below)
             )
     if first == len(rows):
         raise InputError(
@@ -152,24 +224,20 @@ def _counting(length: int, first: int = 0) -> list[str]:
     return [str(i) for i in range(first, first + length)]
 
 
-def _are_text(cells: list[str]) -> bool:
-    """One is plainly a word, and none could be a number."""
-    lettered = all(re.search(r"[^\W\d_eEdD]", cell) or not _NUMBERISH.match(cell) for cell in cells)
-    return all(cells) and lettered and not all(map(is_numberish, cells))
-
-
 def _could_be_index(cells: list[str]) -> bool:
     return all(cell.isdigit() for cell in cells) and len(set(cells)) == len(cells)
 
 
-def _has_row_names(header: Row | None, data: list[Row], width: int, reading: Reading) -> bool:
+def _has_row_names(
+    header: Row | None, data: list[Row], width: int, reading: Reading, *, ask: bool
+) -> bool:
     if reading.row_names is not None:
         return reading.row_names
     names, corner = [row.cells[0] for row in data], header.cells[0] if header else None
     if width == 1:
         return False
     fits, short = (header is not None and len(header.cells) == width - k for k in (0, 1))
-    if _are_text(names) or (fits and not corner) or (short and all(row.quoted for row in data)):
+    if are_labels(names) or (fits and not corner) or (short and all(row.quoted for row in data)):
         return True
     if short:  # R's write.table has no corner; but this could be a title
         doubtful = (
@@ -186,7 +254,7 @@ def _has_row_names(header: Row | None, data: list[Row], width: int, reading: Rea
             and len(data) > 1
             and _stands_out(others, len(data), width)
         )
-    if doubtful:
+    if doubtful and ask:
         raise InputError(
             f"the first column ({', '.join(names[:3])}, ...) may be an index, as R and pandas "
             "write "

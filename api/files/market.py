@@ -16,7 +16,7 @@ from simcone.core.errors import InputError, LimitError, excerpt
 from simcone.core.frozen import Array, read_only
 from simcone.core.input.arrays import Numbers, narrowest
 from simcone.core.input.implicit import SparseNumbers, is_sparse
-from simcone.core.limits import MAX_EXACT_ENTRIES, check_shape
+from simcone.core.limits import MAX_ENTRIES, check_shape
 from simcone.files.cells import ROUNDED, check_exponents, convert
 from simcone.files.compressed import check_sides
 from simcone.files.decoding import unix_lines
@@ -61,7 +61,7 @@ def read_market(text: str, reading: Reading) -> Numbers:
     pieces = []
     for line, piece in _pieces(text, size_line + 1):
         found = _entries(piece, line, 2 * sparse, not sparse or field != "pattern", reading)
-        if sparse and found.values.dtype != float and n * m > MAX_EXACT_ENTRIES:
+        if sparse and found.values.dtype != float and n * m > MAX_ENTRIES:
             _refuse_fractions(found, n, m, reading)
         pieces.append(found)
     reading.notes[:] = dict.fromkeys(reading.notes)
@@ -156,7 +156,7 @@ def _refuse_fractions(entries: _Entries, n: int, m: int, reading: Reading) -> No
     )
     raise LimitError(
         f"line {entries.lines[k]}: this number is no double, and a sparse matrix holds only "
-        f"doubles; {n} x {m} is past the limit of {MAX_EXACT_ENTRIES:,} entries for an exact dense "
+        f"doubles; {n} x {m} is past the limit of {MAX_ENTRIES:,} entries for an exact dense "
         f"one, so give {reading.flag('as_float64')} to round the numbers"
     )
 

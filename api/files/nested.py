@@ -9,13 +9,17 @@ from typing import Any
 import numpy as np
 
 from simcone.certificates.checker import Malformed, check_nesting, unique_keys
-from simcone.core.errors import InputError, LimitError
+from simcone.core.errors import InputError, LimitError, excerpt
 from simcone.core.input.arrays import Labels, Numbers, place
 from simcone.files.cells import convert
 from simcone.files.reading import Reading
 
 _INLINE = re.compile(r"[-+−\s\[(]*\.?[0-9][-+−0-9\s.,;/eEdD\[\]()]*")
 _TWO_NUMBERS = re.compile(r"[\[( ]*+[-+]?[0-9./]++[,; ]++[-+]?[0-9./]++[,; \])]")
+_MATRIX_MARKS = re.compile(
+    r"(?!--).*?(?:[0-9)] ?; ?[-+0-9a-z]|\b(?:sqrt|exp|log|sin|cos)\(|√)|\s*\["
+)
+_EXTENSION = re.compile(r"\.[A-Za-z]\w{1,4}(?::|$)")
 
 
 def read_json(text: str, reading: Reading) -> Numbers:
@@ -81,11 +85,15 @@ def _from_lists(rows: Any, name: str, reading: Reading) -> Numbers:
 
 def is_inline(argument: str) -> bool:
     """Also with a mistyped entry, which should not be reported as a missing file."""
-    return bool(_INLINE.fullmatch(argument) or _TWO_NUMBERS.match(argument))
+    if _INLINE.fullmatch(argument) or _TWO_NUMBERS.match(argument):
+        return True
+    return bool(_MATRIX_MARKS.match(argument)) and not _EXTENSION.search(argument)
 
 
 def read_inline(argument: str, reading: Reading) -> Numbers:
     """Rows end with a semicolon, a line end or a bracket; spaces or commas part the entries."""
+    if call := re.search(r"[a-z]+\([^()]*\)", argument):
+        raise InputError(f"{excerpt(call[0])} is a formula; write a decimal or a fraction")
     rows = [row.strip("[]() \t") for row in re.split(r"[;\n]|[\])]\s*,?\s*[\[(]", argument)]
     cells = [re.split(r"\s*,\s*|\s+", row) for row in rows if row]
     if any("," in row and re.search(r"[0-9]\s+[-+−.0-9]", row) for row in rows):

@@ -9,13 +9,16 @@ from collections.abc import Callable
 
 from simcone.core.atomic import PathLike
 from simcone.core.errors import InputError, excerpt
-from simcone.core.input.arrays import Numbers
+from simcone.core.frozen import read_only
+from simcone.core.input.arrays import Labels, Numbers
+from simcone.core.input.implicit import SparseNumbers
 from simcone.core.input.options import check_choice, check_count
 from simcone.files import binary, unpack
 from simcone.files.decoding import decode
 from simcone.files.market import read_market
 from simcone.files.nested import read_json
 from simcone.files.reading import Reading
+from simcone.files.selection import chosen, parse_selection, split_path
 from simcone.files.table import Table
 from simcone.files.text import read_text
 from simcone.files.workbook import read_workbook
@@ -40,19 +43,29 @@ def load(
     decimal: str | None = None,
     encoding: str | None = None,
     as_float64: bool = False,
+    transpose: bool = False,
 ) -> Table:
     """Read a matrix or vector from text, .npy, .npz, .mat, Matrix Market, JSON or .xlsx.
 
-    "-" is standard input, and `key` picks one of several arrays or sheets. Decimals mean what they
-    say, unless `as_float64` is set. The other options settle what a file leaves ambiguous; the
-    error that it then raises names the one to use.
+    "-" is standard input. A selection, as in "table.csv:y" or as `key`, picks an array, a sheet, or
+    columns: "a,b", "a..c", "-y" for all but y, "@id" for the row names, or "Sheet1:a,b".
+    `transpose` makes columns of the file's rows. Decimals mean what they say, unless `as_float64`
+    is set. The other options settle what a file leaves ambiguous; the error that it then raises
+    names the one to use.
     """
     if not isinstance(path, str | os.PathLike) or "\0" in (source := os.fsdecode(path)):
         raise InputError(f"load takes a path, not {excerpt(path)}")
     for name, value in (("header", header), ("row_names", row_names)):
         if value is not None and not isinstance(value, bool):
             raise InputError(f"{name} must be True, False or None")
+    if not isinstance(transpose, bool):
+        raise InputError("transpose must be True or False")
+    if not isinstance(key, str | None):
+        raise InputError(f'key must be a string, such as "a,b", not {excerpt(key)}')
+    source, selection = split_path(source)
+    key = ":".join(filter(None, (selection, key))) or None
     reading = Reading(key, header, row_names, skip_lines, delimiter, decimal, encoding, as_float64)
+    reading.transpose = transpose
     return table_from(source, reading, lambda: parse(unpack.read_bytes(source), source, reading))
 
 
@@ -72,9 +85,34 @@ def table_from(source: str, reading: Reading, read: Callable[[], Numbers]) -> Ta
             raise InputError(
                 f"it holds neither a matrix nor a vector, but the shape {numbers.shape}"
             )
+        if reading.transpose and len(numbers.shape) == 2:
+            numbers = _transposed(numbers)
+            reading.notes.append("transposed")
+        if reading.key:  # text and workbooks have applied it, before they converted any cell
+            names = numbers.labels.columns or ()
+            reading.items = parse_selection(reading.key, [names])
+            if any(item.sign == "@" for item in reading.items):
+                raise InputError("@ chooses the row names of text and workbooks only")
+            numbers = named_columns(numbers, chosen(reading.items, 0, range(len(names))))
+        if reading.items and (names := numbers.labels.columns or ()):
+            shown = names if len(names) <= 6 else (*names[:3], "...", names[-1])
+            reading.notes.append(f"took {', '.join(shown)}")
     except InputError as error:
         raise type(error)(f"{source}: {error}") from None
     return Table(source, tuple(reading.notes), numbers, reading.doubt)
+
+
+def named_columns(numbers: Numbers, places: list[int]) -> Numbers:
+    rows, names = numbers.labels
+    part = numbers.with_values(read_only(numbers.values[:, places]))
+    return part.with_labels(Labels(rows, names and tuple(names[k] for k in places)))
+
+
+def _transposed(numbers: Numbers) -> Numbers:
+    labels = Labels(*numbers.labels[::-1])
+    if isinstance(numbers, SparseNumbers):
+        return SparseNumbers(numbers.matrix.T.tocsc(), numbers.has_floats, labels)
+    return numbers.with_values(read_only(numbers.values.T.copy())).with_labels(labels)
 
 
 def parse(content: bytes, name: str, reading: Reading) -> Numbers:
@@ -88,7 +126,7 @@ def parse(content: bytes, name: str, reading: Reading) -> Numbers:
     if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         with unpack.foreign(".npz or .xlsx"), unpack.open_zip(content) as archive:
             if "[Content_Types].xml" in archive.namelist():
-                return read_workbook(content, reading)
+                return read_workbook(content, archive, reading)
             return binary.read_npz(archive, reading)
     version_4 = name.lower().endswith(".mat") and b"\0\0" in content[:8]
     if version_4 or (content.startswith(b"MATLAB ") and b"\0" in content[:140]):

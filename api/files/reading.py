@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from simcone.core.errors import InputError
+from simcone.files.selection import Item, splits
 
 KEYS = {
     "A": ("A",),
@@ -35,7 +36,7 @@ def find_array(names: list[str], wanted: tuple[str, ...]) -> str | None:
 class Reading:
     """None leaves a choice to the reader. `role` is what a command wants the file for."""
 
-    key: str | None = None
+    key: str | None = None  # the part of the selection that is still to be applied
     header: bool | None = None
     row_names: bool | None = None
     skip_lines: int = 0
@@ -44,9 +45,14 @@ class Reading:
     encoding: str | None = None
     as_float64: bool = False
     role: str | None = None
+    transpose: bool = False
+    name_column: str | None = None  # the heading above the row names, if they were chosen
     prefer_decimal_comma: bool = False  # because another file of the problem has them
     notes: list[str] = field(default_factory=list)
     arrays: list[str] = field(default_factory=list)  # the names of all that the file holds
+    array: str | None = None  # the one that was taken
+    struct: str | None = None  # the MATLAB struct of which `arrays` are the fields
+    items: list[Item] = field(default_factory=list)  # the selection of columns, once applied
     has_decimal_comma: bool = False
     doubt: str | None = None  # why it must not be taken for two points
 
@@ -66,16 +72,24 @@ class Reading:
     def either(self, name: str) -> str:
         return f"give {self.flag(name)} if it is, or {self.flag(name, False)} if it is data"
 
-    def choose(self, names: list[str]) -> str:
-        """The wanted one among the arrays of a file."""
-        wanted = (self.key,) if self.key else KEYS.get(self.role or "", ())
+    def choose(self, names: list[str], *, mark: str = ":", has_columns: bool = False) -> str:
+        """The wanted one among the arrays of a file. What follows the `mark` stays in `key`."""
         self.arrays = names
-        if (found := find_array(names, wanted)) is not None:
-            self.notes.append(f"took {found!r}")
-            return found
-        if len(names) == 1 and not self.key:
+        wanted = (self.key,) if self.key else KEYS.get(self.role or "", ())
+        ways: list[tuple[tuple[str, ...], str]]
+        ways = [((head,), rest) for head, rest in splits(self.key, mark)] if self.key else []
+        for candidates, rest in ways or [(wanted, "")]:
+            if (found := find_array(names, candidates)) is not None:
+                self.notes.append(f"took {found!r}")
+                self.array, self.key = found, rest or None
+                return found
+        if len(names) == 1 and (has_columns or not self.key):
+            self.array = names[0]
             return names[0]
         held = ", ".join(repr(name[:30]) for name in names[:8]) or "no array"
-        how = "add :NAME to the file's name" if self.role else "give key="
+        name = f"{self.struct}.NAME" if self.struct else "NAME"
+        how = f"add :{name} to the file's name" if self.role else f"give key={name!r}"
         missing = f", but not {wanted[0]!r}" if wanted else ""
-        raise InputError(f"it holds {held}{missing}; to choose one, {how}")
+        columns = ", and then :COLUMNS for some of its columns" * (has_columns and bool(self.key))
+        holder = repr(self.struct) if self.struct else "it"
+        raise InputError(f"{holder} holds {held}{missing}; to choose one, {how}{columns}")

@@ -9,7 +9,8 @@ from simcone.core.errors import InputError
 from simcone.core.input.arrays import Numbers
 from simcone.files.cells import MISSING
 from simcone.files.decoding import Line, numbered_lines
-from simcone.files.layout import Row, is_numberish, read_rows
+from simcone.files.headings import is_numberish
+from simcone.files.layout import Row, read_rows
 from simcone.files.reading import Reading
 
 _NUMBER = re.compile(r"[-+−]?[0-9.,'’\xa0\u202f]++(?:[eEdD][-+−]?[0-9]++|/-?[0-9]++)?")
@@ -33,8 +34,10 @@ def read_text(text: str, reading: Reading) -> Numbers:
     delimiter = delimiter or _delimiter(lines, reading)
     rows = [_row(line, delimiter) for line in lines]
     numbers = read_rows(rows, reading, semicolons=delimiter == ";")
+    width = len(rows[-1].cells) if reading.items else numbers.shape[1] + 1
     for row in (_row(line, delimiter) for line in comments if numbers.labels.rows):
-        if len(row.cells) == numbers.shape[1] + 1 and all(map(is_numberish, row.cells[1:])):
+        count = sum(map(is_numberish, row.cells[1:]))
+        if len(row.cells) == width and count >= numbers.shape[1]:
             raise InputError(
                 f"line {row.line} is a comment or a named row; remove it, or put its name in quotes"
             )
@@ -96,6 +99,7 @@ def _octave_variable(lines: list[Line], reading: Reading) -> list[Line]:
                 f"line {number}: only Octave's plain matrices are read; save full(double(A))"
             )
     reading.header = reading.row_names = False
+    reading.decimal, reading.delimiter = ".", " "
     return chosen
 
 

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import io
+import re
 import warnings
+import zipfile
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,26 +13,42 @@ from simcone.core.errors import InputError, LimitError
 from simcone.core.extras import require
 from simcone.core.input.arrays import Numbers
 from simcone.core.limits import MAX_TEXT_CELLS
+from simcone.files.cells import Stored
 from simcone.files.layout import Row, read_rows
 from simcone.files.reading import Reading
 
+# Programs that write formulas without computing them store a 0, and ask Excel to recalculate.
+_STALE = re.compile(
+    rb"""<(?:\w+:)?calcPr\b[^>]*(?:fullCalcOnLoad=["'](?:1|true)|calcCompleted=["'](?:0|false))"""
+)
 
-def read_workbook(content: bytes, reading: Reading) -> Numbers:
+
+def read_workbook(content: bytes, archive: zipfile.ZipFile, reading: Reading) -> Numbers:
     openpyxl = require("openpyxl", "excel", "reading .xlsx")
+    books = (name for name in archive.namelist() if name.endswith("workbook.xml"))
+    is_stale = any(_STALE.search(archive.read(name)) for name in books)
     with warnings.catch_warnings(action="ignore"):
         stored, written = (
             openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=flag)
             for flag in (True, False)
         )
-        name = reading.choose([s.title for s in written.worksheets if next(_rows(s), None)])
+        sheets = [s.title for s in written.worksheets if next(_rows(s), None)]
+        name = reading.choose(sheets, has_columns=True)
         rows = [Row(line, [_text(v) for v in values]) for line, values in _rows(stored[name])]
         filled = {row.line: row.cells for row in rows}
         for line, values in _rows(written[name]):
             for column, value in enumerate(values):
-                if _text(value) and not any(filled.get(line, [])[column : column + 1]):
+                result = "".join(filled.get(line, [])[column : column + 1])
+                if (
+                    line > reading.skip_lines
+                    and result != _text(value)
+                    and (is_stale or not result)
+                ):
+                    cell = f"{openpyxl.utils.get_column_letter(column + 1)}{line}"
+                    fault = "has not been calculated" if result else "has no stored value"
                     raise InputError(
-                        f"line {line}, column {column + 1}: the formula has no stored value; "
-                        "open and save the workbook"
+                        f"line {line}, column {column + 1}: the formula in {cell} {fault}; "
+                        "open the workbook, recalculate it and save it"
                     )
     width = max((len(row.cells) for row in rows), default=0)
     _check_size(width * len(rows))
@@ -58,4 +76,6 @@ def _check_size(cells: int) -> None:
 
 def _text(value: Any) -> str:
     """A number is the shortest decimal of its double, which is what was typed."""
+    if type(value) in (int, float):
+        return Stored(value)
     return "" if value is None else str(value).strip()
