@@ -18,7 +18,10 @@ from simcone.plot._style import BLUE, GREEN, ORANGE, axes, legend_beside
 
 @allows_underflow
 def convergence(A: Any, z: Any, x0: Any = None, *, digits: int = 30, ax: Any = None) -> Any:
-    """‖xₖ − u‖ in float, mp and exact arithmetic, against the rate of the paper's theorem."""
+    """‖xₖ − u‖ in float, mp and exact arithmetic, against the rate of the paper's theorem.
+
+    Errors far below those of the exact run are drawn in a grey band, on a compressed scale.
+    """
     generators = generators_of(A)
     runs = newton_side_by_side(generators, z, x0, digits=digits)
     exact = project(generators, z, arithmetic="exact")
@@ -28,12 +31,9 @@ def convergence(A: Any, z: Any, x0: Any = None, *, digits: int = 30, ax: Any = N
         run.arithmetic: [_log_error(x, u) for x in run.iterates]
         for run in (runs.float, runs.mp, runs.exact)
     }
-    finite = [e for logs in errors.values() for e in logs if e is not None] or [0.0]
-    stride = max(math.ceil((max(finite) - min(finite)) / 7), 1)
-    ticks = list(
-        range(stride * math.floor(min(finite) / stride), math.ceil(max(finite)) + 1, stride)
-    )
-    zero = ticks[0] - stride
+    bound, rate = _theorem(matrix, errors["exact"][0], max(map(len, errors.values())))
+    every = [e for logs in errors.values() for e in logs]
+    zero = _scale(ax, [e for e in errors["exact"] if e is not None] + bound, every)
     styles = {"float": (ORANGE, "s", 11), "mp": (GREEN, "^", 8), "exact": (BLUE, "o", 4)}
     for name, logs in errors.items():
         colour, marker, size = styles[name]
@@ -45,27 +45,58 @@ def convergence(A: Any, z: Any, x0: Any = None, *, digits: int = 30, ax: Any = N
             color=colour,
             label=label,
         )
-    b = np.linalg.norm((matrix.T @ matrix).astype(float) - np.eye(len(u)), 2)
-    first = errors["exact"][0]
-    steps = np.arange(max(map(len, errors.values())))
-    if 0 < b < 1 / 3 and first is not None:
-        rate = 2 * b / (1 - b)
-        ax.plot(
-            first + steps * math.log10(rate), "--", color="black", label=f"theorem: rate {rate:.2f}"
-        )
-    elif b >= 1 / 3:
+    if bound:
+        label = f"the theorem's bound:\n\N{MULTIPLICATION SIGN} {rate:.2g} at each step"
+        ax.plot(bound, "--", color="black", label=label)
+    elif rate is None:
         ax.plot([], [], " ", label="the theorem does not apply")
-    names = {zero: "0"} if any(None in logs for logs in errors.values()) else {}
-    names |= {tick: f"$10^{{{tick}}}$" for tick in ticks}
-    ax.set_yticks(list(names), list(names.values()))
     ax.locator_params(axis="x", integer=True)
     ax.set(
         xlabel="step $k$",
-        ylabel=r"$\Vert x_k - u \Vert$",
+        ylabel=r"distance $\Vert x_k - u \Vert$ to the solution",
         title=f"Error by step ({runs.exact.status.replace('_', ' ')})",
     )
     legend_beside(ax)
     return ax
+
+
+def _theorem(matrix: Array, first: float | None, count: int) -> tuple[list[float], float | None]:
+    """The logarithm of the paper's bound at each step, and its rate if the hypothesis holds."""
+    b = float(np.linalg.norm((matrix.T @ matrix).astype(float) - np.eye(matrix.shape[1]), 2))
+    if b >= 1 / 3:
+        return [], None
+    rate = 2 * b / (1 - b)
+    if rate == 0 or first is None:
+        return [], rate
+    return [first + k * math.log10(rate) for k in range(count)], rate
+
+
+def _scale(ax: Any, main: list[float], every: list[float | None]) -> float:
+    """Give most of the height to the logarithms in `main`. Returns where an error of 0 goes."""
+    finite = [e for e in every if e is not None] + main or [0.0]
+    top = math.floor(max(finite)) + 1
+    knee = min(math.floor(min(main or finite) - 0.1), top - 1)
+    ticks = list(range(top, knee - 1, -math.ceil((top - knee) / 6)))
+    stride = max(math.ceil((knee - min(finite)) / 2), 1)
+    if min(finite) < knee:
+        ticks += [knee - stride, knee - 2 * stride]
+    names = {tick: f"$10^{{{tick}}}$" for tick in ticks}
+    zero = min(knee, *ticks) - stride
+    if None in every:
+        names[zero] = "0"
+    bottom = min(names) - stride / 2 if min(names) < knee else knee
+    if bottom < knee:
+        squeeze = min(0.4 * (top - knee) / (knee - bottom), 1)
+
+        def bent(slope: float) -> Any:
+            return lambda y: np.where(y < knee, knee + (y - knee) * slope, y)
+
+        ax.set_yscale("function", functions=(bent(squeeze), bent(1 / squeeze)))
+        if squeeze < 1:
+            ax.axhspan(bottom, knee, color="0.93", zorder=0, label="compressed scale")
+    ax.set_yticks(list(names), list(names.values()))
+    ax.set_ylim(bottom, top + 0.04 * (top - knee))
+    return zero
 
 
 def _log_error(x: Array, u: Array) -> float | None:

@@ -43,8 +43,9 @@ def pattern_graph(A: Any, z: Any, *, rule: Rule = NEWTON, ax: Any = None) -> Any
                 size=10 if height < 12 else 8,
                 bbox=box,
             )
-        failure = f"cycle of length {len(loop)}" if len(loop) > 1 else "stalls at no solution"
-        label = f"{'ends at the projection' if fixed else failure}: {len(basin)}"
+        failure = f"in a cycle of {len(loop)} patterns" if len(loop) > 1 else "at no solution"
+        starts = "1 start ends" if len(basin) == 1 else f"{len(basin)} starts end"
+        label = f"{starts}\n{'at the projection' if fixed else failure}"
         ax.plot([], [], "o" if fixed else "s", color=colour, markeredgecolor="black", label=label)
     for code, following in enumerate(found.successor.tolist()):
         if code != following:
@@ -68,11 +69,13 @@ def pattern_graph(A: Any, z: Any, *, rule: Rule = NEWTON, ax: Any = None) -> Any
         xlim=(deepest + 0.5, -0.9), ylim=(height - 0.3, -0.7), xticks=range(deepest + 1), yticks=[]
     )
     ax.set(
-        xlabel="steps to the fixed point or cycle",
-        ylabel="sign patterns, by basin",
-        title="The Newton map" if found.rule == NEWTON else f"Under {rule_title(found.rule)}",
+        xlabel="steps until the answer or a cycle is reached",
+        ylabel="sign pattern (1: positive)",
+        title="Where each Newton step leads"
+        if found.rule == NEWTON
+        else f"Under {rule_title(found.rule)}",
     )
-    legend_beside(ax, title="Starts")
+    legend_beside(ax, labelspacing=1)
     return ax
 
 

@@ -6,7 +6,8 @@ import matplotlib
 import numpy as np
 import pytest
 from matplotlib import pyplot as plt
-from matplotlib.colors import to_rgba
+from matplotlib.colors import to_rgb
+from matplotlib.patches import FancyArrowPatch
 from matplotlib.text import Annotation
 from problems import CYCLE_A, CYCLE_POINT, CYCLE_Z
 
@@ -69,29 +70,54 @@ def test_the_graph_has_the_arrows_of_the_newton_map():
     arrows = {names[t.xyann]: names[t.xy] for t in ax.texts if isinstance(t, Annotation)}
     assert len(names) == 8
     assert [arrows[p] for p in ("000", "100", "111", "001")] == ["100", "111", "001", "100"]
-    assert legend(ax) == ["ends at the projection: 2", "cycle of length 3: 6"]
+    assert legend(ax) == [
+        "2 starts end\nat the projection",
+        "6 starts end\nin a cycle of 3 patterns",
+    ]
 
 
 @pytest.mark.parametrize("by", ["face", "steps"])
 def test_the_colours_of_the_sphere_agree_with_the_exact_atlas(by):
-    ax = plot.sphere(CYCLE_A, by=by, resolution=12)
-    colours = [to_rgba(patch.get_facecolor()) for patch in ax.get_legend().get_patches()]
-    meaning, image = dict(zip(colours, legend(ax))), ax.images[0].get_array()
-    assert "can cycle" in meaning.values()
-    for i, j in itertools.product(range(12), range(24)):
-        north, east = (np.array([i - 6, j - 12]) + 0.4871) * math.pi / 12
+    ax = plot.sphere(CYCLE_A, by=by, resolution=60)
+    colours = np.array([to_rgb(patch.get_facecolor()) for patch in ax.get_legend().get_patches()])
+    image, seen, blended = ax.images[0].get_array(), set(), 0
+    faces = {(): "none: the projection is 0", (0, 1, 2): "all: $z$ is in the cone"}
+    for i, j in itertools.product(range(2, 60, 5), range(2, 120, 5)):
+        matches = np.flatnonzero(np.abs(colours - image[i, j]).max(axis=1) < 1e-9)
+        if not matches.size:
+            blended += 1
+            continue
+        north, east = (np.array([i - 30, j - 60]) + 0.4871) * math.pi / 60
         z = [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
-        found = theory.atlas(CYCLE_A, z)
-        face = "{" + ", ".join(map(str, simcone.project(CYCLE_A, z).face)) + "}"
-        expected = face if by == "face" else str(found.max_steps)
-        assert meaning[tuple(image[i, j])] == ("can cycle" if found.cycles else expected)
+        found, face = theory.atlas(CYCLE_A, z), tuple(simcone.project(CYCLE_A, z).face)
+        generators = faces.get(face, " and ".join(map(str, face)))
+        expected = generators if by == "face" else f"{found.max_steps} steps"
+        seen.add(label := legend(ax)[matches[0]])
+        assert label == ("Newton can cycle" if found.cycles else expected)
+    assert "Newton can cycle" in seen
+    assert 0 < blended < 60
+
+
+def test_each_map_of_the_sphere_has_its_title_and_marks_z():
+    maps = [plot.sphere(CYCLE_A, by=by, z=[0, -2, 2], resolution=10) for by in ("face", "steps")]
+    assert maps[0].get_title() != maps[1].get_title()
+    for ax in maps:
+        assert line(ax, "$z$").get_xydata()[0] == pytest.approx([-90, 45])
+
+
+def test_the_path_has_an_arrow_for_each_step():
+    ax = plot.decomposition([[1, "1/2"], [0, "1/2"]], [1, 3])
+    assert line(ax, "Newton").get_xydata().tolist() == [[0, 0], [2, 1], [3, 3], [2, 2]]
+    assert sum(isinstance(patch, FancyArrowPatch) for patch in ax.patches) == 3
 
 
 def test_the_rate_is_drawn_only_where_the_theorem_applies():
     ax = plot.convergence(NEAR, [3, "-1/7"], [-1, 1])
-    exact, rate = (np.array(line(ax, name).get_ydata()) for name in ("exact", "theorem"))
+    exact, rate = (np.array(line(ax, name).get_ydata()) for name in ("exact", "the theorem"))
     assert (exact <= rate).all()
     assert exact[-1] < line(ax, "mp").get_ydata()[-1] < -28 < line(ax, "float").get_ydata()[-1]
+    heights = (ax.transData + ax.transAxes.inverted()).transform([(0, rate[0]), (0, rate[-1])])
+    assert heights[0, 1] - heights[1, 1] > 0.2
     assert "the theorem does not apply" in legend(plot.convergence(CYCLE_A, CYCLE_Z))
 
 
@@ -108,6 +134,8 @@ def test_the_comparison_marks_failures():
         (lambda: plot.decomposition(np.eye(4), np.ones(4)), "dimension 2 or 3, not 4"),
         (lambda: plot.decomposition([[1, 1], [1, 1]], [1, 1]), "singular"),
         (lambda: plot.decomposition(CYCLE_A, CYCLE_Z, ax=plt.subplots()[1]), "projection='3d'"),
+        (lambda: plot.sphere(CYCLE_A, z=[0, 0, 0]), "no direction"),
+        (lambda: plot.sphere(CYCLE_A, z=[1, 2]), "z has 2"),
         (lambda: plot.sphere(PLANE), "dimension 3, not 2"),
         (lambda: plot.sphere(CYCLE_A, by="colour"), "by must be"),
         (lambda: plot.pattern_graph(np.eye(7), np.ones(7)), "up to dimension 6"),
