@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import sys
+from contextlib import redirect_stdout
 from typing import Annotated, Any
 
 import numpy as np
 import typer
 
 import simcone
+from simcone.files.numerals import numerals
 from simcone.cli.constraints import ExceptFree, Free, Limits, Lower, Total, Upper
 from simcone.cli.inputs import (
     Digits,
@@ -26,7 +29,7 @@ from simcone.core.exact.integer import IntegerProblem
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 from simcone.core.input.vectors import as_columns
-from simcone.files.writer import check_format, write_coefficients
+from simcone.cli.outputs import Output, OutputBounds, OutputPoint, Outputs, Round
 from simcone.functions.polyhedron import set_of
 from simcone.functions.projection_summary import ill_posed_advice
 
@@ -69,9 +72,10 @@ def project(
     digits: Digits = 50,
     max_iterations: Limit = None,
     certificate: SavedCertificate = None,
-    output: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Save the coefficients here.")
-    ] = None,
+    output: Output = None,
+    output_point: OutputPoint = None,
+    output_bounds: OutputBounds = None,
+    round_to: Round = None,
     progress: Annotated[bool, typer.Option("--progress", help="Show a progress bar.")] = False,
     workers: Annotated[
         int | None, typer.Option(help="Threads for many points; one per core.")
@@ -86,9 +90,10 @@ def project(
     if arithmetic == "auto":
         arithmetic, reason = _default_arithmetic(A, points)
         inputs.notes.append(f"Arithmetic: {arithmetic}, as {reason}")
-    inputs.check_outputs(certificate, output)
-    if output:
-        check_format(output, arithmetic)
+    outputs = Outputs(output, output_point, output_bounds, round_to)
+    outputs.check(inputs, arithmetic, certificate)
+    if outputs.takes_stdout and (as_json or as_latex):
+        raise InputError("standard output takes a table, or --json or --latex, but not both")
     if certificate and len(points.shape) == 2:
         raise InputError(f"a certificate is for one point, but z has {points.shape[1]} columns")
     options: dict[str, Any] = {
@@ -98,14 +103,15 @@ def project(
         "workers": workers,
     }
     result = simcone.project(A, points, arithmetic=arithmetic, method=method, **options)
-    if output:
-        write_coefficients(output, result.coefficients, result.names, digits)
+    inputs.notes += outputs.write(result)
     if certificate:
         result.certificate().save(certificate)
     names = ("point", "polar", "coefficients", "names", "face", "distance", "iterations", "method")
     fields = fields_of(result, *names, "finishing_steps", "arithmetic", "error_bound", "proof")
     fields["point_names"] = result.point_names
     if as_json:  # the text proves only what it shows
+        if result.digits and A.constraints:
+            fields["coefficients"] = numerals(result.coefficients, digits, A.constraints)
         fields |= fields_of(result, "coefficient_bounds", "face_proved", "unique", "backward_error")
         if A.constraints:
             fields |= fields_of(result, "at_lower", "at_upper", "multipliers", "bound_multipliers")
@@ -113,7 +119,8 @@ def project(
                 inputs.notes.append("Not proved: multipliers and bound_multipliers")
         if advice := ill_posed_advice(result):
             inputs.notes.append(f"Ill-posed: {advice}")
-    report(result, fields, inputs.notes, as_json, digits, latex=as_latex)
+    with redirect_stdout(sys.stderr if outputs.takes_stdout else sys.stdout):
+        report(result, fields, inputs.notes, as_json, digits, latex=as_latex)
 
 
 @with_inputs

@@ -1,10 +1,11 @@
-"""Writing coefficients so that `load` reads them back."""
+"""Writing tables so that `load` reads them back."""
 
 from __future__ import annotations
 
 import io
 import json
 import math
+import sys
 from collections.abc import Mapping
 from fractions import Fraction
 from pathlib import Path
@@ -13,11 +14,15 @@ from typing import Any
 import mpmath
 import numpy as np
 
+from simcone.core.input.arrays import Labels
+from simcone.core.input.vectors import is_counting
 from simcone.core.atomic import write_atomically
 from simcone.core.errors import InputError
 from simcone.core.exact.codec import format_rational
 from simcone.core.frozen import Array
 from simcone.files.layout import escaped
+
+STANDARD_OUTPUT = "-"
 
 
 def plain(value: Any, digits: int = 17) -> Any:
@@ -35,44 +40,73 @@ def plain(value: Any, digits: int = 17) -> Any:
     return str(value) if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def check_format(path: str, arithmetic: str) -> None:
-    suffix = Path(path).suffix.lower()
-    if suffix in (".npz", ".mat", ".mtx", ".gz", ".xls", ".xlsx"):
+def is_binary(path: str) -> bool:
+    return Path(path).suffix.lower() == ".npy"
+
+
+def check_format(path: str, arithmetic: str, *, is_rounded: bool) -> None:
+    if Path(path).suffix.lower() in (".npz", ".mat", ".mtx", ".gz", ".xls", ".xlsx"):
         raise InputError(f"cannot write {path}: use .csv, .tsv, .txt, .json or .npy")
-    if suffix == ".npy" and arithmetic in ("exact", "mp"):
+    if is_binary(path) and is_rounded:
+        raise InputError(f"cannot write {path}: .npy holds doubles; use .csv with --round")
+    if is_binary(path) and arithmetic in ("exact", "mp"):
         raise InputError(
             f"cannot write {path}: .npy holds doubles; use .csv, or --arithmetic rounded"
         )
 
 
-def write_coefficients(path: str, x: Array, names: tuple[str, ...] | None, digits: int) -> None:
+def write_array(path: str, doubles: Array) -> None:
+    np.save(binary := io.BytesIO(), doubles)
+    write_atomically(path, binary.getvalue())
+
+
+def write_table(path: str, texts: Array, labels: Labels, title: str, *, as_strings: bool) -> None:
+    """A vector or matrix of numerals. `title` heads the columns that have no name.
+
+    JSON holds them `as_strings`, or else as numbers where it can.
+    """
     suffix = Path(path).suffix.lower()
-    if suffix == ".npy":
-        np.save(binary := io.BytesIO(), x)
-        write_atomically(path, binary.getvalue())
-    elif suffix == ".json":
-        values = plain(x, digits)
-        write_atomically(
-            path, json.dumps({"index": names, "data": values} if names else values) + "\n"
-        )
+    if suffix == ".json":
+        content = _json(texts, labels, as_strings)
     else:
-        rows = plain(x if x.ndim == 2 else x[:, None], digits)
-        header = ["x"] if x.ndim == 1 else [f"x{j}" for j in range(x.shape[1])]
-        if names:  # an empty corner marks the first column as names, whatever they look like
-            rows = [["", *header], *([escaped(name), *row] for name, row in zip(names, rows))]
-        elif x.ndim == 2:
-            rows = [header, *rows]
-        delimiter, text = "\t" if suffix == ".tsv" else ",", io.StringIO()
-        for row in rows:
-            text.write(
-                delimiter.join(
-                    _cell(value, named=bool(names) and k == 0) for k, value in enumerate(row)
-                )
-                + "\n"
-            )
-        write_atomically(path, text.getvalue())
+        content = _delimited(texts, labels, title, "\t" if suffix == ".tsv" else ",")
+    if path == STANDARD_OUTPUT:
+        sys.stdout.buffer.write(content.encode())  # as in a file, whatever the locale
+        sys.stdout.buffer.flush()
+    else:
+        write_atomically(path, content)
 
 
-def _cell(value: Any, named: bool) -> str:
-    """Names go in quotes, so that none can read as a comment or as two cells."""
-    return '"' + value.replace('"', '""') + '"' if named else str(value)
+def _json(texts: Array, labels: Labels, as_strings: bool) -> str:
+    """Lists; with names, the object of pandas' orient="split"."""
+
+    def listed(part: Any) -> str:
+        if isinstance(part, list):
+            return f"[{', '.join(map(listed, part))}]"
+        return f'"{part}"' if as_strings or "/" in part or part == "inf" else str(part)
+
+    data = listed(texts.tolist())
+    axes = zip(("index", "columns")[: texts.ndim], labels)
+    names = "".join(f'"{axis}": {json.dumps(given)}, ' for axis, given in axes if given)
+    return f'{{{names}"data": {data}}}\n' if names else f"{data}\n"
+
+
+def _delimited(texts: Array, labels: Labels, title: str, delimiter: str) -> str:
+    rows = (texts if texts.ndim == 2 else texts[:, None]).tolist()
+    points = labels.columns or tuple(map(str, range(texts.shape[-1])))
+    has_names = texts.ndim == 2 and not is_counting(points)
+    header = [title]
+    if texts.ndim == 2:
+        header = [_quoted(name) if has_names else title + name for name in points]
+    if labels.rows or has_names:
+        # An empty corner marks the first row and column as names, whatever they look like.
+        names = labels.rows or map(str, range(len(rows)))
+        rows = [['""', *header], *([_quoted(name), *row] for name, row in zip(names, rows))]
+    elif texts.ndim == 2:
+        rows = [header, *rows]
+    return "".join(delimiter.join(row) + "\n" for row in rows)
+
+
+def _quoted(name: str) -> str:
+    """So that no name can read as a comment or as two cells."""
+    return '"' + escaped(name).replace('"', '""') + '"'
