@@ -57,7 +57,9 @@ class Outputs:
             if not self.paths:
                 raise InputError("--round is for what is saved: give --output too")
         if self.bounds and arithmetic in UNPROVED:
-            raise InputError(f"cannot write {self.bounds}: {arithmetic} arithmetic proves no bounds")
+            raise InputError(
+                f"cannot write {self.bounds}: {arithmetic} arithmetic proves no bounds"
+            )
         inputs.check_outputs(certificate, *(p for p in self.paths if p != STANDARD_OUTPUT))
         for path in self.paths:
             check_format(path, arithmetic, is_rounded=self.digits is not None)

@@ -10,7 +10,6 @@ import numpy as np
 import typer
 
 import simcone
-from simcone.files.numerals import numerals
 from simcone.cli.constraints import ExceptFree, Free, Limits, Lower, Total, Upper
 from simcone.cli.inputs import (
     Digits,
@@ -23,13 +22,14 @@ from simcone.cli.inputs import (
     SavedCertificate,
     with_inputs,
 )
+from simcone.cli.outputs import Output, OutputBounds, OutputPoint, Outputs, Round
 from simcone.cli.report import NOT_DECIDED, Latex, fields_of, report
 from simcone.core.errors import InputError, LimitError
 from simcone.core.exact.integer import IntegerProblem
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 from simcone.core.input.vectors import as_columns
-from simcone.cli.outputs import Output, OutputBounds, OutputPoint, Outputs, Round
+from simcone.files.numerals import numerals
 from simcone.functions.polyhedron import set_of
 from simcone.functions.projection_summary import ill_posed_advice
 

@@ -44,7 +44,8 @@ def numerals(values: Array, digits: int | None, within: Constraints | None = Non
 
     at_risk = np.ones(values.shape, dtype=bool)
     if not digits:  # the shortest decimal of a double lies between its neighbours
-        at_risk = ((values.T <= within.doubles.lower) | (values.T >= within.doubles.upper)).T
+        box, by_point = within.doubles, values.T
+        at_risk = ((by_point <= box.lower) | (by_point >= box.upper)).T
     for place in zip(*np.nonzero(at_risk)):
         texts[place] = kept_within(place[0], texts[place], values[place])
     return texts

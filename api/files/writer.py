@@ -14,12 +14,12 @@ from typing import Any
 import mpmath
 import numpy as np
 
-from simcone.core.input.arrays import Labels
-from simcone.core.input.vectors import is_counting
 from simcone.core.atomic import write_atomically
 from simcone.core.errors import InputError
 from simcone.core.exact.codec import format_rational
 from simcone.core.frozen import Array
+from simcone.core.input.arrays import Labels
+from simcone.core.input.vectors import is_counting
 from simcone.files.layout import escaped
 
 STANDARD_OUTPUT = "-"
