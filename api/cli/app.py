@@ -14,7 +14,7 @@ from simcone.cli import checking, research, solving
 from simcone.cli.report import BAD_INPUT, NOT_DECIDED
 from simcone.core.display.summary import printable
 from simcone.core.errors import InputError, MissingExtraError, SimconeError
-from simcone.files.nested import is_inline
+from simcone.files.formats.nested import is_inline
 
 app = typer.Typer(
     add_completion=False,

@@ -15,7 +15,7 @@ from simcone.core.atomic import check_writable
 from simcone.core.errors import InputError
 from simcone.core.gram import Gram
 from simcone.core.input.arrays import Labels
-from simcone.files.nested import is_inline, read_inline
+from simcone.files.formats.nested import is_inline, read_inline
 from simcone.files.reader import named_columns, parse, table_from
 from simcone.files.reading import KEYS, Reading, find_array
 from simcone.files.selection import split_path
@@ -106,7 +106,7 @@ class Inputs:
         places = [(r.array, r.transpose) for r in (reading, other)]
         if not (other.items and places[0] == places[1] and _same_file(path, other_path)):
             return matrix
-        names, taken = matrix.column_names or (), set(point.column_names or ())
+        names, taken = matrix.column_names or (), {*(point.column_names or ()), other.name_column}
         if not (shared := ", ".join(name for name in names if name in taken)):
             return matrix
         if any(not item.sign and item.axis == 0 for item in reading.items):

@@ -199,6 +199,11 @@ def _split(rows: list[Row], reading: Reading) -> tuple[Row | None, list[Row]]:
         )
 
     first = next((i for i, row in enumerate(rows) if is_data(row)), len(rows))
+    # Columns that are not chosen may hold words or nothing, so one number under a header is data.
+    for i in range(1, first) if reading.key else ():
+        if len(rows[i - 1].cells) == rows[-1].padded and any(map(is_numberish, rows[i].cells)):
+            first = i
+            break
     below = rows[first + 1 :]
     if below and reading.header is not False:
         row, names = rows[first], [other.cells[0] for other in below]

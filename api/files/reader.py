@@ -13,15 +13,16 @@ from simcone.core.frozen import read_only
 from simcone.core.input.arrays import Labels, Numbers
 from simcone.core.input.implicit import SparseNumbers
 from simcone.core.input.options import check_choice, check_count
-from simcone.files import binary, unpack
+from simcone.files import unpack
 from simcone.files.decoding import decode
-from simcone.files.market import read_market
-from simcone.files.nested import read_json
+from simcone.files.formats import binary
+from simcone.files.formats.market import read_market
+from simcone.files.formats.nested import read_json
+from simcone.files.formats.text import read_text
+from simcone.files.formats.workbook import read_workbook
 from simcone.files.reading import Reading
 from simcone.files.selection import chosen, parse_selection, split_path
 from simcone.files.table import Table
-from simcone.files.text import read_text
-from simcone.files.workbook import read_workbook
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", **{mark: mark for mark in ",;|:\t "}}
 _REFUSED = {

@@ -68,7 +68,7 @@ def test_a_row_of_units_is_not_the_header(units):
 
 @pytest.mark.parametrize("content", ["a,b\n-,-\n1,2\n", "n,a,b\np,-,-\nq,1,2\n"])
 def test_a_row_of_missing_values_is_not_one_of_units(content):
-    with pytest.raises(simcone.InputError, match="line 2.*missing value"):
+    with pytest.raises(simcone.InputError, match=r"line 2.*missing value"):
         text(content)
 
 
@@ -77,7 +77,7 @@ def test_a_row_of_missing_values_is_not_one_of_units(content):
 )
 def test_a_header_of_numbers_is_a_question(first):
     content = f"{first}\nsoil,1,0,1,0,1,0,1,0\nleaf,2,2,1,1,2,2,1,1\n"
-    with pytest.raises(simcone.InputError, match="line 1 .* may be a header"):
+    with pytest.raises(simcone.InputError, match=r"line 1 .* may be a header"):
         text(content)
     assert [text(content, header=h).shape for h in (True, False)] == [(2, 8), (3, 8)]
 
@@ -106,9 +106,9 @@ def test_matlab_doubles_stored_as_bytes(wrap, key):
     assert (values.dtype, values.tolist()) == (float, [[1, 200]])
 
 
-@pytest.mark.parametrize("A", ["1 sqrt(2); 0 1", "sqrt(2) 1; 0 1", "-1 0; 1 sqrt(2)"])
+@pytest.mark.parametrize("A", ["1 sqrt(2); 0 1", "sqrt(2) 1; 0 1", "-1 0; 1 sqrt(2)", "1 pi"])
 def test_a_formula_typed_inline_is_named(cli, A):
-    assert "'sqrt(2)' is a formula" in cli("project", A, "1 3").err
+    assert "' is a formula" in cli("project", A, "1 3").err
 
 
 def test_matrix_market_decimals_load_densely_up_to_the_limit_on_entries():

@@ -82,6 +82,12 @@ def test_a_selection_is_never_ignored(argument, message):
         simcone.load(argument)
 
 
+def test_columns_that_are_not_chosen_may_hold_anything():
+    Path("f.csv").write_text("name,site,kind,y,remark\np,north,ore,1,wet\nq,south,,2,\n")
+    table = simcone.load("f.csv:y")
+    assert (table.values.tolist(), table.row_names) == ([[1], [2]], ("p", "q"))
+
+
 def test_names_with_the_characters_of_the_syntax():
     names = ["a", "b", "a,b", "-a", "a..b", "@b", "Na:K", "Sepal..cm."]
     frame = pd.DataFrame([range(10, 18)] * 2, columns=names)

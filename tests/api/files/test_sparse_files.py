@@ -8,7 +8,7 @@ import scipy.sparse
 
 from simcone import Cone, InputError, LimitError, load, project
 from simcone.cli.app import run
-from simcone.files import market
+from simcone.files.formats import market
 
 BANNER = "%%MatrixMarket matrix coordinate real general\n"
 N = 12_000  # its square is past the limit on a dense matrix

@@ -17,7 +17,7 @@ from simcone.files.reading import Reading
 _INLINE = re.compile(r"[-+−\s\[(]*\.?[0-9][-+−0-9\s.,;/eEdD\[\]()]*")
 _TWO_NUMBERS = re.compile(r"[\[( ]*+[-+]?[0-9./]++[,; ]++[-+]?[0-9./]++[,; \])]")
 _MATRIX_MARKS = re.compile(
-    r"(?!--).*?(?:[0-9)] ?; ?[-+0-9a-z]|\b(?:sqrt|exp|log|sin|cos)\(|√)|\s*\["
+    r"\s*(?:\[|[-+]?[0-9][0-9./]*[ ,;]|(?!--).*(?:; ?[-+]?[0-9]|\b(?:sqrt|exp|log|sin|cos)\(|√))"
 )
 _EXTENSION = re.compile(r"\.[A-Za-z]\w{1,4}(?::|$)")
 

@@ -18,8 +18,8 @@ from simcone.core.input.arrays import Numbers, narrowest
 from simcone.core.input.implicit import SparseNumbers, is_sparse
 from simcone.core.limits import MAX_ENTRIES, check_shape
 from simcone.files.cells import ROUNDED, check_exponents, convert
-from simcone.files.compressed import check_sides
 from simcone.files.decoding import unix_lines
+from simcone.files.formats.compressed import check_sides
 from simcone.files.reading import Reading
 
 _BANNER = re.compile(
