@@ -29,7 +29,8 @@ _GROUPED = {
 }
 
 FORMULA = re.compile(
-    r"(?i)[-+−0-9.*/ ]*(?:(?:sqrt|exp|log|ln|sin|cos|tan)\([-0-9./*pi]+\)|√[0-9]|(?:pi|π)(?![^*/])).*"
+    r"(?i)[-+−0-9.*/ ]*(?:(?:sqrt|exp|log|ln|sin|cos|tan)\([-0-9./*pi]+\)|√[0-9]"
+    r"|(?:pi|π)(?![^*/])).*"
 )
 TRUTH = {"true": "1", "false": "0"}
 ROUNDED = "numbers rounded to doubles"

@@ -52,7 +52,7 @@ def are_units(cells: list[str], above: list[str], below: list[str]) -> bool:
         repeats = len(set(cells[1:])) == 1 < len(cells) - 1 == len(set(above)) - 1
         return repeats and not any(is_numberish(cell) or cell.lower() in TRUTH for cell in cells)
     # Dashes alone are missing values, unless the row lacks the name that the next one has.
-    return any(cell not in _NO_UNIT for cell in cells) or are_labels(below[:1])
+    return any(cell not in _NO_UNIT for cell in cells) or not cells[0] or are_labels(below[:1])
 
 
 def may_be_header(rows: list[list[str]]) -> bool:

@@ -17,6 +17,7 @@ from simcone.files.reading import Reading
 from simcone.files.selection import chosen, parse_selection
 
 _INDEX_NAME = re.compile(r"(?i)id|idx|index|row|rowname|no\.?|nr\.?|#|unnamed: 0")
+_SUMMARY = re.compile(r"(?i)(grand )?totals?:?|sum:?|mean:?|average:?")
 _ESCAPED = re.compile(r"'+[=+\-@\t\r]")
 
 
@@ -73,6 +74,8 @@ def read_rows(rows: list[Row], reading: Reading, semicolons: bool = False) -> Nu
     if reading.key or reading.name_column:
         name_column, columns, data = _select(header, names, data, named, reading)
     count = len(columns)
+    if len(data) > 1 and (word := next(filter(_SUMMARY.fullmatch, data[-1].cells), None)):
+        reading.notes.append(f"line {data[-1].line} ({word!r}) taken as data, like the others")
 
     def place(index: int) -> str:
         return f"line {data[index // count].line}, column {columns[index % count] + 1}"

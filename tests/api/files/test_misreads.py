@@ -38,6 +38,10 @@ def test_a_decimal_mark_is_not_applied_to_stored_numbers(cli):
     assert text("# name: A\n# type: matrix\n 1.125 2\n", decimal=",").values[0, 0] == 1.125
 
 
+def test_a_row_of_totals_is_pointed_out():
+    assert "line 4 ('Total') taken as data" in repr(text("n,a\np,1\nq,2\nTotal,3\n"))
+
+
 def test_a_formula_counts_only_once_calculated():
     with zipfile.ZipFile(sheet([1, 987], [0, 1])) as archive:
         parts = {name: archive.read(name) for name in archive.namelist()}
