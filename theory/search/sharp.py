@@ -65,7 +65,8 @@ def _rational_limit(condition: Any) -> Fraction:
 
 
 def _threshold(period: int) -> float:
-    return float(thresholds.enclosure(thresholds.of_period(period), 64)[1]) ** 0.5
+    upper = thresholds.enclosure(thresholds.of_period(period), 64)[1]
+    return (int(upper.p) / int(upper.q)) ** 0.5  # python-flint 0.7 has no float(fmpq)
 
 
 def _is_below(A: Array, square: fmpq) -> bool:
