@@ -179,7 +179,7 @@ def test_rules_pictures_and_termination(problem):
     verdict = simcone.verify(theory.decide_termination(problem[0]).certificate())
     assert (verdict.proved, verdict.claim) == (True, "gram-cycle")
     labels = simcone.plot.pattern_graph(*problem).get_legend_handles_labels()[1]
-    assert any(label.startswith("cycle of length 3") for label in labels)
+    assert any(label.endswith("in a cycle of 3 patterns") for label in labels)
 
 
 @pytest.mark.parametrize(

@@ -61,7 +61,7 @@ def test_a_fixed_point_that_is_no_solution_is_a_stall():
     assert repr(pickle.loads(pickle.dumps(found))).startswith("7 of 8 starts cycle or stall")
     ax = simcone.plot.pattern_graph(CYCLE_A, CYCLE_Z, rule=lambda pattern, x: (0, 0, 0))
     labels = [text.get_text() for text in ax.get_legend().get_texts()]
-    assert labels == ["ends at the projection: 1", "stalls at no solution: 7"]
+    assert labels == ["1 start ends\nat the projection", "7 starts end\nat no solution"]
     assert "Newton" not in ax.get_title()
     stalled = search(lambda pattern, x: pattern if x[0] == 7 else least_index(pattern, x))
     assert "stall, at no solution" in repr(stalled.cycles[0])

@@ -176,7 +176,7 @@ def test_a_wrong_face_is_marked_in_every_view():
         assert "coefficient bounds" in view
 
 
-def test_many_points_share_a_proof_and_a_display_takes_few(monkeypatch):
+def test_many_points_share_a_proof_and_a_display_takes_few(monkeypatch, general_path):
     rng, calls, one = np.random.default_rng(0), [], many_coefficients.prove_coefficients
     monkeypatch.setattr(
         many_coefficients, "prove_coefficients", lambda *a: calls.append(1) or one(*a)
