@@ -176,16 +176,28 @@ def test_a_wrong_face_is_marked_in_every_view():
         assert "coefficient bounds" in view
 
 
-def test_many_points_share_a_proof_and_a_display_takes_few(monkeypatch, general_path):
-    rng, calls, one = np.random.default_rng(0), [], many_coefficients.prove_coefficients
+@pytest.fixture
+def proofs_one_by_one(monkeypatch):
+    calls, one = [], many_coefficients.prove_coefficients
     monkeypatch.setattr(
         many_coefficients, "prove_coefficients", lambda *a: calls.append(1) or one(*a)
     )
-    result = simcone.project(rng.standard_normal((6, 4)), rng.standard_normal((6, 500)))
-    repr(result)
-    assert len(calls) == 7
-    assert result.face_proved.all()
-    assert len(calls) == 7
+    return calls
+
+
+def many_projections():
+    rng = np.random.default_rng(0)
+    return simcone.project(rng.standard_normal((6, 4)), rng.standard_normal((6, 500)))
+
+
+def test_a_display_proves_only_the_points_that_it_shows(general_path, proofs_one_by_one):
+    repr(many_projections())
+    assert len(proofs_one_by_one) == 7
+
+
+def test_the_kernel_proves_the_coefficients_of_all_points(kernels, proofs_one_by_one):
+    assert many_projections().face_proved.all()
+    assert proofs_one_by_one == []
 
 
 def test_the_command_line(cli):
