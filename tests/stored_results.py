@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import scipy.sparse
 import sympy
 
 import simcone
@@ -61,6 +62,28 @@ def results():
     yield "termination-false", (termination := theory.decide_termination(A))
     yield "cycle", termination.witness
     yield "search", theory.SearchResult.load(ROOT / "tests" / "released" / "search-1.json")
+    yield from results_since_the_versioned_state()
+
+
+def results_since_the_versioned_state():
+    table = pd.DataFrame(A, columns=["a", "b", "c"]) / 4
+    samples = pd.DataFrame(MANY, columns=["first", "second"])
+    yield "projection-stable", project(A, Z, arithmetic="stable")
+    yield "projections-named", project(table, samples, arithmetic="stable")
+    yield "audits", simcone.certify(table, samples, [[1, 0], [1e-9, 2], [3, 0]], zero=1e-8)
+    yield "polyhedron", (weights := simcone.Polyhedron(A, bounds=(0, "2/3"), total=1))
+    yield "projection-polyhedron", project(weights, Z)
+    yield "projections-polyhedron", project(weights, MANY, arithmetic="verified")
+    yield "cone-monotone", Cone.monotone([2, 0, 2, 1], increasing=False)
+    yield "cone-steps", Cone.monotone(3, nonnegative=True)
+    yield "projection-convex", project(Cone.convex([0, 3, 1, 1, 4]), [0.5, 2, 1, 3, 2])
+    yield "projection-sparse", project(scipy.sparse.eye_array(201) * 2.0, np.arange(201.0) % 3 - 1)
+    yield "gram", (gram := simcone.Gram([[1, "1/2"], ["1/2", 1]]))
+    yield "trace-gram", simcone.newton(gram, [1, -1])
+    yield "lcp-semidefinite", simcone.solve_lcp([[1.0, -1], [-1, 1]], [-1, 2])
+    yield "error-no-solution", raised(lambda: simcone.solve_lcp([[1, -1], [-1, 1]], [-2, 1]))
+    yield "atlas-murty", theory.atlas(A, Z, rule="murty")
+    yield "termination-threshold", theory.prove_threshold(3, 5)
 
 
 def field_names(value):
@@ -68,6 +91,10 @@ def field_names(value):
     names += list(vars(value)) if isinstance(value, Exception) else []
     kinds = property | cached_property
     names += [n for n in dir(type(value)) if isinstance(getattr(type(value), n), kinds)]
+    if isinstance(value, simcone.Projection | simcone.Audit):
+        # These are not stored, and another machine may prove other bounds.
+        names = set(names) - {"coefficient_bounds", "bound_multipliers", "diagnosis"}
+        names -= set() if getattr(value, "arithmetic", "") == "stable" else {"backward_error"}
     return sorted({name for name in names if not name.startswith("_")})
 
 
