@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from simcone.core.display.summary import MAX_ITEMS, Summary, shortened, shortened_bounds
+from simcone.core.display.summary import MAX_ITEMS, Summary, shortened
 from simcone.core.input.arrays import Names
 from simcone.engine.answer import EXACT_PROBLEM, UNPROVED, verdict
 from simcone.engine.ill_posed import find_cancellation
-from simcone.functions.projection_table import WORDS, table_of_many, table_of_one
+from simcone.functions.projection_table import WORDS, shown_bounds, table_of_many, table_of_one
 
 if TYPE_CHECKING:
     from simcone.functions.projection import Projection
@@ -60,8 +60,9 @@ def _vectors(whole: Projection) -> tuple[list[Projection], dict[str, Any]]:
     bounds: Any = "not proved" if whole.arithmetic in UNPROVED else 0
     if whole.arithmetic not in (*UNPROVED, "exact"):
         bounds = np.zeros(whole.coefficients.shape)
+        kept = shortened(range(len(bounds)), MAX_ITEMS)
         for j, result in (shown if whole._count is not None else {...: whole}).items():
-            bounds.T[j] = shortened_bounds(result.coefficient_bounds)
+            bounds.T[j] = shown_bounds(result, kept)
     facts: dict[str, Any] = {"point names": whole.point_names} if whole.point_names else {}
     facts |= {"point": whole.point, "polar": whole.polar}
     facts |= {"names": whole.names} if whole.names else {}

@@ -8,8 +8,9 @@ from decimal import ROUND_CEILING
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from simcone.core.display.summary import MAX_ITEMS, printable, shortened, shortened_bounds, text
+from simcone.core.display.summary import MAX_ITEMS, bound_as_shown, printable, shortened, text
 from simcone.core.exact.decimals import decimal_text, exact_value, rounded
+from simcone.core.frozen import Array
 from simcone.engine.answer import UNPROVED
 
 if TYPE_CHECKING:
@@ -31,13 +32,13 @@ class CoefficientTable(NamedTuple):
 
 def table_of_one(result: Projection) -> CoefficientTable:
     """A row for each coefficient, in full."""
+    kept, notes = _rows_to_show([result])
     columns: dict[str, Any] = {"name": _row_names(result), "coefficient": result.coefficients}
     if result.arithmetic not in (*UNPROVED, "exact"):
-        columns["error at most"] = shortened_bounds(result.coefficient_bounds)
+        columns["error at most"] = shown_bounds(result, kept)
     if result._A.constraints:
         doubt = "" if result.arithmetic == "exact" else " (not proved)"
         columns[f"bound multiplier{doubt}"] = list(map(_brief, result.bound_multipliers))
-    kept, notes = _rows_to_show([result])
     rows = [[... if i is ... else column[i] for column in columns.values()] for i in kept]
     return CoefficientTable(list(columns), rows, [result], notes)
 
@@ -64,6 +65,15 @@ def table_of_many(whole: Projection) -> CoefficientTable:
         notes["~"] = f"shown to {_DIGITS} digits; the bounds are for the coefficients in full"
     header, *rows = zip(*columns)
     return CoefficientTable(header, rows, shown, notes)
+
+
+def shown_bounds(result: Projection, kept: list[Any]) -> Array:
+    """The bounds on the coefficients; in the rows that are kept, on their printed digits too."""
+    bounds = result.coefficient_bounds.copy()
+    for i in kept:
+        if i is not ...:
+            bounds[i] = bound_as_shown(bounds[i], result.coefficients[i])
+    return bounds
 
 
 def _rows_to_show(shown: list[Projection]) -> tuple[list[Any], dict[str, str]]:

@@ -12,7 +12,6 @@ import mpmath
 import numpy as np
 
 from simcone.core.exact.precision import to_mpf
-from simcone.core.frozen import Array
 
 MAX_ITEMS = 8  # of a vector, or of each side of a matrix
 MAX_ROWS = 40  # of a table
@@ -83,9 +82,16 @@ def bound_text(value: Fraction | float, direction: int) -> str:
     return f"{digits / 100:.2f}e{power}"
 
 
-def shortened_bounds(bounds: Array) -> list[float]:
-    """Each bound rounded up to three digits."""
-    return [float(bound_text(bound, 1)) for bound in bounds.tolist()]
+def bound_as_shown(bound: float, value: float) -> float:
+    """A bound on the error of a double, widened to hold for its `text` too, and rounded up.
+
+    >>> bound_as_shown(1e-20, 0.5), bound_as_shown(1e-20, 0.1)
+    (1e-20, 5.57e-18)
+    """
+    if not (math.isfinite(bound) and math.isfinite(value)):
+        return math.inf
+    gap = abs(Fraction(text(value)) - Fraction(value))
+    return float(bound_text(Fraction(bound) + gap, 1))
 
 
 def summary_text(summary: Summary) -> str:

@@ -68,3 +68,18 @@ def test_what_pandas_cannot_be_given(monkeypatch):
     monkeypatch.setitem(sys.modules, "pandas", None)
     with pytest.raises(MissingExtraError, match=r"\[pandas\]"):
         result.to_pandas()
+
+
+@pytest.mark.parametrize("arithmetic", ["verified", "rounded", "stable"])
+def test_a_shown_bound_holds_for_the_digits_beside_it(arithmetic, either_path):
+    rng = np.random.default_rng(0)
+    for _ in range(20):
+        values, z = rng.random((5, 3)), rng.random(5)
+        exact = project(values, z, arithmetic="exact").coefficients
+        table = repr(project(pd.DataFrame(values, columns=list("abc")), z, arithmetic=arithmetic))
+        in_table = [line.split()[1:] for line in table.splitlines()[2:5]]
+        lines = repr(project(values, z, arithmetic=arithmetic)).splitlines()[3:5]
+        in_vectors = zip(*(line.partition("(")[2].rstrip(")").split(", ") for line in lines))
+        for shown in (in_table, in_vectors):
+            for (digits, bound), true in zip(shown, exact, strict=True):
+                assert abs(Fraction(digits) - true) <= Fraction(bound) < 1e-14
