@@ -20,6 +20,11 @@ def blocks(page, language):
     return re.findall(f"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
 
 
+def environment():
+    path = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
+    return os.environ | {"PATH": path}
+
+
 def pages_with(language):
     found = [page for page in PAGES if blocks(page, language)]
     return pytest.mark.parametrize("page", found, ids=lambda page: page.name)
@@ -38,7 +43,6 @@ def test_commands(page, tmp_path, cli):
     """Those that install or test are left to `.ci/run`. Only some need a shell."""
     for folder in ("examples", "certificates"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
-    path = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
     lines = "".join(blocks(page, "sh")).splitlines()
     commands = [line for line in lines if line.split()[0] not in ("make", "pip", "pytest")]
     assert commands
@@ -47,7 +51,18 @@ def test_commands(page, tmp_path, cli):
         if program == "simcone" and not set("|<>&$") & set(command):
             assert cli(*arguments).status == 0, command
         else:
-            subprocess.run(command, shell=True, check=True, env=os.environ | {"PATH": path})
+            subprocess.run(command, shell=True, check=True, env=environment())
+
+
+@pages_with("console")
+def test_shown_output(page, kernels):
+    """Only the kernels give the same bounds on every machine."""
+    for exchange in "".join(blocks(page, "console")).split("$ ")[1:]:
+        command, _, shown = exchange.partition("\n")
+        printed = subprocess.check_output(
+            command, shell=True, cwd=ROOT, text=True, env=environment()
+        )
+        assert doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS), printed
 
 
 @pages_with("json")
