@@ -37,13 +37,13 @@ def nnls(A: Any, b: Any, *, maxiter: int | None = None, atol: Any = _UNSET) -> t
         message = "Arguments {'atol'} are deprecated and have no effect: no tolerance is used."
         warn_caller(message, DeprecationWarning)
     limit = max(operator.index(maxiter), 0) if maxiter else None
-    if are_plain(A, b):
+    if are_plain(A, b, stable=True):
         return nnls_plain(A, b, limit) or _by_general_path(*_checked(A, b), limit)
     matrix, vector = _checked(A, b)
     if isinstance(matrix, SparseNumbers):
         return _by_general_path(matrix, vector, limit)
     A, b = matrix.values, vector.values
-    found = nnls_plain(A, b, limit) if are_plain(A, b) else None
+    found = nnls_plain(A, b, limit) if are_plain(A, b, stable=True) else None
     return found or _by_general_path(matrix, vector, limit)
 
 

@@ -6,7 +6,7 @@ It scales each point, has a proposer solve for it, and bounds the error of what 
 from cpython.buffer cimport PyBUF_RECORDS, PyBUF_RECORDS_RO, PyBuffer_Release, PyObject_GetBuffer
 from cpython.pycapsule cimport PyCapsule_GetPointer
 from libc.math cimport INFINITY, fabs, sqrt
-from libc.stdlib cimport free, malloc
+from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 
 cimport cython
@@ -193,7 +193,7 @@ cdef int run(Job *job, bint alone) except -1:
     cdef Matrix *A = &job.region.A
     cdef Arena arena = Arena(NULL, 0)
     lay_out_job(job, &arena)
-    arena = Arena(<char *> malloc(arena.used + 64), 0)
+    arena = Arena(allocate(arena.used + 64), 0)
     job.work = job.proposer.open(A) if job.proposer else NULL
     try:
         if not arena.base or (job.proposer and not job.work):
@@ -238,7 +238,7 @@ cdef class Packed:
             return
         matrix.height, matrix.width = in_blocks(matrix.n), in_blocks(matrix.m + 2)
         lay_out_region(&self.region, &arena)
-        self.memory = <char *> malloc(arena.used + 64)
+        self.memory = allocate(arena.used + 64)
         if not self.memory:
             raise MemoryError
         arena = Arena(self.memory, 0)

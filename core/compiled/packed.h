@@ -2,6 +2,11 @@
 #ifndef SIMCONE_PACKED_H
 #define SIMCONE_PACKED_H
 
+#include <stdlib.h>
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
 #include "lanes.h"
 
 typedef struct {
@@ -88,6 +93,16 @@ INLINE double precise_residual(const Matrix *A, const Trial *trial, double *high
     }
     finish_sums(high, low, P, A->height);
     return up(sqrt((double)A->n) * 3 * terms * terms * UNIT * UNIT * P);
+}
+
+/* As malloc. Touching a large block in small pages can take longer than the work on it. */
+static inline char *allocate(size_t bytes) {
+    char *block = malloc(bytes);
+#ifdef MADV_HUGEPAGE
+    size_t skipped = -(uintptr_t)block % 4096;
+    if (block && bytes >= 1 << 22) madvise(block + skipped, bytes - skipped, MADV_HUGEPAGE);
+#endif
+    return block;
 }
 
 /* AddressSanitizer sees only whole allocations, so under it a poisoned gap follows each part. */

@@ -75,5 +75,6 @@ cdef extern from "packed.h" nogil:
     bint suits_gram_rests(const Matrix *)
     void find_gram_rests(Matrix *)
     double precise_residual(const Matrix *, const Trial *, double *high, double *low)
+    char *allocate(size_t)
     void *carve(Arena *, size_t)
     double *doubles(Arena *, size_t)

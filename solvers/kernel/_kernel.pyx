@@ -5,7 +5,6 @@ The engine hands `PROPOSER` to the compiled judge. Nothing here is proved.
 
 from cpython.pycapsule cimport PyCapsule_New
 from libc.math cimport INFINITY, copysign, fabs, sqrt
-from libc.stdlib cimport malloc
 from libc.string cimport memcpy, memmove, memset
 
 from packed cimport *

@@ -61,7 +61,7 @@ cdef void *open_work(Matrix *A) noexcept nogil:
     cdef Arena arena = Arena(NULL, 0)
     cdef Py_ssize_t j
     lay_out(&measured, A, &arena)
-    arena = Arena(<char *> malloc(arena.used + 64), 0)
+    arena = Arena(allocate(arena.used + 64), 0)
     cdef Work *work = <Work *> arena.base
     if work:
         lay_out(work, A, &arena)

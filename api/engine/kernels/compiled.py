@@ -7,17 +7,19 @@ import os
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from scipy.linalg import lapack
 
+from simcone.core.floats.blas import gram
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
+from simcone.core.input.implicit import SparseNumbers
 from simcone.core.shapes import Shape
 
 if TYPE_CHECKING:
     from simcone.certificates._kernel import Packed
 
 __all__ = [
-    "ENTRIES_FOR_ONE",
     "INSTRUCTIONS",
     "PROPOSER",
     "STATUS",
@@ -39,20 +41,22 @@ if INSTRUCTIONS:
     STATUS = f"compiled kernels, {INSTRUCTIONS}"
 
 # Past these sizes the general path is the quicker, by BLAS and Newton's long steps.
-ENTRIES_FOR_ONE = 65_000
 _ENTRIES, _RANK, _COLUMNS = 4_000_000, 512, 4096
+_ENTRIES_FOR_ONE = 65_000  # for each point, unless the matrix is narrow
+_NARROW = 64  # columns
+_SAMPLE = 512  # rows
 _DOUBLE = np.dtype(float)
 
 
-def packed_for(A: Generators, Z: Numbers) -> Packed | None:
+def packed_for(A: Generators, Z: Numbers, *, stable: bool = False) -> Packed | None:
     """A as the kernels take it, if they suit it and these points. A keeps it."""
-    n, m = A.shape
     count = math.prod(Z.shape[1:])
     if isinstance(A.numbers, Shape):
         return None
-    if not (INSTRUCTIONS and A.numbers.is_double and Z.is_double and m <= _COLUMNS):
+    if not (INSTRUCTIONS and A.numbers.is_double and Z.is_double):
         return None
-    if n * m > min(ENTRIES_FOR_ONE * count, _ENTRIES) or min(n, m) > _RANK:
+    is_dense = not isinstance(A.numbers, SparseNumbers)
+    if not (_is_small(A.shape, count) or (is_dense and _is_narrow(A.numbers.values, stable))):
         return None
     if A.packed is None:
         A.packed = _packed(A) or False
@@ -61,7 +65,7 @@ def packed_for(A: Generators, Z: Numbers) -> Packed | None:
     return A.packed or None
 
 
-def are_plain(A: Any, z: Any) -> bool:
+def are_plain(A: Any, z: Any, *, stable: bool = False) -> bool:
     """Whether the kernels can take a caller's matrix and one point as they are, unchecked.
 
     They decline entries that are not finite, and a changed rounding mode.
@@ -71,10 +75,25 @@ def are_plain(A: Any, z: Any) -> bool:
         and A.dtype == z.dtype == _DOUBLE
         and A.ndim == 2
         and z.shape == A.shape[:1]
-        and A.size <= ENTRIES_FOR_ONE
-        and A.shape[1] <= _COLUMNS
         and INSTRUCTIONS is not None
+        and (_is_small(A.shape, 1) or _is_narrow(A, stable))
     )
+
+
+def _is_small(shape: tuple[int, ...], count: int) -> bool:
+    n, m = shape
+    return m <= _COLUMNS and min(n, m) <= _RANK and n * m <= min(_ENTRIES_FOR_ONE * count, _ENTRIES)
+
+
+def _is_narrow(A: Array, stable: bool) -> bool:
+    """Only "stable" takes dependent columns. Some rows show those sooner than the kernels would."""
+    if A.shape[1] > _NARROW or A.size > _ENTRIES:
+        return False
+    if stable:
+        return True
+    products = gram(A[:: len(A) // _SAMPLE + 1])
+    factor, failed = lapack.dpotrf(products)
+    return not failed and bool((factor.diagonal() > 1e-6 * np.sqrt(products.diagonal())).all())
 
 
 def _packed(A: Generators) -> Packed | None:

@@ -107,7 +107,7 @@ def _packed_for(A: Generators, Z: Numbers, options: Options) -> Packed | None:
         options.arithmetic == "stable" and A.constraints is None
     )
     if suits and options.method == "auto" and options.max_iterations is None:
-        return compiled.packed_for(A, Z)
+        return compiled.packed_for(A, Z, stable=options.arithmetic == "stable")
     return None
 
 

@@ -1,16 +1,19 @@
 """Arrays of doubles reach the kernels unchecked, and must fare as checked ones do."""
 
 import pickle
+from fractions import Fraction
 
 import numpy as np
 import pytest
 import scipy.optimize
+import workloads
 
 from simcone import Cone, InputError, Polyhedron, nnls, project, verify
 from simcone.engine.kernels import compiled
 from simcone.engine.kernels.projecting import nnls_plain
 
 needs_kernels = pytest.mark.skipif(not compiled.INSTRUCTIONS, reason="needs the kernels")
+fractions = np.vectorize(Fraction, [object])
 
 
 def problem(n, m, seed=0):
@@ -75,3 +78,38 @@ def test_many_points_on_a_tall_matrix_are_refined_to_the_last_bits(limits):
     found, exact = project(region, Z), project(region, Z, arithmetic="exact")
     assert set(found.proof) == {"floating-point"}
     assert np.allclose(found.coefficients, exact.coefficients.astype(float), rtol=1e-15, atol=0)
+
+
+@needs_kernels
+@pytest.mark.parametrize("spread", [1, 1e-3])
+@pytest.mark.parametrize("order", "CF")
+def test_one_point_on_a_very_tall_matrix_is_proved_by_the_kernels(spread, order):
+    A, z = problem(30_000, 5)
+    A = np.asarray(1 + spread * A, order=order)
+    z = A @ [1, -1, 2, 0, 1] + z
+    found, exact = project(A, z), project(A, z, arithmetic="exact")
+    assert compiled.are_plain(A, z)
+    assert (found.method, found.face, found.face_proved) == ("lawson-hanson", exact.face, True)
+    assert all(abs(exact.coefficients - fractions(found.coefficients)) <= found.coefficient_bounds)
+    errors = exact.point - fractions(found.point)
+    assert errors @ errors <= Fraction(found.error_bound) ** 2
+
+
+@needs_kernels
+@pytest.mark.parametrize("make", [workloads.dummies, workloads.centred_shares])
+def test_of_very_tall_dependent_columns_the_kernels_take_only_stable(make):
+    A, z = make(np.random.default_rng(0), 20_000)
+    assert (compiled.are_plain(A, z), compiled.are_plain(A, z, stable=True)) == (False, True)
+    x, distance = nnls_plain(A, z, None)
+    assert 0 <= x.min() <= x.max() < 10
+    assert distance == pytest.approx(project(A, z, arithmetic="stable", max_iterations=99).distance)
+    assert np.array_equal(x, project(A, z, arithmetic="stable").coefficients)
+
+
+@pytest.mark.parametrize("solve", [project, nnls])
+@pytest.mark.parametrize("bad", [np.nan, np.inf])
+def test_an_entry_of_a_very_tall_matrix_that_is_not_finite_is_named(solve, bad):
+    A, z = problem(30_000, 3)
+    A[0, 1] = bad
+    with pytest.raises(InputError, match=r"A\[0, 1\]: .* not a finite number"):
+        solve(A, z)
