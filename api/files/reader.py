@@ -16,7 +16,7 @@ from simcone.core.input.options import check_choice, check_count
 from simcone.files import unpack
 from simcone.files.decoding import decode
 from simcone.files.formats import binary
-from simcone.files.formats.market import read_market
+from simcone.files.formats.market import is_market, read_market
 from simcone.files.formats.nested import read_json
 from simcone.files.formats.text import read_text
 from simcone.files.formats.workbook import read_workbook
@@ -134,7 +134,7 @@ def parse(content: bytes, name: str, reading: Reading) -> Numbers:
         return binary.read_mat(content, reading)
     unpack.check_cell_count(unpack.in_pieces(content))
     text = decode(content, reading)
-    if re.match(r"(?i)\s*%%?MatrixMarket", text):
+    if is_market(text, name):
         return read_market(text, reading)
     if re.match(r'\s*(\{\s*["}]|\[\s*[-0-9"\[\]{])', text) or name.lower().endswith(".json"):
         return read_json(text, reading)

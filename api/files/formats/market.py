@@ -22,6 +22,8 @@ from simcone.files.decoding import unix_lines
 from simcone.files.formats.compressed import check_sides
 from simcone.files.reading import Reading
 
+_MARK = re.compile(r"(?i)%%?MatrixMarket")
+_HEAD = 100_000  # characters in which to look for it
 _BANNER = re.compile(
     r"(?i)\s*%%?MatrixMarket\s+matrix\s+(array|coordinate)\s+(real|double|integer|pattern)"
     r"\s+(general|symmetric|skew-symmetric)\s*"
@@ -40,9 +42,18 @@ class _Entries(NamedTuple):
     values: Array
 
 
+def is_market(text: str, name: str) -> bool:
+    """Also with a banner that is misplaced or lost, since the entries would pass for a table."""
+    return name.lower().endswith((".mtx", ".mtx.gz")) or bool(_MARK.search(text, 0, _HEAD))
+
+
 def read_market(text: str, reading: Reading) -> Numbers:
     text = unix_lines(text)
     first = text.lstrip().partition("\n")[0]
+    if not _MARK.match(first):
+        raise InputError(
+            f"line 1: a Matrix Market file must start with %%MatrixMarket, not {excerpt(first, 70)}"
+        )
     if not (banner := _BANNER.fullmatch(first)):
         raise InputError(
             f"line 1: only real Matrix Market matrices are read, not {excerpt(first, 70)}"

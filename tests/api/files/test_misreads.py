@@ -120,3 +120,19 @@ def test_matrix_market_decimals_load_densely_up_to_the_limit_on_entries():
     assert text(f"{banner}5001 5000 1\n1 1 0.1\n").shape == (5001, 5000)
     with pytest.raises(simcone.LimitError, match="as_float64"):
         text(f"{banner}10001 10000 1\n1 1 0.1\n")
+
+
+BANNER, TRIPLETS = "%%MatrixMarket matrix coordinate real general\n", "3 2 2\n1 1 5\n2 2 7\n"
+
+
+@pytest.mark.parametrize("above", ["% from the lab\n", "Survey\n", "\x1b[1m"])
+def test_triplets_under_a_misplaced_banner_are_no_table(above):
+    with pytest.raises(simcone.InputError, match="line 1: a Matrix Market file must start with"):
+        text(above + BANNER + TRIPLETS)
+    assert text("\n" + BANNER + TRIPLETS).values.tolist() == [[5, 0], [0, 7], [0, 0]]
+
+
+def test_triplets_in_an_mtx_file_without_a_banner_are_no_table():
+    Path("f.mtx").write_text(TRIPLETS)
+    with pytest.raises(simcone.InputError, match="must start with %%MatrixMarket, not '3 2 2'"):
+        simcone.load("f.mtx")
