@@ -18,6 +18,7 @@ from simcone.files.selection import chosen, parse_selection
 
 _INDEX_NAME = re.compile(r"(?i)id|idx|index|row|rowname|no\.?|nr\.?|#|unnamed: 0")
 _SUMMARY = re.compile(r"(?i)(grand )?totals?:?|sum:?|mean:?|average:?")
+_AXIS = re.compile(r"(?i)(year|month|day|date|time|wave(length|number)|nm|frequency|band)s?\b")
 _ESCAPED = re.compile(r"'+[=+\-@\t\r]")
 
 
@@ -76,6 +77,8 @@ def read_rows(rows: list[Row], reading: Reading, semicolons: bool = False) -> Nu
     count = len(columns)
     if len(data) > 1 and (word := next(filter(_SUMMARY.fullmatch, data[-1].cells), None)):
         reading.notes.append(f"line {data[-1].line} ({word!r}) taken as data, like the others")
+    if names and name_column is None and count > 1 and columns[0] == 0 and _AXIS.match(names[0]):
+        reading.notes.append(f"{excerpt(names[0])} taken as data (@ makes it the row names)")
 
     def place(index: int) -> str:
         return f"line {data[index // count].line}, column {columns[index % count] + 1}"

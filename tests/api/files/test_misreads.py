@@ -42,6 +42,15 @@ def test_a_row_of_totals_is_pointed_out():
     assert "line 4 ('Total') taken as data" in repr(text("n,a\np,1\nq,2\nTotal,3\n"))
 
 
+@pytest.mark.parametrize("heading", ["Year", "Wavelength (nm)"])
+def test_a_first_column_that_may_only_label_the_rows_is_pointed_out(heading):
+    content = f"{heading},a,b\n1970,1,2\n1971,3,4\n"
+    assert text(content).shape == (2, 3)
+    assert f"'{heading}' taken as data" in repr(text(content))
+    for key in (f"@{heading}", "a,b", heading):
+        assert "taken as data" not in repr(text(content, key=key))
+
+
 def test_a_formula_counts_only_once_calculated():
     with zipfile.ZipFile(sheet([1, 987], [0, 1])) as archive:
         parts = {name: archive.read(name) for name in archive.namelist()}
