@@ -337,7 +337,7 @@ cdef inline double by_candidate(Audit *audit, Case *case) noexcept nogil:
 
 
 cdef inline bint judge_backward(Audit *audit, Case *case, bint is_refit, double *best) noexcept nogil:
-    """Lowers `best`. Whether that is small, or else r is the residual of the face of c.
+    """Lowers `best`. Whether that is small, or else r is the residual of the face of a feasible c.
 
     A better witness is then unlikely to gain a factor of ten. Only the choice rests on that.
     """
@@ -355,12 +355,22 @@ cdef inline bint judge_backward(Audit *audit, Case *case, bint is_refit, double 
         return True
     for j in range(case.A.m):
         if pattern_at(given, j) == FREE:
+            if room(given, j) < 2.0**-30 * fabs(given.high[j]):  # d might put it on the bound
+                return False
             defect = max(defect, fabs(case.slack[j]) + case.slack_error[j])
-        elif case.trial.high[j] != clipped(given, j):
+        elif case.trial.high[j] != given.high[j]:  # also if c is past that bound
             return False
     if case.A.has_equality and defect == 0:  # at a vertex, the fit leaves the multiplier open
         return False
     return 10 * PROMISED < best[0] < INFINITY and defect < 2.0**-70
+
+
+cdef inline bint is_next_to(Trial *given, Trial *trial, Py_ssize_t m) noexcept nogil:
+    cdef Py_ssize_t j
+    cdef double gap = 0, size = 0
+    for j in range(m):
+        gap, size = max(gap, fabs(given.high[j] - trial.high[j])), max(size, fabs(given.high[j]))
+    return gap <= PROMISED * size
 
 
 cdef inline bint is_past_zero(Trial *given, Py_ssize_t m) noexcept nogil:
@@ -385,14 +395,16 @@ cdef inline bint audit_one(Job *job, Py_ssize_t index) noexcept nogil:
     """Proposals start from the face of c, so that among many solutions they find the one near c.
 
     Next comes a careful one, and last a cold one. For a backward error, the second and third are
-    instead a quick and a careful refit of that face.
+    instead a quick and a careful refit of that face. A large one is declined if c is next to a
+    solution, since it would make a right answer look wrong.
     """
     cdef Audit *audit = &job.audit
     cdef Case *case = &job.case
     cdef Trial *trial = &case.trial
     cdef Py_ssize_t j, m = case.A.m
     cdef bint is_point = audit.question == POINT_ERROR or audit.question == POLAR_ERROR
-    cdef bint is_decided = False, is_backward = audit.question == BACKWARD_ERROR
+    cdef bint is_decided = False, seems_right = False
+    cdef bint is_backward = audit.question == BACKWARD_ERROR
     cdef double best = INFINITY
     cdef int attempt
     audit.is_cone = job.region.is_cone
@@ -412,7 +424,9 @@ cdef inline bint audit_one(Job *job, Py_ssize_t index) noexcept nogil:
         if not (job.proposer.propose(job.work, trial) and find_residual(case)):
             continue
         if is_backward:
+            seems_right |= attempt == 0 and is_next_to(&audit.given, trial, m)
             is_decided = judge_backward(audit, case, attempt > 0, &best)
+            is_decided &= best <= PROMISED or not seems_right
         else:
             is_decided = judge_candidate(audit, case, &job.given)
         if is_decided:

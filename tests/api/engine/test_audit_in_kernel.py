@@ -162,6 +162,26 @@ def test_backward_errors_have_exact_witnesses(kind, shape):
     assert checked
 
 
+def test_a_candidate_just_past_a_bound_is_not_measured_against_another_solution():
+    box = simcone.Polyhedron([[2.0, -2, -2]], bounds=([0.5, -1, -1], [0.5, 1, 2]))
+    x = [0.49999999999998396, 1.0000000000000109, -0.49999999899993913]
+    audit = simcone.certify(box, [-2e-9], x)
+    assert audit.backward_error <= 1e-12
+    assert audit.diagnosis.startswith("right")
+
+
+def test_a_rounded_solution_is_right_even_if_it_cancels():
+    problem = Problem(108, "plain", "capped")
+    audit = simcone.certify(problem.set, problem.z, np.array(problem.solutions[-1], dtype=float))
+    assert audit.backward_error <= 1e-15
+    assert audit.diagnosis.startswith("right:")
+
+
+def test_a_candidate_just_inside_a_bound_has_a_small_backward_error():
+    box = simcone.Polyhedron([[1.0, 0], [1, 1]], bounds=(-1, 1))
+    assert simcone.certify(box, [3.0, 1.25], [1 - 2**-52, 0.25]).backward_error <= 1e-15
+
+
 @pytest.mark.parametrize("shape", SETS)
 @pytest.mark.parametrize("kind", ["plain", "integers"])
 def test_the_two_paths_agree(kind, shape, monkeypatch):
