@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 
 from simcone.core.exact.codec import format_rational, parse_rational
-from simcone.core.exact.decimals import decimal_text, exact_value, rounded
+from simcone.core.exact.decimals import decimal_text, exact_value, rounded, widened
 from simcone.core.frozen import Array, object_array
 from simcone.core.polyhedra.constraints import Constraints
 
@@ -54,14 +54,14 @@ def numerals(values: Array, digits: int | None, within: Constraints | None = Non
 def bound_numerals(bounds: Array, values: Array, texts: Array) -> Array:
     """Bounds on the errors of `values`, widened to hold for their `texts` too, and rounded up."""
 
-    def widened(bound: float, value: object, text: str) -> str:
+    def numeral(bound: float, value: object, text: str) -> str:
         if bound == math.inf:
             return "inf"
-        total = Fraction(bound) + abs(parse_rational(text) - exact_value(value))
+        total = widened(bound, value, parse_rational(text))
         return decimal_text(rounded(total, _BOUND_DIGITS, ROUND_CEILING))
 
     entries = (part.ravel().tolist() for part in (bounds, values, texts))
-    return object_array(list(map(widened, *entries))).reshape(bounds.shape)
+    return object_array(list(map(numeral, *entries))).reshape(bounds.shape)
 
 
 def _is_between(value: Fraction, low: Fraction | None, high: Fraction | None) -> bool:

@@ -11,6 +11,7 @@ from typing import Any
 import mpmath
 import numpy as np
 
+from simcone.core.exact.decimals import widened
 from simcone.core.exact.precision import to_mpf
 
 MAX_ITEMS = 8  # of a vector, or of each side of a matrix
@@ -90,8 +91,7 @@ def bound_as_shown(bound: float, value: float) -> float:
     """
     if not (math.isfinite(bound) and math.isfinite(value)):
         return math.inf
-    gap = abs(Fraction(text(value)) - Fraction(value))
-    return float(bound_text(Fraction(bound) + gap, 1))
+    return float(bound_text(widened(bound, value, Fraction(text(value))), 1))
 
 
 def summary_text(summary: Summary) -> str:

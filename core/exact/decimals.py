@@ -15,6 +15,11 @@ def exact_value(number: Any) -> Fraction:
     return int(-mantissa if sign else mantissa) * Fraction(2) ** int(exponent)
 
 
+def widened(bound: float, value: Any, written: Fraction) -> Fraction:
+    """From a finite bound on the error of `value`, one on the error of what is written for it."""
+    return Fraction(bound) + abs(written - exact_value(value))
+
+
 def rounded(value: Fraction, digits: int, rounding: str = ROUND_HALF_EVEN) -> Decimal:
     """To so many significant digits, whatever the caller's decimal context is."""
     context = Context(digits, rounding, MIN_EMIN, MAX_EMAX, clamp=0, traps=[])

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 import scipy.optimize
 import workloads
+from oracle import exact
 
 from simcone import Cone, InputError, Polyhedron, nnls, project, verify
 from simcone.engine.kernels import compiled
 from simcone.engine.kernels.projecting import nnls_plain
 
 needs_kernels = pytest.mark.skipif(not compiled.INSTRUCTIONS, reason="needs the kernels")
-fractions = np.vectorize(Fraction, [object])
 
 
 def problem(n, m, seed=0):
@@ -75,9 +75,9 @@ def test_many_points_on_a_tall_matrix_are_refined_to_the_last_bits(limits):
     A = 1 + rng.random((40, 6)) / 100
     Z = A @ rng.dirichlet(np.ones(6), 9).T + rng.standard_normal((40, 9)) / 300
     region = Polyhedron(A, **limits) if limits else A
-    found, exact = project(region, Z), project(region, Z, arithmetic="exact")
+    found, truth = project(region, Z), project(region, Z, arithmetic="exact")
     assert set(found.proof) == {"floating-point"}
-    assert np.allclose(found.coefficients, exact.coefficients.astype(float), rtol=1e-15, atol=0)
+    assert np.allclose(found.coefficients, truth.coefficients.astype(float), rtol=1e-15, atol=0)
 
 
 @needs_kernels
@@ -87,11 +87,11 @@ def test_one_point_on_a_very_tall_matrix_is_proved_by_the_kernels(spread, order)
     A, z = problem(30_000, 5)
     A = np.asarray(1 + spread * A, order=order)
     z = A @ [1, -1, 2, 0, 1] + z
-    found, exact = project(A, z), project(A, z, arithmetic="exact")
+    found, truth = project(A, z), project(A, z, arithmetic="exact")
     assert compiled.are_plain(A, z)
-    assert (found.method, found.face, found.face_proved) == ("lawson-hanson", exact.face, True)
-    assert all(abs(exact.coefficients - fractions(found.coefficients)) <= found.coefficient_bounds)
-    errors = exact.point - fractions(found.point)
+    assert (found.method, found.face, found.face_proved) == ("lawson-hanson", truth.face, True)
+    assert all(abs(truth.coefficients - exact(found.coefficients)) <= found.coefficient_bounds)
+    errors = truth.point - exact(found.point)
     assert errors @ errors <= Fraction(found.error_bound) ** 2
 
 
