@@ -91,7 +91,11 @@ def bound_as_shown(bound: float, value: float) -> float:
     """
     if not (math.isfinite(bound) and math.isfinite(value)):
         return math.inf
-    return float(bound_text(widened(bound, value, Fraction(text(value))), 1))
+    total = widened(bound, value, Fraction(text(value)))
+    shown = float(bound_text(total, 1))
+    while shown < math.inf and Fraction(text(shown)) < total:  # a subnormal has too few digits
+        shown = math.nextafter(shown, math.inf)
+    return shown
 
 
 def summary_text(summary: Summary) -> str:

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 from simcone import InputError, MissingExtraError, certify, project
+from simcone.core.display.summary import bound_as_shown
 
 A = pd.DataFrame([[3, 0], [0, 2], [0, 0]], list("pqr"), ["oak", "elm"])
 Z = pd.DataFrame([[1, 6], [-1, 1], [0, 4]], list("pqr"), ["north", "south"])
@@ -83,3 +84,9 @@ def test_a_shown_bound_holds_for_the_digits_beside_it(arithmetic, either_path):
         for shown in (in_table, in_vectors):
             for (digits, bound), true in zip(shown, exact, strict=True):
                 assert abs(Fraction(digits) - true) <= Fraction(bound) < 1e-14
+
+
+@pytest.mark.parametrize(("bound", "value"), [(0.0, 5e-324), (5e-324, 1.5e-323), (1e-322, 3e-321)])
+def test_a_shown_bound_does_not_underflow(bound, value):
+    gap = abs(Fraction(repr(value)) - Fraction(value))
+    assert Fraction(repr(bound_as_shown(bound, value))) >= Fraction(bound) + gap
