@@ -43,8 +43,17 @@ class _Entries(NamedTuple):
 
 
 def is_market(text: str, name: str) -> bool:
-    """Also with a banner that is misplaced or lost, since the entries would pass for a table."""
-    return name.lower().endswith((".mtx", ".mtx.gz")) or bool(_MARK.search(text, 0, _HEAD))
+    """Also with a banner that is misplaced or lost, since the entries would pass for a table.
+
+    Without a banner, the name must say so, and the first line must count the others.
+    """
+    if _MARK.search(text, 0, _HEAD):
+        return True
+    if not name.lower().endswith((".mtx", ".mtx.gz")):
+        return False
+    lines = _LINE.finditer(unix_lines(text))
+    size = next(lines, None)
+    return size is not None and size[0].split()[2:] == [str(sum(1 for _ in lines))]
 
 
 def read_market(text: str, reading: Reading) -> Numbers:

@@ -145,3 +145,9 @@ def test_triplets_in_an_mtx_file_without_a_banner_are_no_table():
     Path("f.mtx").write_text(TRIPLETS)
     with pytest.raises(simcone.InputError, match="must start with %%MatrixMarket, not '3 2 2'"):
         simcone.load("f.mtx")
+
+
+@pytest.mark.parametrize("content", ["1 2\n3 4\n", "1 2 3\n4 5 6\n"])
+def test_a_plain_table_in_an_mtx_file_still_loads(content):
+    Path("f.mtx").write_text(content)
+    assert simcone.load("f.mtx").values.tolist() == np.loadtxt("f.mtx").tolist()
