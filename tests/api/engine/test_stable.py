@@ -46,9 +46,9 @@ def test_the_promise_holds_on_hard_problems(kind, count):
         assert (result.error_bound, result.backward_error <= 1e-12) == (None, True)
         certificate = result.certificate()
         assert simcone.verify(certificate)
-        # The certificate finds its own witness, which keeps the promise but may be worse.
+        # The certificate finds its own witness, which may be a hair, or some roundings, worse.
         bound = Fraction(certificate.to_dict()["bound"])
-        assert result.backward_error <= bound <= 1e-12
+        assert result.backward_error <= bound <= min(max(1.1 * result.backward_error, 1e-14), 1e-12)
         assert_solves_a_problem_within(A, z, result.coefficients, bound, certificate.to_dict())
         assert backward_error(*problem_of(A, z, result.coefficients)) <= 1e-12
 
