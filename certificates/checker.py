@@ -355,7 +355,7 @@ def require_nonnegative(x: Vector) -> None:
             raise Refuted(f"coefficient {j} is negative")
 
 
-def require_feasible(x: Vector, constraints: Constraints) -> list[tuple[bool, bool]]:
+def require_feasible(x: Vector, constraints: Constraints, of: str = "") -> list[tuple[bool, bool]]:
     """Returns, for each coefficient, whether it can fall and whether it can rise."""
     freedom = []
     for j, (lower, upper) in enumerate(in_step(constraints.lower, constraints.upper)):
@@ -364,11 +364,11 @@ def require_feasible(x: Vector, constraints: Constraints) -> list[tuple[bool, bo
         above = 1 if upper is None else minus(upper, value)[0]
         if below < 0 or above < 0:
             fault = "negative" if constraints.is_cone else "outside its bounds"
-            raise Refuted(f"coefficient {j} is {fault}")
+            raise Refuted(f"{of}coefficient {j} is {fault}")
         freedom.append((below > 0, above > 0))
     for i, gap in enumerate(subtract(constraints.E.times(x), constraints.f).numerators):
         if gap:
-            raise Refuted(f"equality {i} does not hold")
+            raise Refuted(f"{of}equality {i} does not hold")
     return freedom
 
 
@@ -390,6 +390,10 @@ def bounds_faced(slack: list[Ratio], constraints: Constraints, name: str) -> lis
     return faced
 
 
+def name_of_set(constraints: Constraints) -> str:
+    return "the cone" if constraints.is_cone else "the polyhedron"
+
+
 def judge_projection(claim: Projection) -> str:
     """Ax = P_K(z) if x is feasible, and is at the bound at which each slack of z - Ax points.
 
@@ -404,7 +408,7 @@ def judge_projection(claim: Projection) -> str:
         if constraints.is_cone:
             raise Refuted(f"Ax is not orthogonal to z - Ax: generator {j} is used and has slack")
         raise Refuted(f"variable {j} is not at the bound at which its slack points")
-    return f"Ax is the projection of z onto the {'cone' if constraints.is_cone else 'polyhedron'}"
+    return f"Ax is the projection of z onto {name_of_set(constraints)}"
 
 
 def judge_inequality_projection(claim: Projection) -> str:
@@ -413,7 +417,7 @@ def judge_inequality_projection(claim: Projection) -> str:
     return "z + C^T x is the projection of z onto the cone {y : Cy >= 0}"
 
 
-def judge_error_bound(claim: ErrorBound) -> str:
+def require_error_bound(claim: ErrorBound) -> None:
     """lower <= |candidate - P_K(z)| <= upper, by a point q = Ax of K and a y with <y, K> <= h.
 
     h is <nu, f> plus each slack of y times the bound at which it points; on a cone it is 0. With
@@ -423,7 +427,7 @@ def judge_error_bound(claim: ErrorBound) -> str:
     (A, z, x, constraints, multipliers), y, bounds, candidate, is_point = claim
     if not is_point:
         candidate = A.times(candidate)
-    require_feasible(x, constraints)
+    require_feasible(x, constraints, "in the witness, ")
     slack = slacks(claim.projection, y)
     faced = bounds_faced(slack, constraints, "the witness y")
     terms = [(w * p, v * q) for (w, v), (p, q) in in_step(slack, faced) if p]
@@ -437,18 +441,31 @@ def judge_error_bound(claim: ErrorBound) -> str:
         raise Refuted("the witness does not show that the error is at most 'upper'")
     if lower > 0 and not roots_add_up_to_at_most((lower**2, scale), gap, distance):
         raise Refuted("the witness does not show that the error is at least 'lower'")
-    least, most = shown((lower, bounds.denominator), -1), shown((upper, bounds.denominator), 1)
-    return f"the distance from the candidate to the projection is between {least} and {most}"
+
+
+def error_sentence(claim: ErrorBound, point_of_x: str, target: str) -> str:
+    (lower, upper), scale = claim.bounds
+    least, most = shown((lower, scale), -1), shown((upper, scale), 1)
+    rest = f"to the projection of z onto {target} is between {least} and {most}"
+    if claim.is_point:
+        return f"the distance from the candidate point {rest}"
+    return f"the distance from {point_of_x} {rest}. The candidate x itself may still be wrong"
+
+
+def judge_error_bound(claim: ErrorBound) -> str:
+    require_error_bound(claim)
+    return error_sentence(claim, "Ax", name_of_set(claim.projection.constraints))
 
 
 def judge_inequality_error_bound(claim: ErrorBound) -> str:
     """For A = -C^T, a point c is as far from z - P_K(z) as z - c is from P_K(z)."""
     polar = claim.projection._replace(A=claim.projection.A.negated())
     candidate = subtract(polar.z, claim.candidate) if claim.is_point else claim.candidate
-    return judge_error_bound(claim._replace(projection=polar, candidate=candidate))
+    require_error_bound(claim._replace(projection=polar, candidate=candidate))
+    return error_sentence(claim, "z + C^T x", "the cone {y : Cy >= 0}")
 
 
-def judge_backward_error(claim: BackwardError) -> str:
+def require_backward_error(claim: BackwardError) -> None:
     """x solves a problem (A', z') with |a'_j - a_j| <= bound |a_j| and |z' - z| <= bound |z|.
 
     The witness d_j x_j is feasible, with d_j = 1 where x_j = 0. Let t_j = d_j w_j / |y|^2 if the
@@ -460,7 +477,7 @@ def judge_backward_error(claim: BackwardError) -> str:
     (A, z, stretched, constraints, multipliers), y, x, bound = claim
     if constraints.is_cone:
         require_nonnegative(x)
-    freedom = require_feasible(stretched, constraints)
+    freedom = require_feasible(stretched, constraints, "in the witness, ")
     if bound[0] < 0:
         raise Refuted("the bound is negative")
     limit, size, pull = Fraction(*bound) ** 2, squared_norm(y), Fraction(0)
@@ -486,13 +503,28 @@ def judge_backward_error(claim: BackwardError) -> str:
     scale = max(squared_norm(z), 0 if constraints.is_cone else squared_norm(A.times(x)))
     if squared_norm(change) > limit * scale:
         raise Refuted("the witness moves z by more than the bound")
-    return f"the coefficients solve a problem within {shown(bound, 1)} of this one, relatively"
+
+
+def judge_backward_error(claim: BackwardError) -> str:
+    """A bound l becomes l/d, and |d - 1| <= b < 1 gives |1/d - 1| <= b/(1 - b)."""
+    require_backward_error(claim)
+    (p, q), share = claim.bound, shown(claim.bound, 1)
+    start = "the coefficients solve a problem in which each column of A"
+    if claim.projection.constraints.is_cone:
+        return f"{start}, and z, has moved by at most {share} of its length"
+    bounds = f"at most {shown((p, q - p), 1)} times its size" if p < q else "any amount"
+    return (
+        f"{start} and of E has moved by at most {share} of its length, z by at most {share} of "
+        f"the longer of z and Ax, and each bound on x by {bounds}"
+    )
 
 
 def judge_inequality_backward_error(claim: BackwardError) -> str:
     """The multipliers for {y : Cy >= 0} are the coefficients for A = -C^T."""
     polar = claim.projection._replace(A=claim.projection.A.negated())
-    return judge_backward_error(claim._replace(projection=polar))
+    require_backward_error(claim._replace(projection=polar))
+    moved = f"each row of C, and z, has moved by at most {shown(claim.bound, 1)} of its length"
+    return f"the multipliers x solve a problem in which {moved}"
 
 
 def defect(equation: Equation) -> Vector:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -118,6 +119,26 @@ def half_gaps(rounded: Array) -> float:
     """The most by which correctly rounded doubles can be off, in norm."""
     exponents = np.where(rounded == 0, -1074, np.maximum(np.frexp(rounded)[1] - 53, -1074))
     return round_up(RationalVector.of(np.ldexp(1.0, exponents)).norm_bounds()[1] / 2)
+
+
+def what_moves(A: Generators, backward_error: float) -> str:
+    """What a finite backward error allows to change, and by what measure."""
+    share = bound_text(backward_error, 1)
+    if A.constraints is None:
+        part = "row of C" if A.polar else "column of A"
+        return f"each {part}, and z, moves by at most {share} of its length"
+    # A bound l becomes l/d, and |d − 1| ≤ η < 1 gives |1/d − 1| ≤ η/(1 − η).
+    eta = Fraction(backward_error)
+    bounds = f"at most {bound_text(eta / (1 - eta), 1)} times its size" if eta < 1 else "any amount"
+    return (
+        f"each column of A and of E moves by at most {share} of its length, z by at most {share} "
+        f"of the longer of z and Ax, and each bound on x by {bounds}"
+    )
+
+
+def doubt(arithmetic: str) -> str:
+    """The mark of a value that is shown under "Proved", but is proved only in "exact"."""
+    return "" if arithmetic in ("exact", *UNPROVED) else " (not proved)"
 
 
 def verdict(noun: str, arithmetic: str, bound: Any, unique: bool = True) -> str:

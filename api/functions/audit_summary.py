@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Iterable
 from fractions import Fraction
@@ -10,23 +11,26 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from simcone.core.display.summary import Summary, bound_text, text
-from simcone.core.exact.rational import nearest
-from simcone.engine.auditing.diagnosis import RIGHT, kind_of
+from simcone.core.exact.rational import RationalVector, nearest
+from simcone.engine.answer import what_moves
+from simcone.engine.auditing.breach import worst_breach
+from simcone.engine.auditing.diagnosis import NEARBY, OPEN, RIGHT, WRONG, kind_of
 
 if TYPE_CHECKING:
     from simcone.functions.audit import Audit
 
 _WORDS = {True: "yes", False: "no", None: "not decided"}
+_ABOUT_X = {
+    RIGHT: "",
+    NEARBY: ". But x is right only for data within rounding",
+    WRONG: ". The diagnosis is that x is wrong",
+    OPEN: ". Not decided: whether x is right",
+}
 _WORST = 5  # candidates in the table
 _DIAGNOSED = 200  # at some milliseconds each, a display can wait for this many
 
 
 def summary_of_one(audit: Audit, lower: Fraction, upper: Fraction) -> Summary:
-    verdict = f"the error is between {bound_text(lower, -1)} and {bound_text(upper, 1)}"
-    if audit.is_exact:
-        verdict = "the candidate is the projection"
-    elif audit.diagnosis:
-        verdict += " in the point"
     facts: dict[str, Any] = {"diagnosis": audit.diagnosis} if audit.diagnosis else {}
     facts |= {"exact": _WORDS[audit.is_exact], "face correct": _WORDS[audit.face_correct]}
     for label, indices in (("extra", audit.extra), ("missing", audit.missing)):
@@ -42,7 +46,22 @@ def summary_of_one(audit: Audit, lower: Fraction, upper: Fraction) -> Summary:
     if audit.diagnosis:
         facts |= _about_x(audit) | {"unique": _WORDS[audit.unique]}
     facts["proof"] = audit.proof
-    return Summary(f"Proved: {verdict}{_zeros(audit)}", facts)
+    return Summary(f"Proved: {_headline(audit, lower, upper)}", facts)
+
+
+def _headline(audit: Audit, lower: Fraction, upper: Fraction) -> str:
+    """The bounds are about the point, so the line also says where x is worse than that."""
+    error = f"the error is between {bound_text(lower, -1)} and {bound_text(upper, 1)}"
+    if not audit.diagnosis:
+        return "the candidate is the projection" if audit.is_exact else error
+    point = "z + C^T x" if audit._A.polar else "Ax"
+    breach = worst_breach(audit._A, RationalVector.given(audit._candidate[1]))
+    if audit.is_exact and breach:
+        return f"{point} is the projection{_zeros(audit)}, but x is no solution: {breach.text}"
+    if audit.is_exact:
+        return f"the candidate is an exact solution{_zeros(audit)}"
+    headline = f"{error} in the point {point}{_zeros(audit)}{_ABOUT_X[kind_of(audit.diagnosis)]}"
+    return f"{headline}; {breach.text}" if breach else headline
 
 
 def summary_of_many(audit: Audit) -> Summary:
@@ -54,8 +73,12 @@ def summary_of_many(audit: Audit) -> Summary:
     has_x = any(one.diagnosis for one in shown)
     facts: dict[str, Any] = {}
     if has_x and count <= _DIAGNOSED:
-        facts["diagnosis"] = _tally(map(kind_of, audit.diagnosis))
+        kinds = list(map(kind_of, audit.diagnosis))
+        facts["diagnosis"] = _tally(kinds)
+        if set(kinds) != {RIGHT}:
+            verdict += f". The diagnosis of x: {_tally(kinds)}"
     elif has_x:
+        verdict += ". That does not show that their x are right"
         facts["diagnosis"] = "for the worst points only; .diagnosis or --json works out all"
     facts["exact"] = _tally(_WORDS[value] for value in audit.is_exact.tolist())
     facts["face correct"] = _tally(_WORDS[value] for value in audit.face_correct)
@@ -80,9 +103,11 @@ def _row(one: Audit) -> list[Any]:
 
 
 def _about_x(audit: Audit) -> dict[str, str]:
-    bounds = {"error in x": audit.coefficient_bounds, "backward error": audit.backward_error}
-    largest = {label: _largest(values) for label, values in bounds.items()}
-    return {label: "no bound" if v == "inf" else f"at most {v}" for label, v in largest.items()}
+    error, backward = _largest(audit.coefficient_bounds), np.max(audit.backward_error, initial=0.0)
+    return {
+        "error in x": "no bound" if error == "inf" else f"at most {error}",
+        "backward error": "no bound" if backward == math.inf else what_moves(audit._A, backward),
+    }
 
 
 def _largest(bounds: Any) -> str:

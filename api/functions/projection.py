@@ -223,7 +223,11 @@ class Projection(Frozen, Displayable):
         return result
 
     def certificate(self) -> Certificate:
-        """Of a `projection` in "exact", a `backward-error` in "stable", or an `error-bound`."""
+        """Of a `projection` in "exact", a `backward-error` in "stable", or an `error-bound`.
+
+        A `backward-error` finds its witness anew, so its bound can be a little above
+        `backward_error`. It is never above 1e-12.
+        """
         if self._z.values.ndim == 2:
             raise InputError("a certificate is for one point: use .column(j).certificate()")
         if self.arithmetic == "exact":

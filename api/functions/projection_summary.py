@@ -10,9 +10,15 @@ import numpy as np
 
 from simcone.core.display.summary import MAX_ITEMS, Summary, shortened
 from simcone.core.input.arrays import Names
-from simcone.engine.answer import EXACT_PROBLEM, UNPROVED, verdict
+from simcone.engine.answer import EXACT_PROBLEM, UNPROVED, doubt, verdict, what_moves
 from simcone.engine.ill_posed import find_cancellation
-from simcone.functions.projection_table import WORDS, shown_bounds, table_of_many, table_of_one
+from simcone.functions.projection_table import (
+    WORDS,
+    distance_label,
+    shown_bounds,
+    table_of_many,
+    table_of_one,
+)
 
 if TYPE_CHECKING:
     from simcone.functions.projection import Projection
@@ -36,6 +42,8 @@ def projection_summary(whole: Projection) -> Summary:
         first += _caveat(shown)
         if len(shown) < (whole._count or 0) and whole.arithmetic != "exact":
             first += ". Coefficients are checked only for the points shown"
+    if whole.arithmetic == "stable":
+        facts["that problem"] = what_moves(whole._A, np.max(bound, initial=0.0))
     if advice := ill_posed_advice(whole):
         first += ". The problem is ill-posed"
         facts["ill-posed"] = advice
@@ -64,11 +72,12 @@ def _vectors(whole: Projection) -> tuple[list[Projection], dict[str, Any]]:
         for j, result in (shown if whole._count is not None else {...: whole}).items():
             bounds.T[j] = shown_bounds(result, kept)
     facts: dict[str, Any] = {"point names": whole.point_names} if whole.point_names else {}
-    facts |= {"point": whole.point, "polar": whole.polar}
+    point_label = "point (not proved)" if whole.arithmetic == "stable" else "point"
+    facts |= {point_label: whole.point, f"polar{doubt(whole.arithmetic)}": whole.polar}
     facts |= {"names": whole.names} if whole.names else {}
     facts |= {"coefficients": whole.coefficients, "coefficient bounds": bounds}
     if whole._A.constraints:
-        facts[f"bound multipliers{_doubt(whole)}"] = whole.bound_multipliers
+        facts[f"bound multipliers{doubt(whole.arithmetic)}"] = whole.bound_multipliers
     facts |= _faces(whole, each, None) | _work(whole)
     return [whole] if whole._count is None else list(shown.values()), facts
 
@@ -82,7 +91,7 @@ def _faces(whole: Projection, each: Callable[[_Field], Any], names: Names) -> di
         facts["at lower"] = each(lambda result: named(result.at_lower))
         facts["at upper"] = each(lambda result: named(result.at_upper))
         if len(whole.multipliers):
-            facts[f"multipliers{_doubt(whole)}"] = whole.multipliers
+            facts[f"multipliers{doubt(whole.arithmetic)}"] = whole.multipliers
     if whole.arithmetic != "exact":
         facts["face proved"] = each(lambda result: WORDS[result.face_proved])
     if whole.arithmetic not in UNPROVED:
@@ -91,16 +100,13 @@ def _faces(whole: Projection, each: Callable[[_Field], Any], names: Names) -> di
 
 
 def _work(whole: Projection) -> dict[str, Any]:
-    facts = {"distance": whole.distance, "method": whole.method, "iterations": whole.iterations}
+    facts = {distance_label(whole): whole.distance}
+    facts |= {"method": whole.method, "iterations": whole.iterations}
     if np.any(whole.finishing_steps):
         facts["finishing steps"] = whole.finishing_steps
     if whole.arithmetic in ("verified", "rounded", "stable"):
         facts["proof"] = whole.proof
     return facts
-
-
-def _doubt(result: Projection) -> str:
-    return "" if result.arithmetic == "exact" else " (not proved)"
 
 
 def ill_posed_advice(result: Projection) -> str | None:

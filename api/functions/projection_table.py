@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from simcone.core.display.summary import MAX_ITEMS, bound_as_shown, printable, shortened, text
 from simcone.core.exact.decimals import decimal_text, exact_value, rounded
 from simcone.core.frozen import Array
-from simcone.engine.answer import UNPROVED
+from simcone.engine.answer import UNPROVED, doubt
 
 if TYPE_CHECKING:
     from simcone.functions.projection import Projection
@@ -37,8 +37,8 @@ def table_of_one(result: Projection) -> CoefficientTable:
     if result.arithmetic not in (*UNPROVED, "exact"):
         columns["error at most"] = shown_bounds(result, kept)
     if result._A.constraints:
-        doubt = "" if result.arithmetic == "exact" else " (not proved)"
-        columns[f"bound multiplier{doubt}"] = list(map(_brief, result.bound_multipliers))
+        label = f"bound multiplier{doubt(result.arithmetic)}"
+        columns[label] = list(map(_brief, result.bound_multipliers))
     rows = [[... if i is ... else column[i] for column in columns.values()] for i in kept]
     return CoefficientTable(list(columns), rows, [result], notes)
 
@@ -76,6 +76,11 @@ def shown_bounds(result: Projection, kept: list[Any]) -> Array:
     return bounds
 
 
+def distance_label(result: Projection) -> str:
+    """No bound covers the distance, and even in "exact" it is a rounded square root."""
+    return "distance" + (" (rounded)" if result.arithmetic == "exact" else doubt(result.arithmetic))
+
+
 def _rows_to_show(shown: list[Projection]) -> tuple[list[Any], dict[str, str]]:
     """Of a long table, the zeros give way first."""
     every = range(len(shown[0].coefficients))
@@ -101,7 +106,7 @@ def _cells(result: Projection, kept: list[Any]) -> list[str]:
 
 
 def _about(result: Projection) -> dict[str, str]:
-    about = {"distance": _brief(result.distance)}
+    about = {distance_label(result): _brief(result.distance)}
     if result.arithmetic not in (*UNPROVED, "exact"):
         about["face proved"] = WORDS[result.face_proved]
     if result.arithmetic not in UNPROVED:

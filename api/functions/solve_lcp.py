@@ -61,7 +61,8 @@ class LCPSolution(Frozen, Displayable):
         return solution_certificate("lcp", problem, x, bound, RationalVector.of(solution))
 
     def _summary(self) -> Summary:
-        facts = {"x": self.x, "w": self.w, "iterations": self.iterations}
+        w_label = "w (not proved)" if self.arithmetic == "verified" else "w"
+        facts = {"x": self.x, w_label: self.w, "iterations": self.iterations}
         if self.error_bound is None and self.backward_error is not None:
             change = bound_text(self.backward_error, 1)
             line = f"Proved: x solves the problem with q changed by at most {change}, relatively"

@@ -77,7 +77,14 @@ def bound_text(value: Fraction | float, direction: int) -> str:
         return str(value and "inf")
     exact = Fraction(value)
     power = math.floor(math.log10(exact.numerator) - math.log10(exact.denominator))
+    # The logarithms are rounded, so next to a power of ten they can be one off.
+    if exact < Fraction(10) ** power:
+        power -= 1
+    elif exact >= Fraction(10) ** (power + 1):
+        power += 1
     digits = direction * math.ceil(direction * exact / Fraction(10) ** (power - 2))
+    if digits == 1000:
+        digits, power = 100, power + 1
     if -3 <= power <= 2:
         return f"{digits / 10 ** (2 - power):.{2 - power}f}"
     return f"{digits / 100:.2f}e{power}"

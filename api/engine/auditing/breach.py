@@ -1,4 +1,4 @@
-"""The constraint of a polyhedron that a candidate breaks the most."""
+"""The constraint that a candidate breaks the most."""
 
 from __future__ import annotations
 
@@ -12,59 +12,87 @@ from simcone.core.display.summary import bound_text, text
 from simcone.core.exact.rational import RationalVector
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Names, Numbers
+from simcone.core.input.arrays import Numbers
 from simcone.core.input.candidates import column_names
 from simcone.core.polyhedra.constraints import Constraints
+from simcone.core.shapes import Shape
 
 
 class Breach(NamedTuple):
-    """No x̃ meets the constraint unless some |x̃ⱼ − xⱼ| is at least `share`·|xⱼ|."""
+    """`share` compares the breach with x as a whole, so rounding leaves one of about 1e-16."""
 
     share: Fraction
     text: str
+    is_of_bound: bool = False
 
 
 def worst_breach(A: Generators, x: RationalVector) -> Breach | None:
-    """None if x is feasible, and on a cone."""
-    if A.constraints is None:
-        return None
-    names = column_names(A.numbers)
-    breaches = [*_of_bounds(A.constraints, x, names), *_of_equalities(A.constraints, x)]
-    return max(breaches, default=None)
+    """None if x is feasible."""
+    return max([*_of_bounds(A, x), *_of_equalities(A.constraints, x)], default=None)
 
 
 def worst_breaches(A: Generators, X: Numbers, wanted: Array) -> Iterator[Breach | None]:
     """`worst_breach` for each column of X. Those in the mask hold doubles; the others get None."""
-    if (constraints := A.constraints) is None or not wanted.any():
+    if not wanted.any():
         yield from [None] * len(wanted)
         return
-    box, x = constraints.doubles, X.values.T
-    outside: Array = box.has_lower & (x < box.lower) | box.has_upper & (x > box.upper)
+    x, constraints = X.values.T, A.constraints
+    outside = (x < 0 if constraints is None else constraints.doubles.clipped(x) != x).any(axis=1)
     for j, is_wanted in enumerate(wanted.tolist()):
-        if not is_wanted:
-            yield None
-        elif outside[j].any():
+        if is_wanted and outside[j]:
             yield worst_breach(A, RationalVector.of(x[j]))
-        else:
+        elif is_wanted and constraints:
             yield max(_of_equalities(constraints, RationalVector.of(x[j])), default=None)
+        else:
+            yield None
 
 
-def _of_bounds(constraints: Constraints, x: RationalVector, names: Names) -> Iterator[Breach]:
-    excess = x - constraints.clipped(x)
-    for j in np.flatnonzero(excess.numerators).tolist():
-        side = "above its upper" if excess[j] > 0 else "below its lower"
-        where = f"x[{text(names[j]) if names else j}] is {side} bound"
-        yield _breach(where, abs(excess[j]), abs(x[j]))
+def clipped(A: Generators, x: RationalVector) -> RationalVector:
+    return x.positive_part() if A.constraints is None else A.constraints.clipped(x)
 
 
-def _of_equalities(constraints: Constraints, x: RationalVector) -> Iterator[Breach]:
+def for_equal_columns(A: Generators, x: RationalVector) -> RationalVector:
+    """The coefficients that x would be if all columns had about the length 1."""
+    if isinstance(A.numbers, Shape):
+        squares = A.numbers.squares().numerators
+        return x.shifted(np.array([v.bit_length() // 2 for v in squares], int))
+    return x.shifted(A.scaled.exponents)
+
+
+def largest(vector: RationalVector) -> Fraction:
+    return Fraction(max(map(abs, vector.numerators), default=0), vector.denominator)
+
+
+def _of_bounds(A: Generators, x: RationalVector) -> Iterator[Breach]:
+    """The worst as given, and for columns of equal length, so that no unit can hide a breach."""
+    excess, names = x - clipped(A, x), column_names(A.numbers)
+    if not excess.numerators.any():
+        return
+    for beyond, whole in ((excess, x), (for_equal_columns(A, excess), for_equal_columns(A, x))):
+        j = int(np.argmax(np.abs(beyond.numerators)))
+        if A.constraints is None:
+            fault = "negative"
+        else:
+            fault = "above its upper bound" if excess[j] > 0 else "below its lower bound"
+        where = f"x[{text(names[j]) if names else j}] is {fault}"
+        share = _share(abs(beyond[j]), largest(whole))
+        yield Breach(share, _by_about(where, excess[j]), is_of_bound=True)
+
+
+def _of_equalities(constraints: Constraints | None, x: RationalVector) -> Iterator[Breach]:
+    if constraints is None:
+        return
     gap = constraints.gap(x)
     for i in np.flatnonzero(gap.numerators).tolist():
         row = i - constraints.has_total
         terms = abs(RationalVector.of(constraints.E.values[i])).dot(abs(x))
         where = "x misses the total" if row < 0 else f"x misses equality {row}"
-        yield _breach(where, abs(gap[i]), terms)
+        yield Breach(_share(abs(gap[i]), terms), _by_about(where, gap[i]))
 
 
-def _breach(where: str, amount: Fraction, size: Fraction) -> Breach:
-    return Breach(amount / max(size, amount), f"{where} by about {bound_text(amount, 1)}")
+def _share(amount: Fraction, size: Fraction) -> Fraction:
+    return amount / (size + amount)
+
+
+def _by_about(where: str, amount: Fraction) -> str:
+    return f"{where} by about {bound_text(abs(amount), 1)}"

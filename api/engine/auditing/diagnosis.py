@@ -13,16 +13,23 @@ import numpy as np
 
 from simcone.core.display.summary import bound_text
 from simcone.core.exact.rational import RationalVector
-from simcone.core.floats.problem import ScaledProblem, Unit
 from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Numbers
+from simcone.core.input.arrays import Numbers, narrowest
 from simcone.core.input.candidates import column_of
 from simcone.core.input.implicit import Implicit
-from simcone.core.shapes import Shape
-from simcone.engine.auditing.breach import Breach, worst_breach, worst_breaches
+from simcone.engine.answer import what_moves
+from simcone.engine.auditing.breach import (
+    Breach,
+    clipped,
+    for_equal_columns,
+    largest,
+    worst_breach,
+    worst_breaches,
+)
 from simcone.engine.auditing.many import entry_of, judge_one
+from simcone.engine.auditing.many_coefficients import backward_errors, prove_one
 from simcone.engine.auditing.one import Judgement
 
 RIGHT, NEARBY, WRONG, OPEN = "right", "right for data within rounding", "wrong", "not decided"
@@ -37,30 +44,25 @@ class _Signs(NamedTuple):
     is_stable: Any
     point_is_close: Any
     point_is_off: Any
-    is_negative: Any
+
+
+class _Evidence(NamedTuple):
+    """What is proved of one candidate. Large upper bounds are never the ground for "wrong"."""
+
+    signs: _Signs
+    breach: Breach | None
+    face_correct: bool | None
+    point_off_by_at_least: Fraction | float
+    backward_error: float
+    x_off_by_at_most: float
 
 
 @allows_underflow
 def diagnose(
     A: Generators, z: Numbers, x: Numbers, judged: Judgement, backward: float, bounds: Array
 ) -> str:
-    """One of the four kinds, a colon, and the grounds.
-
-    `backward` and `bounds` are upper bounds, so a large one is never the ground for "wrong".
-    """
-    given = RationalVector.given(x)
-    size = RationalVector.given(z).norm_bounds()[0]
-    if A.constraints:
-        size = max(size, A.integers.times(given).norm_bounds()[0])
-    signs = _Signs(
-        is_close=_is_close(A, z, given, bounds),
-        is_stable=backward <= ROUNDING,
-        point_is_close=judged.upper <= CLOSE * size,
-        point_is_off=judged.lower > ROUNDING * size,
-        is_negative=A.constraints is None and bool((-given).support().any()),
-    )
-    numbers = judged.lower, backward, bounds.max(initial=0.0)
-    return _with_breach(signs, judged.face_correct, *numbers, breach=worst_breach(A, given))
+    """One of the four kinds, a colon, and the grounds."""
+    return _diagnosis(A, z, x, _evidence(A, z, x, judged, backward, bounds))
 
 
 @allows_underflow
@@ -74,13 +76,34 @@ def diagnose_many(
     breaches = worst_breaches(A, X, is_plain)
     sentences = []
     for j, (row, breach) in enumerate(zip(rows, breaches)):
-        if is_plain[j]:
-            sentences.append(_with_breach(_Signs(*signs[j]), *row, breach=breach))
+        if is_plain[j] and breach is None:
+            sentences.append(_sentence(A, _Evidence(_Signs(*signs[j]), None, *row)))
             continue
         z, x = column_of(Z, j), column_of(X, j)
-        one = entry_of(judged, j) or judge_one(A, z, "coefficients", x, None)
-        sentences.append(diagnose(A, z, x, one, backward[j], bounds[:, j]))
+        if is_plain[j]:
+            evidence = _Evidence(_Signs(*signs[j]), breach, *row)
+        else:
+            one = entry_of(judged, j) or judge_one(A, z, "coefficients", x, None)
+            evidence = _evidence(A, z, x, one, backward[j], bounds[:, j])
+        sentences.append(_diagnosis(A, z, x, evidence))
     return tuple(sentences)
+
+
+def _evidence(
+    A: Generators, z: Numbers, x: Numbers, judged: Judgement, backward: float, bounds: Array
+) -> _Evidence:
+    given = RationalVector.given(x)
+    size = RationalVector.given(z).norm_bounds()[0]
+    if A.constraints:
+        size = max(size, A.integers.times(given).norm_bounds()[0])
+    signs = _Signs(
+        is_close=_is_close(A, given, bounds),
+        is_stable=backward <= ROUNDING,
+        point_is_close=judged.upper <= CLOSE * size,
+        point_is_off=judged.lower > ROUNDING * size,
+    )
+    breach, worst = worst_breach(A, given), bounds.max(initial=0.0)
+    return _Evidence(signs, breach, judged.face_correct, judged.lower, backward, worst)
 
 
 def _signs_of_many(
@@ -95,53 +118,61 @@ def _signs_of_many(
     x, z = X.values, Z.values if Z.values.ndim == 2 else Z.values[:, None]
     sizes = np.abs(x)
     is_plain = np.ones(X.shape[1], dtype=bool)
-    for largest in (sizes.max(axis=0, initial=0), np.abs(z).max(axis=0, initial=0), judged.upper):
-        is_plain &= (largest == 0) | (largest > 1e-100) & (largest < 1e100)
+    for size in (sizes.max(axis=0, initial=0), np.abs(z).max(axis=0, initial=0), judged.upper):
+        is_plain &= (size == 0) | (size > 1e-100) & (size < 1e100)
     with np.errstate(over="ignore", invalid="ignore"):
         size = np.linalg.norm(z, axis=0)
         if A.constraints:
             size = np.maximum(size, np.linalg.norm(A.numbers.values @ x, axis=0))
         is_close = np.ones_like(is_plain)
         for scales in (1.0, np.ldexp(1.0, exponents)):
-            error, largest = ((v * scales).max(axis=0, initial=0) for v in (bounds, sizes))
-            is_close &= error <= float(CLOSE) * largest
+            error, top = ((v * scales).max(axis=0, initial=0) for v in (bounds, sizes))
+            is_close &= error <= float(CLOSE) * top
     signs = _Signs(
         is_close=is_close,
         is_stable=backward <= float(ROUNDING),
         point_is_close=judged.upper <= float(CLOSE) * size,
         point_is_off=judged.lower > float(ROUNDING) * size,
-        is_negative=(x < 0).any(axis=0) & (A.constraints is None),
     )
     return is_plain, np.column_stack(signs).tolist()
 
 
-def _with_breach(signs: _Signs, *facts: Any, breach: Breach | None) -> str:
-    sentence = _sentence(signs, breach, *facts)
-    return sentence if breach is None or breach.text in sentence else f"{sentence}; {breach.text}"
+def _diagnosis(A: Generators, z: Numbers, x: Numbers, evidence: _Evidence) -> str:
+    """The sentence, and any constraint that x breaks."""
+    sentence, breach = _sentence(A, evidence), evidence.breach
+    if breach is None or breach.text in sentence:
+        return sentence
+    if not (breach.is_of_bound and breach.share <= ROUNDING):
+        return f"{sentence}; {breach.text}"
+    if kind_of(sentence) in (RIGHT, NEARBY):
+        return f"{sentence}; {breach.text}, and clipping mends that"
+    kind, _, grounds = _once_clipped(A, z, x).partition(": ")
+    if kind in (RIGHT, NEARBY):
+        return f"{kind}: {breach.text}, and clipping mends that: once clipped, {grounds}"
+    return f"{sentence}; {breach.text}"
 
 
-def _sentence(
-    signs: _Signs,
-    breach: Breach | None,
-    face_correct: bool | None,
-    lower: Fraction | float,
-    backward: float,
-    largest: float,
-) -> str:
+def _once_clipped(A: Generators, z: Numbers, x: Numbers) -> str:
+    x = x.with_values(narrowest(clipped(A, RationalVector.given(x)).fractions()))
+    judged = judge_one(A, z, "coefficients", x, None)
+    backward, bounds = float(backward_errors(A, z, x)), prove_one(A, z, x).bounds
+    return _sentence(A, _evidence(A, z, x, judged, backward, bounds))
+
+
+def _sentence(A: Generators, evidence: _Evidence) -> str:
+    signs, breach, face_correct, lower, backward, off_by = evidence
     if signs.is_close and (signs.is_stable or signs.point_is_close):
-        if largest == 0:
+        if off_by == 0:
             return f"{RIGHT}: x is an exact solution"
         but = ", but the face is not correct" if face_correct is False else ""
-        return f"{RIGHT}: x is within {bound_text(largest, 1)} of a solution in each entry{but}"
+        return f"{RIGHT}: x is within {bound_text(off_by, 1)} of a solution in each entry{but}"
     if signs.is_stable:
         return (
-            f"{NEARBY}: x solves a problem within {bound_text(backward, 1)} of this one, so the "
-            f"problem is at fault for its error, {_at_most(largest)}"
+            f"{NEARBY}: x solves a problem in which {what_moves(A, backward)}, so the "
+            f"problem is at fault for its error, {_at_most(off_by)}"
         )
     if breach and breach.share > ROUNDING:
         return f"{WRONG}: {breach.text}, which is more than rounding"
-    if signs.is_negative:
-        return f"{WRONG}: x has a negative entry, so it solves no problem of this kind"
     unexplained = "and rounding of the data is not proved to explain that"
     if signs.point_is_off:
         return f"{WRONG}: the point is off by at least {bound_text(lower, -1)}, {unexplained}"
@@ -160,19 +191,10 @@ def _at_most(bound: float) -> str:
     return f"of up to {bound_text(bound, 1)} in an entry"
 
 
-def _is_close(A: Generators, z: Numbers, x: RationalVector, bounds: Array) -> bool:
+def _is_close(A: Generators, x: RationalVector, bounds: Array) -> bool:
     """As given, and for columns of equal length, so that no unit can hide an error."""
     if not np.isfinite(bounds).all():
         return False
-    pair = RationalVector.of(bounds), x
-    if isinstance(A.numbers, Shape):
-        exponents = np.array([v.bit_length() // 2 for v in A.numbers.squares().numerators], int)
-        scaled = tuple(vector.shifted(exponents) for vector in pair)
-    else:
-        problem = ScaledProblem(A.scaled, z)
-        scaled = tuple(problem.as_scaled(vector, Unit.COEFFICIENT) for vector in pair)
-    return all(_largest(error) <= CLOSE * _largest(size) for error, size in (pair, scaled))
-
-
-def _largest(vector: RationalVector) -> Fraction:
-    return Fraction(max(map(abs, vector.numerators), default=0), vector.denominator)
+    errors = RationalVector.of(bounds)
+    pairs = (errors, x), (for_equal_columns(A, errors), for_equal_columns(A, x))
+    return all(largest(error) <= CLOSE * largest(size) for error, size in pairs)

@@ -88,7 +88,7 @@ def test_a_column_keeps_bounds_that_doubles_cannot_hold():
     audit = certify([[1]], [1], [[10**400, 1 + Fraction(1, 10**400)]], tolerance=1)
     assert audit.error_upper[0] == np.inf
     assert list(audit.is_exact) == [False, False]
-    assert "0.99e400 and 1.01e400" in repr(audit.column(0))
+    assert "9.99e399 and 1.01e400" in repr(audit.column(0))
     assert all(simcone.verify(audit.column(j).certificate()) for j in range(2))
 
 
@@ -119,7 +119,7 @@ def test_a_small_error_in_the_point_does_not_pass_for_a_right_x():
         ([[3]], [1], [1 / 3], "right: x is within 1.86e-17"),
         (EYE, [1, -1], [1, 1e-13], "but the face is not correct"),
         (EYE, [1, -1], [2, 0], "wrong: the point is off by at least"),
-        ([[1, 1]], [1], [2, -1], "wrong: x has a negative entry"),
+        ([[1, 1]], [1], [2, -1], "wrong: x[1] is negative by about 1.00"),
         ([[1e-30, 0], [0, 1]], [1, 1], [1e30, 2], "wrong"),
         ([[1e-30, 0], [0, 1]], [1, 1e-20], [1e30, 2e-20], "right"),
     ],
