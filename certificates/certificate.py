@@ -30,6 +30,8 @@ from simcone.core.shapes import Steps
 class Certificate(Frozen, Displayable):
     """A claim with all that is needed to check it. Holding one proves nothing; `verify` does."""
 
+    _reads_doubles = False
+
     claim: str
     _json: str
 
@@ -61,6 +63,8 @@ class Certificate(Frozen, Displayable):
 @dataclass(frozen=True, repr=False)
 class Verdict(Frozen, Displayable):
     """Truthy if the certificate proves its claim."""
+
+    _reads_doubles = False
 
     proved: bool
     claim: str

@@ -2,17 +2,40 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import cached_property, wraps
+from inspect import isfunction
 from typing import Any, ClassVar
 
 from simcone.core.display.summary import Summary, summary_text
 from simcone.core.display.typeset import summary_html, summary_latex, sympy_value
 from simcone.core.errors import InputError, excerpt
+from simcone.core.floats.rounding import require_standard_arithmetic
 
 
 class Displayable:
-    """Text in a terminal and typeset HTML in a notebook, both from one `Summary`."""
+    """Text in a terminal and typeset HTML in a notebook, both from one `Summary`.
+
+    A result outlives the call that made it, and another library may have changed the rounding mode
+    since. So each public property and method of a subclass, and each display, tests the mode first.
+    """
 
     _main: ClassVar[str | None] = None  # the field that `to_sympy` gives by default
+    _reads_doubles: ClassVar[bool] = True  # if not, the rounding mode does not matter
+
+    def __init_subclass__(cls) -> None:
+        if not cls._reads_doubles:
+            return
+        members = {"to_sympy": cls.to_sympy, **vars(cls)}
+        for name, member in members.items():
+            if name.startswith("_") and name != "_summary":
+                continue
+            if isinstance(member, cached_property):
+                member.func = _testing_the_mode(member.func)
+            elif isinstance(member, property) and member.fget:
+                setattr(cls, name, member.getter(_testing_the_mode(member.fget)))
+            elif isfunction(member):
+                setattr(cls, name, _testing_the_mode(member))
 
     def _summary(self) -> Summary:
         raise NotImplementedError
@@ -43,3 +66,12 @@ class Displayable:
             return self.to_sympy(self._main)
         summary = self._summary()
         return sympy_value(list(summary.rows or summary.facts.items()))
+
+
+def _testing_the_mode(function: Callable[..., Any]) -> Callable[..., Any]:
+    @wraps(function)
+    def tested(*arguments: Any, **options: Any) -> Any:
+        require_standard_arithmetic()
+        return function(*arguments, **options)
+
+    return tested

@@ -1,12 +1,15 @@
 """Another library can change how the processor rounds. No proof may come of that."""
 
 import ctypes
+import dataclasses
 import platform
 from contextlib import contextmanager
 from fractions import Fraction
 
 import numpy as np
 import pytest
+import scipy.sparse
+from stored_results import field_names
 
 import simcone
 from simcone import Cone, project, theory
@@ -60,6 +63,36 @@ def test_a_call_is_refused_and_leaves_the_cone_unharmed(call):
             call(K, result)
         assert list(project(K, Z, arithmetic="exact").point) == truth
         assert list(project(K, Z, arithmetic="rounded").point) == list(map(float, truth))
+
+
+RESULTS = {
+    "audit": lambda: simcone.certify([[1.0]], [0.0], [1e-310]),
+    "audits": lambda: simcone.certify([[1.0]], [0.0], [[1e-310, 0]]),
+    "projection": lambda: project(TINY, Z),
+    "sparse": lambda: project(scipy.sparse.eye_array(201) * 1e-310, -np.ones(201)),
+    "lcp": lambda: simcone.solve_lcp([[3.0]], [-1e-310]),
+    "ave": lambda: simcone.solve_ave([[4.0]], [1e-310]),
+    "trace": lambda: simcone.newton(TINY, Z, arithmetic="exact"),
+    "cone": lambda: Cone(TINY),
+}
+
+
+@pytest.mark.parametrize("make", RESULTS.values(), ids=RESULTS)
+@pytest.mark.parametrize("bits", MODES.values(), ids=MODES)
+def test_each_lazy_field_and_display_is_refused(make, bits):
+    result = make()
+    lazy = set(field_names(result)) - {field.name for field in dataclasses.fields(result)}
+    readers = [lambda name=name: getattr(result, name) for name in lazy]
+    for read in [*readers, result.__repr__, result._repr_html_, result.to_latex, result.to_sympy]:
+        with pytest.raises(simcone.SimconeError, match="rounding mode"), control_bits(bits):
+            read()
+    assert repr(result) == repr(make())
+
+
+def test_a_certificate_needs_no_rounding_mode():
+    certificate = project(TINY, Z, arithmetic="exact").certificate()
+    with control_bits(MODES["flush"] | MODES["read as 0"]):
+        assert repr(simcone.verify(certificate)).startswith("Proved")
 
 
 SMALL = np.array([[1, 1e-200, 0], [1e-200, 1, 1e-170], [1e-310, 1e-200, 1]])
