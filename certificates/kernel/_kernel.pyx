@@ -229,12 +229,12 @@ cdef class Packed:
         cdef Matrix *matrix = &self.region.A
         cdef Arena arena = Arena(NULL, 0)
         cdef Py_ssize_t j
-        table_of(A, b"d", False, &job.given)
+        cdef bint readable = table_of(A, b"d", False, &job.given)
         matrix.n, matrix.m = job.given.rows, job.given.columns
         matrix.has_equality, matrix.wide = level is not None, wide and has_wide_lanes()
-        fitting_table(lower, b"d", False, matrix.m, 1, &low)
-        fitting_table(upper, b"d", False, matrix.m, 1, &high)
-        if not (matrix.has_equality < matrix.n < 2**24 and 0 < matrix.m < 2**16):
+        readable &= fitting_table(lower, b"d", False, matrix.m, 1, &low)
+        readable &= fitting_table(upper, b"d", False, matrix.m, 1, &high)
+        if not (readable and matrix.has_equality < matrix.n < 2**24 and 0 < matrix.m < 2**16):
             return
         matrix.height, matrix.width = in_blocks(matrix.n), in_blocks(matrix.m + 2)
         lay_out_region(&self.region, &arena)
@@ -274,9 +274,9 @@ cdef class Packed:
         cdef Py_ssize_t j, n = A.n - A.has_equality
         if Z is None or x is None or facts is None:
             raise TypeError("the kernel needs points, and arrays for their coefficients and facts")
-        table_of(Z, b"d", False, &job.given)
+        cdef bint readable = table_of(Z, b"d", False, &job.given)
         cdef Py_ssize_t count = job.given.columns
-        fitting_table(starts, b"?", False, A.m, count, &job.starts)
+        readable &= fitting_table(starts, b"?", False, A.m, count, &job.starts)
         fitting_table(x, b"d", True, A.m, count, &job.x)
         fitting_table(point, b"d", True, n, count, &job.point)
         fitting_table(residual, b"d", True, n, count, &job.residual)
@@ -285,7 +285,7 @@ cdef class Packed:
             raise ValueError(f"the kernel needs points of {n} rows, and contiguous columns to fill")
         job.task, job.region, job.goal, job.succeeded = SOLVE, &self.region, goal, False
         job.proposer = <Proposer *> PyCapsule_GetPointer(proposer, b"simcone.Proposer")
-        if self.usable and (self.region.is_cone or goal == VERIFIED):
+        if self.usable and readable and (self.region.is_cone or goal == VERIFIED):
             run(&job, not self.is_shared)
         for j in range(0 if job.succeeded else count):
             write(&job.facts, <int> BOUND, j, INFINITY)
@@ -305,8 +305,9 @@ cdef class Packed:
         table_of(Z, b"d", False, &job.given)
         cdef Py_ssize_t count = job.given.columns
         cdef bint is_point = question == POINT_ERROR or question == POLAR_ERROR
-        fitting_table(Z, b"d", False, n, count, &job.given)
-        fitting_table(candidates, b"d", False, n if is_point else A.m, count, &audit.candidates)
+        cdef Py_ssize_t length = n if is_point else A.m
+        cdef bint readable = fitting_table(Z, b"d", False, n, count, &job.given)
+        readable &= fitting_table(candidates, b"d", False, length, count, &audit.candidates)
         fitting_table(findings, b"d", True, <int> FINDINGS, count, &audit.findings)
         if question == COEFFICIENTS:
             fitting_table(entries, b"d", True, A.m, count, &audit.bounds)
@@ -314,7 +315,7 @@ cdef class Packed:
             fitting_table(entries, b"b", True, A.m, count, &audit.marks)
         job.task, job.region, job.goal, audit.question = AUDIT, &self.region, VERIFIED, question
         job.proposer = <Proposer *> PyCapsule_GetPointer(proposer, b"simcone.Proposer")
-        if self.usable and POINT_ERROR <= question <= BACKWARD_ERROR:
+        if self.usable and readable and POINT_ERROR <= question <= BACKWARD_ERROR:
             run(&job, not self.is_shared)
         for j in range(0 if job.succeeded else count):
             write(&audit.findings, <int> IS_DECIDED, j, 0)

@@ -19,32 +19,44 @@ cdef inline void write(Table *table, Py_ssize_t i, Py_ssize_t j, double value) n
     memcpy(table.data + i * table.down + j * table.across, &value, 8)
 
 
+cdef inline bint is_native(const char *format, char kind) noexcept nogil:
+    """Whether a buffer's format is `kind` in this machine's byte order, marked as that or not."""
+    cdef int one = 1
+    cdef char own_order = b"<" if (<char *> &one)[0] else b">"
+    if format[0] == b"@" or format[0] == b"=" or format[0] == own_order:
+        format += 1
+    return format[0] == kind and format[1] == 0
+
+
 cdef int table_of(array, char kind, bint writable, Table *table) except -1:
-    """The caller keeps the array alive. None gives an empty table."""
+    """False if the entries cannot be read as `kind`: the caller must then decline them.
+
+    The caller keeps the array alive. None gives an empty table.
+    """
     cdef Py_buffer view
     table[0] = Table(NULL, 0, 0, 0, 0)
     if array is None:
-        return 0
+        return True
     PyObject_GetBuffer(array, &view, PyBUF_RECORDS if writable else PyBUF_RECORDS_RO)
-    cdef char *code = view.format + (view.format[0] == b"=")
-    cdef bint fits = code[0] == kind and code[1] == 0 and 1 <= view.ndim <= 2
+    cdef bint readable = is_native(view.format, kind)
+    cdef bint fits = 1 <= view.ndim <= 2 and (readable or not writable)
     if fits:
         table[0] = Table(<char *> view.buf, view.shape[0], 1, view.strides[0], 0)
     if fits and view.ndim == 2:
         table.columns, table.across = view.shape[1], view.strides[1]
     PyBuffer_Release(&view)
     if not fits:
-        raise TypeError("the kernel takes vectors and matrices of native doubles, and masks")
-    return 0
+        raise TypeError("the kernel takes vectors and matrices, and fills only native ones")
+    return readable
 
 
 cdef int fitting_table(
     array, char kind, bint writable, Py_ssize_t rows, Py_ssize_t columns, Table *table
 ) except -1:
-    table_of(array, kind, writable, table)
+    cdef bint readable = table_of(array, kind, writable, table)
     if array is not None and (table.rows != rows or table.columns != columns):
         raise ValueError(f"the kernel needs a {rows} x {columns} array here")
-    return 0
+    return readable
 
 
 cdef struct Region:

@@ -11,7 +11,8 @@
 #include <stdint.h>
 #include <string.h>
 
-#if defined(__FAST_MATH__) || __FINITE_MATH_ONLY__ || FLT_EVAL_METHOD != 0
+/* Method 16 differs from 0 only for _Float16 (ISO/IEC TS 18661-3): neither widens a double. */
+#if defined(__FAST_MATH__) || __FINITE_MATH_ONLY__ || (FLT_EVAL_METHOD != 0 && FLT_EVAL_METHOD != 16)
 #error "the kernels need plain IEEE doubles"
 #endif
 

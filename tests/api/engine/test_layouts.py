@@ -1,13 +1,21 @@
 """Arrays of each layout and shape. `make sanitize` runs these under AddressSanitizer."""
 
+import io
+import pickle
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+import scipy.io
+import scipy.sparse
 from oracle import bounded_solutions, exact, nearest_point, within
 
+import simcone
 from simcone import Cone, Polyhedron, certify, nnls, project
+from simcone.certificates import check_moreau
 from simcone.engine.kernels import chunks, compiled
+from simcone.engine.kernels.projecting import solve_plain
 
 
 def strided(array):
@@ -24,6 +32,25 @@ def read_only(array):
     return np.frombuffer(array.tobytes(), array.dtype).reshape(array.shape)
 
 
+def from_matlab(array):
+    scipy.io.savemat(file := io.BytesIO(), {"array": array})
+    return scipy.io.loadmat(file)["array"]
+
+
+def marked(array):
+    """The machine's own byte order, but spelled out, as in the buffer format `<d`."""
+    return array.view(array.dtype.newbyteorder("<" if sys.byteorder == "little" else ">"))
+
+
+def with_fields(array):
+    """Its dtype equals the plain one, and its buffer is that of a record."""
+    return array.view(np.dtype((array.dtype, [("value", array.dtype)])))
+
+
+class Subclass(np.ndarray):
+    pass
+
+
 LAYOUTS = {
     "C": np.ascontiguousarray,
     "Fortran": np.asfortranarray,
@@ -33,6 +60,17 @@ LAYOUTS = {
     "unaligned": unaligned,
     "byte-swapped": lambda array: array.astype(array.dtype.newbyteorder()),
     "read-only": read_only,
+    "marked": marked,
+    "marked and unaligned": lambda array: unaligned(marked(array)),
+    "with fields": with_fields,
+}
+LABELLINGS = {
+    "loadmat": from_matlab,
+    "ctypes": lambda array: np.ctypeslib.as_array(np.ctypeslib.as_ctypes(array.copy())),
+    "metadata": lambda array: array.view(np.dtype(array.dtype, metadata={"unit": "m"})),
+    "unpickled": lambda array: pickle.loads(pickle.dumps(array)),
+    "subclass": lambda array: marked(array).view(Subclass),
+    "masked": lambda array: np.ma.array(marked(array)),
 }
 SETS = {
     "cone": Cone,
@@ -99,6 +137,58 @@ def test_audits(layout):
         assert within(point, truth, audit.error_upper[j])
 
 
+def answers_of_each_function(given):
+    """`given` makes each argument from a plain matrix. A vector is one column of such a one."""
+    rng = np.random.default_rng(0)
+    square = np.eye(3) * 4 + rng.random((3, 3))
+    A, Z, X, S, M = map(
+        given, (*problem(5, 3, 9)[:2], rng.random((3, 9)), square, square + square.T)
+    )
+    limits = given(np.array([[-1, 0.5], [0, 1], [-np.inf, 2]]))
+    z, x, row = Z[:, 0], X[:, 0], given(np.ones((1, 3)))
+    box = Polyhedron(A, bounds=(limits[:, 0], limits[:, 1]), equalities=(row, row[0, :1]))
+    for K in (A, Cone.from_inequalities(A.T), box):
+        for points, candidates in ((z, x), (Z, X)):
+            result, audit = project(K, points), certify(K, points, candidates)
+            yield from (result.coefficients, result.error_bound, result.coefficient_bounds)
+            yield from (audit.error_upper, audit.coefficient_bounds, audit.backward_error)
+            yield certify(K, points, point=points).error_upper
+            yield project(K, points, start=candidates, arithmetic="stable").point
+    yield from (project(A, z, arithmetic=way).point for way in ("float", "exact", "rounded"))
+    yield simcone.verify(project(A, z).certificate()).proved
+    yield from nnls(A, z)
+    yield from nnls(A.T, x)
+    yield check_moreau(A, z, coefficients=x).holds
+    yield simcone.newton(S, x, x).solution
+    yield simcone.newton(simcone.Gram(M), x).solution
+    yield simcone.newton_side_by_side(S, x).float.solution
+    yield from (simcone.solve_lcp(M, Z[:3, 0]).x, simcone.solve_ave(S, x).x)
+    yield [trial.steps for trial in simcone.compare(S, x, methods=["auto"]).rows]
+    yield from (project(shape(z), Z).point for shape in (Cone.monotone, Cone.convex))
+
+
+@pytest.fixture(scope="module")
+def plain_answers():
+    return list(answers_of_each_function(np.array))
+
+
+@pytest.mark.parametrize("name", [name for name in LAYOUTS | LABELLINGS if name != "broadcast"])
+def test_each_function_answers_as_for_a_plain_array(name, plain_answers):
+    answers = answers_of_each_function((LAYOUTS | LABELLINGS)[name])
+    for found, expected in zip(answers, plain_answers, strict=True):
+        assert np.allclose(np.array(found, float), np.array(expected, float), 1e-9, 1e-12, True)
+
+
+def test_a_sparse_matrix_from_loadmat():
+    A, z = from_matlab(scipy.sparse.eye_array(300).tocsc()), marked(np.arange(300.0) - 100)
+    assert np.array_equal(nnls(A, z)[0], np.maximum(z, 0))
+
+
+def test_the_kernels_take_an_array_from_loadmat(kernels):
+    A, Z = map(from_matlab, problem(5, 3, 1)[:2])
+    assert solve_plain(A, Z[:, 0], "verified") is not None
+
+
 @each_set
 @pytest.mark.parametrize("shape", SHAPES, ids=str)
 def test_shapes(shape, make):
@@ -163,11 +253,12 @@ def in_kernel(A, Z, starts, wide=True):
 @pytest.mark.parametrize("shape", SHAPES, ids=str)
 def test_the_kernels_read_each_layout_alike_with_and_without_avx2(shape, layout, kernels):
     A, Z, starts = map(layout, problem(*shape, 11))
-    if not A.dtype.isnative:
-        with pytest.raises(TypeError, match="native doubles"):
-            in_kernel(A, Z, starts)
+    if not A.dtype.isnative or A.dtype.names:
+        plain_A, plain_Z = A.astype(float), Z.astype(float)
+        assert np.isinf(in_kernel(A, plain_Z, None)[-1]).all()
+        assert np.isinf(in_kernel(plain_A, Z, None)[-1]).all()
         return
-    expected = in_kernel(A.copy(), Z.copy(), starts.copy())
+    expected = in_kernel(A.astype(float, "C"), Z.astype(float, "C"), starts.copy())
     assert np.isfinite(expected[-1]).any() or A.strides[1] == 0  # equal columns may be declined
     for wide in (True, False):
         assert all(map(np.array_equal, in_kernel(A, Z, starts, wide), expected))
