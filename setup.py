@@ -18,13 +18,19 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 from setuptools.errors import CCompilerError, ExecError, PlatformError
 
+# Linking with -Ofast adds code that flushes subnormals in the whole process, whatever -f follows.
+ADDED = [
+    "-O3" if flag == "-Ofast" else flag
+    for flag in shlex.split(os.environ.get("SIMCONE_CFLAGS", ""))
+]
 # The error-free steps must not be fused or reordered, so those flags come last.
 # No flag names a processor.
 FLAGS = [
     *("-O3", "-g0", "-Wno-psabi"),
-    *shlex.split(os.environ.get("SIMCONE_CFLAGS", "")),
+    *ADDED,
     *("-ffp-contract=off", "-fno-fast-math", "-fno-math-errno"),
 ]
+LINK_FLAGS = [*FLAGS, "-fno-unsafe-math-optimizations"]  # its opposite adds that code too
 SHARED = "core/compiled"
 KEPT = Path("build/kernels")
 UNCHECKED = {
@@ -44,7 +50,7 @@ def kernel_in(folder: str) -> Extension:
         include_dirs=[SHARED],
         depends=sorted(file.as_posix() for file in files if file.is_file()),
         extra_compile_args=FLAGS,
-        extra_link_args=FLAGS,
+        extra_link_args=LINK_FLAGS,
     )
 
 

@@ -28,15 +28,19 @@ __all__ = [
     "packed_for",
 ]
 
-try:
-    from simcone.certificates import _kernel as judge
-    from simcone.solvers._kernel import PROPOSER
-except ImportError:
-    INSTRUCTIONS, STATUS = None, "general path: the kernels were not compiled"
-else:
-    INSTRUCTIONS, STATUS = judge.instructions(), "general path: the kernels failed their self-test"
+INSTRUCTIONS: str | None = None
+# Where Python runs without the GIL, the mere import of a kernel turns it on.
 if os.environ.get("SIMCONE_KERNELS") == "0":
-    INSTRUCTIONS, STATUS = None, "general path: SIMCONE_KERNELS=0"
+    STATUS = "general path: SIMCONE_KERNELS=0"
+else:
+    try:
+        from simcone.certificates import _kernel as judge
+        from simcone.solvers._kernel import PROPOSER
+    except ImportError:
+        STATUS = "general path: the kernels were not compiled"
+    else:
+        INSTRUCTIONS = judge.instructions()
+        STATUS = "general path: the kernels failed their self-test"
 if INSTRUCTIONS:
     STATUS = f"compiled kernels, {INSTRUCTIONS}"
 
@@ -68,7 +72,7 @@ def packed_for(A: Generators, Z: Numbers, *, stable: bool = False) -> Packed | N
 def are_plain(A: Any, z: Any, *, stable: bool = False) -> bool:
     """Whether the kernels can take a caller's matrix and one point as they are, unchecked.
 
-    They decline entries that are not finite, and a changed rounding mode.
+    They decline entries that are not finite or that they cannot read, and a changed rounding mode.
     """
     return (
         type(A) is type(z) is np.ndarray
