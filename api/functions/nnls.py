@@ -28,7 +28,8 @@ def nnls(A: Any, b: Any, *, maxiter: int | None = None, atol: Any = _UNSET) -> t
     """Solve min ‖Ax − b‖₂ for x ≥ 0, with SciPy's arguments, results and exception types.
 
     x is the answer of `project` in "stable", and rnorm is ‖Ax − b‖₂ for that very x.
-    Without `maxiter` there is no limit on the steps. `atol` is ignored, as in SciPy.
+    Without `maxiter` there is no limit on the steps. `atol` is there for programs written for
+    SciPy before 1.18; it has no effect, and gives a DeprecationWarning.
 
     >>> nnls([[1, 0], [1, 0], [0, 1]], [2, 1, -1])[0]
     array([1.5, 0. ])

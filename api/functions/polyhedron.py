@@ -25,10 +25,11 @@ from simcone.engine.emptiness import require_feasible
 class Polyhedron(Frozen, Displayable):
     """The set {Ax : lower ≤ x ≤ upper, sum(x) = total, Ex = f}, for `project` and `certify`.
 
-    `bounds` is (lower, upper): numbers or vectors, with None or an infinity for no bound.
-    A pandas Series or a dict is matched to the columns of A by name, and what a dict leaves out
-    keeps the default. `total` is the sum of all of x. `equalities` is (E, f). An empty set is an
-    InputError that names the conflict.
+    `bounds` is (lower, upper): numbers or vectors, with None or an infinity for no bound. It may
+    be a `scipy.optimize.Bounds`, but not a pair for each variable. A labelled vector or a dict is
+    matched to the columns of A by name, and what a dict leaves out keeps the default. `total` is
+    the sum of all of x. `equalities` is (E, f). An empty set is an InputError that names the
+    conflict.
 
     >>> from simcone import project
     >>> weights = project(Polyhedron([[1, 0], [0, 1]], total=1), [2, "3/2"]).coefficients

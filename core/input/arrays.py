@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -15,10 +14,12 @@ from simcone.core.errors import InputError, excerpt
 from simcone.core.floats.blas import column_squares
 from simcone.core.floats.rounding import require_standard_arithmetic
 from simcone.core.frozen import CACHE, Array, Frozen, object_array, read_only
+from simcone.core.input.containers import contents_of
+from simcone.core.input.containers import place as place
 from simcone.core.input.entries import convert_entry, from_mpf
+from simcone.core.input.frames import Names as Names
+from simcone.core.input.frames import fits_doubles
 from simcone.core.limits import check_bits, check_shape
-
-Names = tuple[str, ...] | None
 
 
 class Labels(NamedTuple):
@@ -114,24 +115,14 @@ def as_numbers(data: Any, name: str) -> Numbers:
         return data
     if isinstance(numbers := getattr(data, "__dict__", {}).get("_numbers"), Numbers):
         return numbers
-    if is_pandas(data):
-        return _from_pandas(data, name)
     if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(data):
         from simcone.core.input.implicit import from_sparse
 
         return from_sparse(data, name)
-    if is_symbolic_matrix(data):
-        shape = (data.rows, data.cols)
-        check_shape(shape, name)
-        entries = object_array(data[i, j] for i, j in np.ndindex(shape))
-        return _from_array(entries.reshape(shape), name)
-    if np.ma.is_masked(data):
-        index = np.argwhere(np.ma.getmaskarray(data))[0]
-        raise InputError(f"{place(name, index)} is masked")
-    if _is_sequence(data) and not isinstance(data, np.ndarray):
-        return _from_array(_from_nested(data, name), name)
-    if hasattr(data, "__array__"):
-        return _from_array(np.asarray(data), name)
+    if contents := contents_of(data, name):
+        numbers = _from_array(contents.entries, name)
+        labels = Labels(contents.rows, contents.columns)
+        return numbers if labels == _NO_LABELS else numbers.with_labels(labels)
     if reason := getattr(type(data), "_not_an_array", None):
         raise InputError(f"{name} is {reason}")
     raise InputError(f"{name} must be an array or a list of numbers, not {excerpt(data)}")
@@ -144,10 +135,6 @@ def as_matrix(data: Any, name: str) -> Numbers:
     return matrix
 
 
-def place(name: str, index: Any) -> str:
-    return f"{name}[{', '.join(str(i) for i in index)}]" if len(index) else name
-
-
 def narrowest(entries: Array) -> Array:
     """An array of `Fraction`s as float64 if that loses nothing, and otherwise as it is."""
     for entry in entries.flat:
@@ -157,55 +144,6 @@ def narrowest(entries: Array) -> Array:
         if (numerator / denominator).as_integer_ratio() != (numerator, denominator):
             return entries
     return entries.astype(float)
-
-
-def _is_sequence(data: Any) -> bool:
-    if isinstance(data, np.ndarray):
-        return data.ndim > 0
-    return isinstance(data, Sequence) and not isinstance(data, str | bytes | bytearray)
-
-
-def is_symbolic_matrix(data: Any) -> bool:
-    return hasattr(data, "rows") and hasattr(data, "cols")
-
-
-def _from_nested(rows: Sequence[Any], name: str) -> Array:
-    if len(rows) == 0 or not _is_sequence(rows[0]):
-        check_shape((len(rows),), name)
-        return object_array(rows)
-    width = len(rows[0])
-    check_shape((len(rows), width), name)
-    for i, row in enumerate(rows):
-        if not _is_sequence(row) or len(row) != width:
-            found = f"has {len(row)}" if _is_sequence(row) else "is not a row"
-            raise InputError(f"{name} is ragged: row 0 has {width} entries, but row {i} {found}")
-    return object_array(entry for row in rows for entry in row).reshape(len(rows), width)
-
-
-def is_pandas(data: Any) -> bool:
-    if (pandas := sys.modules.get("pandas")) is None:
-        return False
-    kinds = pandas.DataFrame, pandas.Series, pandas.Index, pandas.api.extensions.ExtensionArray
-    return isinstance(data, kinds)
-
-
-def _from_pandas(data: Any, name: str) -> Numbers:
-    check_shape(data.shape, name)
-    is_frame = hasattr(data, "columns")
-    dtypes = set(data.dtypes) if is_frame else {data.dtype}
-    if len(dtypes) <= 1 and all(isinstance(d, np.dtype) or d.kind == "f" for d in dtypes):
-        array = np.asarray(data)
-    elif is_frame:
-        # A common dtype would round integers, or cast the gap in a sparse column to an integer.
-        array = np.column_stack([_pandas_entries(column) for _, column in data.items()])
-    else:
-        array = _pandas_entries(data)
-    names = [tuple(map(str, axis)) for axis in getattr(data, "axes", ())]
-    return replace(_from_array(array, name), labels=Labels(*names))
-
-
-def _pandas_entries(column: Any) -> Array:
-    return np.asarray(column.astype(object), dtype=object)
 
 
 def _from_array(array: Array, name: str) -> Numbers:
@@ -227,10 +165,7 @@ def _from_array(array: Array, name: str) -> Numbers:
                     f"{place(name, index)}: {values[tuple(index)]} is not a finite number"
                 )
         return Numbers(read_only(values), values.size > 0, squares=squares)
-    if (
-        kind in "biu"
-        and -(2**53) <= int(array.min(initial=0)) <= int(array.max(initial=0)) <= 2**53
-    ):
+    if fits_doubles(array):
         return Numbers(read_only(array.astype(float)))
     if kind == "c" and np.any(array.imag):
         index = tuple(np.argwhere(array.imag)[0])

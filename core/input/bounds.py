@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping, Set
+from collections.abc import Iterator, Mapping, Set
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -21,9 +22,16 @@ from simcone.core.input.arrays import (
     Numbers,
     as_numbers,
     exported_values,
-    is_pandas,
     narrowest,
     place,
+)
+from simcone.core.input.containers import contents_of
+from simcone.core.input.frames import Labelled
+from simcone.core.input.pairs import (
+    HOW_TO_WRITE_PAIRS,
+    looks_like_pairs,
+    sides_of_scipy,
+    warn_if_meant_as_pairs,
 )
 from simcone.core.input.vectors import as_vector, is_counting, order_by_name
 from simcone.core.polyhedra.constraints import Constraints
@@ -37,16 +45,17 @@ _COLUMNS = "A has {} columns"
 def as_constraints(A: Numbers, bounds: Any, total: Any, equalities: Any) -> Constraints:
     """Whether any x meets them all is not decided here."""
     m, names = A.shape[1], A.labels.columns
-    given_lower, given_upper = _two(bounds, "bounds", "(lower, upper) of numbers or vectors")
-    lower, has_lower = _bound(given_lower, "lower", m, names)
-    upper, has_upper = _bound(given_upper, "upper", m, names)
-    for j in np.flatnonzero(has_lower & has_upper & (lower.values > upper.values))[:1]:
-        low, high = (text(exported_values(part)[j]) for part in (lower, upper))
-        is_rounding = lower.has_floats != upper.has_floats and _are_close(lower, upper, j)
-        raise InputError(
-            f"the lower bound {low} of variable {label(j, names)} is above its upper bound {high}"
-            + "; a float means its exact binary value" * is_rounding
-        )
+    if isinstance(bounds, Iterator):  # such as zip(lower, upper), which can be read only once
+        bounds = list(islice(bounds, m + 3))
+    try:
+        lower, has_lower, upper, has_upper = _box(bounds, m, names)
+    except InputError as error:
+        if not looks_like_pairs(bounds):
+            raise
+        raise type(error)(f"{error}. {HOW_TO_WRITE_PAIRS}") from None
+    if looks_like_pairs(bounds):
+        is_fixed = has_lower & has_upper & (lower.values == upper.values)
+        warn_if_meant_as_pairs(bounds, bool(is_fixed.any()))
     rows = [] if total is None else [_total(total, m)]
     rows += [] if equalities is None else [_equalities(equalities, m, names)]
     E = _joined([Numbers(np.zeros((0, m))), *(row[0] for row in rows)])
@@ -74,10 +83,25 @@ def column_of(key: Any, name: str, m: int, names: Names) -> int:
     raise InputError(f"{name} names {excerpt(key)}, but A has {known}, and indices below {m}")
 
 
+def _box(bounds: Any, m: int, names: Names) -> tuple[Numbers, Array, Numbers, Array]:
+    """The lower bounds and their mask, then the upper ones and theirs."""
+    sides = sides_of_scipy(bounds) or _two(bounds, "bounds", "(lower, upper) of numbers or vectors")
+    lower, has_lower = _bound(sides[0], "lower", m, names)
+    upper, has_upper = _bound(sides[1], "upper", m, names)
+    for j in np.flatnonzero(has_lower & has_upper & (lower.values > upper.values))[:1]:
+        low, high = (text(exported_values(part)[j]) for part in (lower, upper))
+        is_rounding = lower.has_floats != upper.has_floats and _are_close(lower, upper, j)
+        raise InputError(
+            f"the lower bound {low} of variable {label(j, names)} is above its upper bound {high}"
+            + "; a float means its exact binary value" * is_rounding
+        )
+    return lower, has_lower, upper, has_upper
+
+
 def _two(pair: Any, name: str, form: str) -> tuple[Any, Any]:
     is_unordered = isinstance(pair, str | bytes | Mapping | Set) or hasattr(pair, "columns")
     if not is_unordered:
-        with suppress(TypeError, ValueError):
+        with suppress(TypeError, ValueError, NotImplementedError):
             first, second = pair
             return first, second
     raise InputError(f"{name} must be a pair {form}, not {excerpt(pair)}")
@@ -90,9 +114,9 @@ def _are_close(lower: Numbers, upper: Numbers, j: int) -> bool:
 
 def _bound(given: Any, side: str, m: int, names: Names) -> tuple[Numbers, Array]:
     """The bounds in the order of A's columns, with 0 for none, and a mask of the rest."""
-    if hasattr(type(given), "_as_columns") or np.ma.is_masked(given):  # these hold no infinity
+    if hasattr(type(given), "_as_columns"):  # a file holds no infinity
         return as_vector(given, side, m, _COLUMNS, names), read_only(np.ones(m, dtype=bool))
-    entries = _entries(given, side, m, names)
+    entries, rows, _ = _entries(given, side, m, names)
     present = _present(entries, side)
     if entries.dtype.kind in "fO":
         entries = np.where(present, entries, 0) if present.any() else np.zeros(entries.shape, int)
@@ -101,27 +125,30 @@ def _bound(given: Any, side: str, m: int, names: Names) -> tuple[Numbers, Array]
     if entries.ndim == 0:
         order = np.zeros(m, dtype=int)
     else:
-        rows = tuple(map(str, getattr(given, "index", ()))) if is_pandas(given) else ()
         places = np.arange(float(entries.size)).reshape(entries.shape)
-        matched = as_vector(Numbers(places, labels=Labels(rows or None)), side, m, _COLUMNS, names)
+        matched = as_vector(Numbers(places, labels=Labels(rows)), side, m, _COLUMNS, names)
         order = matched.values.astype(int)
     values = read_only(numbers.values.reshape(-1)[order])
     return numbers.with_values(values), read_only(present.reshape(-1)[order])
 
 
-def _entries(given: Any, side: str, m: int, names: Names) -> Array:
+def _entries(given: Any, side: str, m: int, names: Names) -> Labelled:
     """An array that loses nothing of what was given. A mapping changes the default bounds."""
     if isinstance(given, Mapping):
         entries = object_array([_DEFAULT[side]] * m)
         for key, value in given.items():
             entries[column_of(key, side, m, names)] = value
-        return entries
-    if isinstance(dtype := getattr(given, "dtype", None), np.dtype) and dtype.kind in "biuf":
-        return np.asarray(given)
-    try:
-        return np.array(given, dtype=object)
-    except ValueError:
-        raise InputError(f"{side} must be a number or a vector, not {excerpt(given)}") from None
+        return Labelled(entries)
+    contents = _contents(given, side)
+    if contents.entries.dtype.kind in "biufO":
+        return contents
+    as_objects = object_array(contents.entries.flat).reshape(contents.entries.shape)
+    return contents._replace(entries=as_objects)
+
+
+def _contents(given: Any, name: str) -> Labelled:
+    """What is no container counts as a single entry."""
+    return contents_of(given, name) or Labelled(object_array([given]).reshape(()))
 
 
 def _present(entries: Array, side: str) -> Array:
@@ -151,7 +178,7 @@ def _kind(entry: Any, absent: float) -> float:
 
 
 def _total(total: Any, m: int) -> tuple[Numbers, Numbers]:
-    if np.ndim(entry := np.array(total, dtype=object)):
+    if (entry := _contents(total, "total").entries).ndim:
         raise InputError(f"total must be one number, not {excerpt(total)}")
     value = as_numbers(entry, "total")
     value.require_rational()
@@ -170,6 +197,8 @@ def _equalities(equalities: Any, m: int, names: Names) -> tuple[Numbers, Numbers
         raise InputError(f"E has {E.shape[1]} columns, but A has {m}")
     if np.isscalar(given_f) or hasattr(given_f, "_mpf_") or hasattr(given_f, "denominator"):
         given_f = [given_f]
+    elif getattr(given_f, "shape", None) == ():
+        given_f = _contents(given_f, "f").entries.reshape(1)
     f = as_vector(given_f, "f", E.shape[0], "E has {} rows", E.labels.rows)
     E.require_rational()
     f.require_rational()

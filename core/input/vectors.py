@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from simcone.core.errors import InputError, excerpt
+from simcone.core.errors import InputError, excerpt, warn_caller
 from simcone.core.frozen import read_only
-from simcone.core.input.arrays import Names, Numbers, as_numbers, is_symbolic_matrix
+from simcone.core.input.arrays import Labels, Names, Numbers, as_numbers
+from simcone.core.input.containers import is_symbolic_matrix
 
 
 def as_columns(data: Any, name: str, length: int, what: str, names: Names = None) -> Numbers:
@@ -25,6 +26,11 @@ def as_columns(data: Any, name: str, length: int, what: str, names: Names = None
     if shape[0] != length:
         found = f"{shape[0]} entries" if len(shape) == 1 else f"shape {shape}"
         raise InputError(f"{name} has {found}, but {what.format(length)}")
+    if not from_file and _looks_transposed(columns.labels, names):
+        warn_caller(
+            f"the names that the rows of {name} should have are on its columns; "
+            f"if each row of {name} is one vector, transpose it"
+        )
     if order := order_by_name(columns.labels.rows, names, name):
         labels = columns.labels._replace(rows=names)
         columns = replace(columns, values=read_only(columns.values[order]), labels=labels)
@@ -46,6 +52,13 @@ def as_vector(data: Any, name: str, length: int, what: str, names: Names = None)
 def is_counting(names: tuple[str, ...]) -> bool:
     """0, 1, … and 1, 2, … are what pandas and R write where there are no names."""
     return any(names == tuple(map(str, range(k, len(names) + k))) for k in (0, 1))
+
+
+def _looks_transposed(labels: Labels, wanted: Names) -> bool:
+    """A square matrix fits either way, and rows without names would be paired by position."""
+    if not (wanted and labels.columns) or len(wanted) < 2 or is_counting(wanted):
+        return False
+    return set(labels.columns) == set(wanted) and (not labels.rows or is_counting(labels.rows))
 
 
 def _match_by_name(found: tuple[str, ...], wanted: tuple[str, ...]) -> bool:

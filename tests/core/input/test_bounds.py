@@ -1,6 +1,7 @@
 """Bounds and equalities in each form that users have, and the words for an empty set."""
 
 import re
+import warnings
 from decimal import Decimal
 from fractions import Fraction
 from math import inf, nan
@@ -10,6 +11,8 @@ import numpy as np
 import pandas as pd
 import pytest
 import sympy
+import xarray as xr
+from scipy.optimize import Bounds
 
 from simcone import InputError, Polyhedron, project
 
@@ -116,3 +119,72 @@ def test_bad_constraints_are_named(constraints, words):
 
 def test_exact_thirds_leave_one_point():
     assert fit(bounds=(0, "1/3"), total=1) == [Fraction(1, 3)] * 3
+
+
+@pytest.mark.parametrize(
+    ("bounds", "x"),
+    [
+        (Bounds(0, 1), [1, 1, 0]),
+        (Bounds(), [5, 5, -5]),
+        (Bounds([0, 0, -2], 3), [3, 3, -2]),
+        (Bounds(*zip((0, 1), (None, 2), (-1, None))), [1, 2, -1]),
+    ],
+)
+def test_scipys_bounds(bounds, x):
+    assert fit(bounds=bounds) == x
+
+
+@pytest.mark.parametrize(
+    "bounds",
+    [
+        [(0, 1), (0, 1)],
+        ((0, 1), (0, 1)),
+        [[0, 1], [0, 1]],
+        ([0, 1], [0, 1]),
+        np.array([[0, 1], [0, 1]]),
+    ],
+)
+def test_two_pairs_for_two_variables_get_a_warning_with_both_readings(bounds):
+    both = r"0 <= x\[0\] <= 0 and 1 <= x\[1\] <= 1\..* 0 <= x\[0\] <= 1 and 0 <= x\[1\] <= 1\."
+    with pytest.warns(UserWarning, match=both) as caught:
+        K = Polyhedron(np.eye(2), bounds=bounds)
+    assert caught[0].filename == __file__
+    assert project(K, [0.25, 0.5]).point.tolist() == [0, 1]
+    as_advised = Polyhedron(np.eye(2), bounds=Bounds(*zip(*bounds)))
+    assert project(as_advised, [0.25, 0.5]).point.tolist() == [0.25, 0.5]
+
+
+def test_zipped_pairs_and_labelled_ones_get_the_warning():
+    for bounds in (zip([0, 0], [1, 1]), xr.DataArray([[0, 1], [0, 1]])):
+        with pytest.warns(UserWarning, match=re.escape("mean 0 <= x[0] <= 1 and 0 <= x[1] <= 1")):
+            Polyhedron(np.eye(2), bounds=bounds)
+
+
+def test_pairs_with_no_upper_bound_get_the_warning():
+    with pytest.warns(UserWarning, match=re.escape("mean 0 <= x[0] <= inf and 0 <= x[1] <= inf")):
+        Polyhedron(np.eye(2), bounds=[(0, None), (0, None)])
+
+
+@pytest.mark.parametrize(
+    ("bounds", "x"),
+    [
+        (([0, 1], [2, 3]), [2, 3]),
+        ([(0, 0), (1, 1)], [1, 1]),
+        ([(0, 1), (1, 2)], [1, 2]),
+        ([(1, 0), (2, "inf")], [2, 5]),
+        ([[[0], [1]], [[0], [1]]], [0, 1]),
+        ((np.array([0, 1]), np.array([0, 1])), [0, 1]),
+        (Bounds([0, 1], [0, 1]), [0, 1]),
+    ],
+)
+def test_bounds_with_one_sensible_reading_get_no_warning(bounds, x):
+    with warnings.catch_warnings(action="error"):
+        assert project(Polyhedron(np.eye(2), bounds=bounds), [5, 5]).point.tolist() == x
+
+
+@pytest.mark.parametrize(
+    "pairs", [[(0, 1)], [(0, 1)] * 3, np.ones((4, 2)), [(0, inf)] * 2, [(0, 5), (1, 2)]]
+)
+def test_a_pair_for_each_variable_is_told_how_to_write_it(pairs):
+    with pytest.raises(InputError, match=re.escape("bounds=scipy.optimize.Bounds(*zip(*pairs))")):
+        Polyhedron(np.eye(len(pairs)), bounds=pairs)
