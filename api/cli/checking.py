@@ -11,6 +11,7 @@ import simcone
 from simcone.cli.constraints import ExceptFree, Free, Limits, Lower, Total, Upper
 from simcone.cli.inputs import Inputs, Json, Matrix, Point, SavedCertificate, with_inputs
 from simcone.cli.report import DONE, REFUTED, Latex, fields_of, report
+from simcone.cli.status import status, working
 from simcone.core.errors import InputError
 from simcone.files.table import Table
 
@@ -56,14 +57,15 @@ def certify(
     if certificate and len(given.shape) == 2 and min(given.shape) > 1:
         raise InputError(f"a certificate is for one answer, but {role} has several columns")
     coefficients, at = (None, given) if point else (given, None)
-    audit = simcone.certify(
-        K, points, coefficients, point=at, tolerance=tolerance, zero=zero, progress=progress
-    )
+    with working("Checking", given.shape, progress) as bar:
+        audit = simcone.certify(
+            K, points, coefficients, point=at, tolerance=tolerance, zero=zero, progress=bar
+        )
     if certificate:
         audit.certificate().save(certificate)
-    report(
-        audit, fields_of(audit, *_FIELDS) if as_json else {}, inputs.notes, as_json, latex=as_latex
-    )
+    with status("Bounding the coefficients"):
+        fields = fields_of(audit, *_FIELDS) if as_json else {}
+    report(audit, fields, inputs.notes, as_json, latex=as_latex)
     is_refuted = tolerance is not None and not np.all(audit.within_tolerance)
     raise typer.Exit(REFUTED if is_refuted else DONE)
 
@@ -72,11 +74,10 @@ def _read(
     inputs: Inputs, a: str, second: str | None, third: str | None, role: str
 ) -> tuple[Table, Table, Table]:
     """Of two arguments, the second is the candidate if A's file holds z, and otherwise z."""
-    matrix = inputs.read(a, "A")
+    matrix = inputs.read(a, "A", warn=False)
     if not third and inputs.holds(a, "z"):
         second, third = None, second
-    points = inputs.read(second, "z") if second else inputs.beside(a, "z")
-    matrix = inputs.without_point(matrix)
+    matrix, points = inputs.with_point(matrix, a, second)
     if third:
         return matrix, points, inputs.read(third, role)
     if not inputs.holds(a, role):

@@ -16,7 +16,7 @@ from simcone.core.errors import InputError
 from simcone.core.exact.codec import parse_rational
 from simcone.core.exact.rational import nearest
 from simcone.core.frozen import Array, object_array
-from simcone.core.input.arrays import Labels, Names, Numbers, as_matrix, exported_values
+from simcone.core.input.arrays import Labels, Names, Numbers, as_matrix
 from simcone.core.input.bounds import NOT_FINITE, column_of
 from simcone.core.input.vectors import as_vector
 from simcone.files.table import Table
@@ -90,8 +90,13 @@ def _set_bounds(entries: Array, argument: str, side: str, names: Names, inputs: 
             raise InputError(f"{flag} has {len(words)} entries, but A has {m} columns")
         entries[:] = [_bound(word, flag, inputs) for word in words]
     else:
-        vector = as_vector(inputs.read(argument, side), side, m, "A has {} columns", names)
-        entries[:] = exported_values(vector)
+        # The file may hold inf, which no vector does, so the places are matched to A's columns.
+        table = inputs.read(argument, side)
+        places = np.arange(float(np.prod(table.shape))).reshape(table.shape)
+        labels = Labels(table.row_names, table.column_names)
+        by_place = Table(table.source, (), Numbers(places, labels=labels), table._doubt)
+        order = as_vector(by_place, side, m, "A has {} columns", names).values.astype(int)
+        entries[:] = table.values.reshape(-1)[order]
 
 
 def _bound(word: str, flag: str, inputs: Inputs) -> Any:

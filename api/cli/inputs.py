@@ -5,16 +5,20 @@ from __future__ import annotations
 import functools
 import inspect
 import os
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
 from typing import Annotated, Any, get_type_hints
 
 import typer
 
+from simcone.cli.status import status
 from simcone.core.atomic import check_writable
+from simcone.core.display.summary import printable
 from simcone.core.errors import InputError
 from simcone.core.gram import Gram
 from simcone.core.input.arrays import Labels
+from simcone.files.first_column import question_shared_column
 from simcone.files.formats.nested import is_inline, read_inline
 from simcone.files.reader import named_columns, parse, table_from
 from simcone.files.reading import KEYS, Reading, find_array
@@ -67,6 +71,10 @@ class Inputs:
     skip_lines: Annotated[Roles, typer.Option(metavar="INPUT=N", help="Skip its first lines.")] = (
         None
     )
+    skip_rows: Annotated[
+        Roles,
+        typer.Option(metavar="INPUT=ROWS", help="Leave out rows, by line or name: A=7,Total."),
+    ] = None
     transpose: Annotated[Roles, _for_input("--transpose", "Read its rows as columns.")] = None
     ignore_names: Annotated[bool, typer.Option("--ignore-names", help="Pair rows by position.")] = (
         False
@@ -83,28 +91,48 @@ class Inputs:
     _decimal_comma: bool = field(default=False, init=False)
 
     def problem(self, a: str, z: str | None) -> tuple[Table, Table]:
-        A = self.read(a, "A")
-        point = self.read(z, "z") if z else self.beside(a, "z")
-        return self.without_point(A), point
+        return self.with_point(self.read(a, "A", warn=False), a, z)
 
     def cone_and_point(
         self, a: str, z: str | None, gram: bool, *, optional: bool = False
     ) -> tuple[Table | Gram, Table | None]:
         """A and z, or B and c. An `optional` point that is given nowhere is None."""
         first, second = ("B", "c") if gram else ("A", "z")
-        matrix, point = self.read(a, first), None
-        if z:
-            point = self.read(z, second)
-            matrix = self.without_point(matrix, first, second)
-        elif not optional or self.holds(a, second):
-            point = self.beside(a, second)
+        matrix, point = self.read(a, first, warn=False), None
+        if z or not optional or self.holds(a, second):
+            matrix, point = self.with_point(matrix, a, z, first, second)
+        else:
+            self._warn(first, matrix)
         return Gram(matrix) if gram else matrix, point
 
-    def without_point(self, matrix: Table, first: str = "A", second: str = "z") -> Table:
+    def with_point(
+        self, matrix: Table, a: str, z: str | None, first: str = "A", second: str = "z"
+    ) -> tuple[Table, Table]:
+        """Read z, and settle what concerns both it and the matrix that was read from `a`."""
+        point = self.read(z, second, warn=False) if z else self.beside(a, second, warn=False)
+        if not (self._are_one_table(first, second) and self._tables[second][1].name_column):
+            question_shared_column(self._tables[first][1:], self._tables[second][1:])
+        matrix = self._without_point(matrix, first, second)
+        self._warn(first, matrix)
+        self._warn(second, point)
+        return matrix, point
+
+    def _warn(self, role: str, table: Table) -> None:
+        """Of what may be no data, and is still in the table."""
+        names = (*(table.column_names or ()), *(table.row_names or ()))
+        for caution in self._tables[role][1].cautions:
+            if caution.column is None or caution.column in names:
+                print(printable(f"warning: {table.source}: {caution.text}"), file=sys.stderr)
+
+    def _are_one_table(self, first: str, second: str) -> bool:
+        (path, reading, _), (other_path, other, _) = self._tables[first], self._tables[second]
+        is_same_part = (reading.array, reading.transpose) == (other.array, other.transpose)
+        return is_same_part and _same_file(path, other_path)
+
+    def _without_point(self, matrix: Table, first: str, second: str) -> Table:
         """A column of A's own table that is z is no generator, unless A asks for it by name."""
-        (path, reading, _), (other_path, other, point) = self._tables[first], self._tables[second]
-        places = [(r.array, r.transpose) for r in (reading, other)]
-        if not (other.items and places[0] == places[1] and _same_file(path, other_path)):
+        (path, reading, _), (_, other, point) = self._tables[first], self._tables[second]
+        if not (other.items and self._are_one_table(first, second)):
             return matrix
         names, taken = matrix.column_names or (), {*(point.column_names or ()), other.name_column}
         if not (shared := ", ".join(name for name in names if name in taken)):
@@ -124,29 +152,32 @@ class Inputs:
         """Whether the file that A was read from also has an array for this role."""
         return find_array(self._bundles.get(split_path(argument)[0], []), KEYS[role]) is not None
 
-    def beside(self, argument: str, role: str) -> Table:
+    def beside(self, argument: str, role: str, *, warn: bool = True) -> Table:
         """An array that was not named on the command line, from the file that holds A."""
         if (path := split_path(argument)[0]) not in self._bundles:
             first = "B" if role == "c" else "A"
             raise InputError(f"{role} is missing: give it after {first}, or in {first}'s file")
         struct = next((r.struct for p, r, _ in self._tables.values() if p == path), None)
-        return self.read(f"{path}:{struct}" if struct else path, role)
+        return self.read(f"{path}:{struct}" if struct else path, role, warn=warn)
 
-    def read(self, argument: str, role: str) -> Table:
+    def read(self, argument: str, role: str, *, warn: bool = True) -> Table:
         path, key = split_path(argument)
         reading = self._reading(role, key)
         self._share_layout(path, reading)
         if not os.path.exists(path) and is_inline(argument):
             table = table_from("inline", reading, lambda: read_inline(argument, reading))
         else:
-            table = table_from(path, reading, lambda: parse(self._content(path), path, reading))
+            with status(f"Reading {role} from {path}") as reading.on_progress:
+                table = table_from(path, reading, lambda: parse(self._content(path), path, reading))
         if len(reading.arrays) > 1:
             self._bundles[path] = reading.arrays
         self._tables[role] = path, reading, table
         self._decimal_comma |= reading.has_decimal_comma
         self.notes.append(f"{role} from {table._description()}")
+        if warn:
+            self._warn(role, table)
         if self.ignore_names and role not in ("A", "B"):
-            return replace(table, _numbers=table._numbers.with_labels(Labels()))
+            return table._with(table._entries.with_labels(Labels()))
         return table
 
     def check_outputs(self, *paths: str | None) -> None:
@@ -175,6 +206,8 @@ class Inputs:
             reading.header = first.header if reading.header is None else reading.header
             reading.row_names = first.row_names if reading.row_names is None else reading.row_names
             reading.skip_lines = reading.skip_lines or first.skip_lines
+            if reading.skip_rows is None:
+                reading.skip_rows = first.skip_rows
             reading.name_column = first.name_column
 
     def _content(self, path: str) -> bytes:
@@ -212,8 +245,22 @@ class Inputs:
             self.as_float64,
             role,
             transpose=role in chosen(self.transpose),
+            skip_rows=self._rows_to_skip(role),
+            allows_infinity=role in ("lower", "upper"),
             prefer_decimal_comma=self._decimal_comma,
         )
+
+    def _rows_to_skip(self, role: str) -> tuple[int | str, ...] | None:
+        lists = []
+        for given in self.skip_rows or ():
+            name, _, rows = given.partition("=")
+            if name not in KEYS or not rows:
+                raise InputError("--skip-rows takes an input and its rows: A=7,Total or A=none")
+            if name in (role, _STANDS_FOR.get(role)):
+                lists.append([] if rows == "none" else rows.split(","))
+        words = (word.strip() for rows in lists for word in rows)
+        skipped = tuple(int(w) if w.isdecimal() and len(w) < 10 else w for w in words)
+        return skipped if lists else None
 
 
 def _same_file(first: str, second: str) -> bool:

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
+from simcone.cli.status import status
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import printable
 from simcone.core.errors import InputError
@@ -42,9 +43,11 @@ def report(
     latex: bool = False,
 ) -> None:
     """Print the result and notes on the input: as text, as one JSON object, or as LaTeX."""
-    if as_json:
-        print(json.dumps(plain({**fields, "notes": list(notes)}, digits)))
-    elif latex:
-        print("\n".join([result.to_latex(), *(f"% {printable(note)}" for note in notes)]))
-    else:
-        print("\n".join([repr(result), *map(printable, notes)]))
+    with status("Preparing the report"):
+        if as_json:
+            lines = [json.dumps(plain({**fields, "notes": list(notes)}, digits))]
+        elif latex:
+            lines = [result.to_latex(), *(f"% {printable(note)}" for note in notes)]
+        else:
+            lines = [repr(result), *map(printable, notes)]
+    print("\n".join(lines))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from contextlib import redirect_stdout
+from contextlib import nullcontext, redirect_stdout
 from typing import Annotated, Any
 
 import numpy as np
@@ -24,6 +24,7 @@ from simcone.cli.inputs import (
 )
 from simcone.cli.outputs import Output, OutputBounds, OutputPoint, Outputs, Round
 from simcone.cli.report import NOT_DECIDED, Latex, fields_of, report
+from simcone.cli.status import status, working
 from simcone.core.errors import InputError, LimitError
 from simcone.core.exact.integer import IntegerProblem
 from simcone.core.generators import Generators
@@ -99,11 +100,14 @@ def project(
     options: dict[str, Any] = {
         "digits": digits,
         "max_iterations": max_iterations,
-        "progress": progress,
         "workers": workers,
     }
-    result = simcone.project(A, points, arithmetic=arithmetic, method=method, **options)
-    inputs.notes += outputs.write(result)
+    with working("Solving", points.shape, progress) as bar:
+        result = simcone.project(
+            A, points, arithmetic=arithmetic, method=method, progress=bar, **options
+        )
+    with nullcontext() if outputs.takes_stdout else status("Writing"):
+        inputs.notes += outputs.write(result)
     if certificate:
         result.certificate().save(certificate)
     names = ("point", "polar", "coefficients", "names", "face", "distance", "iterations", "method")
@@ -112,7 +116,10 @@ def project(
     if as_json:  # the text proves only what it shows
         if result.digits and A.constraints:
             fields["coefficients"] = numerals(result.coefficients, digits, A.constraints)
-        fields |= fields_of(result, "coefficient_bounds", "face_proved", "unique", "backward_error")
+        with status("Bounding the coefficients"):
+            fields |= fields_of(
+                result, "coefficient_bounds", "face_proved", "unique", "backward_error"
+            )
         if A.constraints:
             fields |= fields_of(result, "at_lower", "at_upper", "multipliers", "bound_multipliers")
             if arithmetic != "exact":

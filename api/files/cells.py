@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 
 import numpy as np
@@ -28,10 +28,17 @@ _GROUPED = {
     ",": re.compile(r"[+\-−]?[1-9][0-9]{0,2}([.'’ \xa0\u202f])[0-9]{3}(\1[0-9]{3})*(,[0-9]*)?"),
 }
 
+_PREFIX = r"(?:\\|(?:np|numpy|math|sympy|sp)\.)?"
+_FUNCTION = rf"{_PREFIX}(?:sqrt|cbrt|exp|log(?:10|2)?|ln|sin|cos|tan|frac)"
+_CONSTANT = rf"{_PREFIX}(?:pi|π)"
+# Arithmetic on numbers alone, so that a heading such as log(dose) is none; or a spreadsheet's.
 FORMULA = re.compile(
-    r"(?i)[-+−0-9.*/ ]*(?:(?:sqrt|exp|log|ln|sin|cos|tan)\([-0-9./*pi]+\)|√[0-9]"
-    r"|(?:pi|π)(?![^*/])).*"
+    rf"(?i)(?=.*(?:{_FUNCTION}|{_CONSTANT}|√))(?=.*(?:[0-9]|{_CONSTANT}))"
+    rf"(?:{_FUNCTION}(?=[(\[{{])|{_CONSTANT}(?![0-9]| [0-9]|-[0-9])|[-+−0-9.*/^√ ()\[\]{{}}])++"
+    r"|=[-+(]*(?:\$?[A-Z]{1,3}\$?[0-9]|[A-Z.]+\(|[0-9]).*"
 )
+_INFINITY = re.compile(r"(?i)[-+]?inf(?:inity)?")
+_PROGRESS_STEP = 20_000  # cells
 TRUTH = {"true": "1", "false": "0"}
 ROUNDED = "numbers rounded to doubles"
 
@@ -40,6 +47,23 @@ Place = Callable[[int], str]
 
 class Stored(str):
     """A number that a workbook holds as one, so that no choice of decimal mark applies to it."""
+
+
+class Uncalculated(str):
+    """Stands in for a workbook's formula whose result is not known. It is never read."""
+
+    error: str
+
+
+def refuse_uncalculated(cells: Iterable[str]) -> None:
+    for cell in cells:
+        if isinstance(cell, Uncalculated):
+            raise InputError(cell.error)
+
+
+def is_plain_formula(cell: str) -> bool:
+    """A formula that could hardly be a name, as pi could."""
+    return bool(re.search(r"[(\[{*/√=]", cell) and FORMULA.fullmatch(cell))
 
 
 def check_exponents(text: str) -> None:
@@ -54,10 +78,16 @@ def convert(cells: list[str], place: Place, reading: Reading, hint: str = "") ->
     check_exponents(joined)
     known: dict[str, Fraction | float] = {}
     for index, cell in enumerate(cells):
+        if reading.on_progress and index % _PROGRESS_STEP == _PROGRESS_STEP - 1:
+            reading.on_progress(index / len(cells))
         if cell not in known:
             try:
                 known[cell] = _double(cell) if reading.as_float64 else _exact(cell)
             except InputError as error:
+                if reading.allows_infinity and _INFINITY.fullmatch(cell):
+                    known[cell] = float(cell)
+                    reading.infinity = reading.infinity or f"{place(index)}: {error}"
+                    continue
                 missing = not cell or MISSING.fullmatch(cell) or isinstance(error, LimitError)
                 raise type(error)(f"{place(index)}: {error}{'' if missing else hint}") from None
     if reading.as_float64:
@@ -65,7 +95,8 @@ def convert(cells: list[str], place: Place, reading: Reading, hint: str = "") ->
         return Numbers(read_only(np.array([known[cell] for cell in cells], dtype=float)), True)
     if re.search("[.eEdD]", joined):
         reading.notes.append("decimals taken exactly")
-    return Numbers(read_only(narrowest(object_array(map(known.__getitem__, cells)))))
+    entries = object_array(map(known.__getitem__, cells))
+    return Numbers(read_only(entries if reading.infinity else narrowest(entries)))
 
 
 def _exact(cell: str) -> Fraction:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from itertools import pairwise
 
-from simcone.files.cells import FORMULA, MISSING, TRUTH
+from simcone.files.cells import FORMULA, MISSING, TRUTH, is_plain_formula
 
 # Looser than a number on purpose, so that a mistyped row is reported, and not taken for a title.
 _NUMBERISH = re.compile(r"[\W_]{0,3}\d")
@@ -25,6 +25,7 @@ _HEADING = re.compile(
     r"|endmember|component|spectrum|country|region|wavelength|wavenumber|wl|lambda|band|channel"
     r"|frequency|m/z|nm)(?:e?s)?(?:[ _]?(?:name|id)|[ _]nm| ?[(\[].*)?"
 )
+_AXIS = re.compile(r"(?i)(year|month|day|date|time|wave(length|number)|nm|frequency|band)s?(\b|_)")
 _YEAR = re.compile(r"(?:19|20)\d\d")
 
 
@@ -35,6 +36,8 @@ def is_numberish(cell: str) -> bool:
 def are_labels(cells: list[str]) -> bool:
     """One is plainly a word or a code, and none could be a number."""
     if not all(cells) or all(cell.lower() in TRUTH or FORMULA.fullmatch(cell) for cell in cells):
+        return False
+    if any(map(is_plain_formula, cells)):
         return False
     return all(
         re.search(r"[^\W\d_eEdD]", cell) or not _NUMBERISH.match(cell) or _CODE.fullmatch(cell)
@@ -72,3 +75,20 @@ def _is_axis(cells: list[str]) -> bool:
     one_way = max(sum(step > 0 for step in steps), sum(step < 0 for step in steps))
     enough = 1 if all(map(_YEAR.fullmatch, cells)) else 7
     return len(steps) >= enough and one_way >= 0.95 * len(steps)
+
+
+def is_axis_name(heading: str) -> bool:
+    return bool(_AXIS.match(heading))
+
+
+def counting(length: int, first: int = 0) -> list[str]:
+    return [str(i) for i in range(first, first + length)]
+
+
+def could_be_index(cells: list[str]) -> bool:
+    return all(cell.isdigit() for cell in cells) and len(set(cells)) == len(cells)
+
+
+def stands_out(others: list[str], height: int, width: int) -> bool:
+    """A square table of integers may well start with 0, 1, 2; any other is suspect."""
+    return height != width or any("." in cell or "," in cell for cell in others)

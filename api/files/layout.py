@@ -1,4 +1,4 @@
-"""Finding the title, the header, the row names and the numbers in rows of cells.
+"""From rows of cells to the chosen numbers, with their names.
 
 No row or column of numbers is dropped on a guess: where two readings are plausible, this refuses.
 """
@@ -6,27 +6,19 @@ No row or column of numbers is dropped on a guess: where two readings are plausi
 from __future__ import annotations
 
 import re
-from collections import Counter
-from typing import NamedTuple
 
 from simcone.core.errors import InputError, excerpt
 from simcone.core.input.arrays import Labels, Numbers
-from simcone.files.cells import TRUTH, convert, with_decimal_points, with_truth_values
-from simcone.files.headings import are_labels, are_units, is_numberish, may_be_header
+from simcone.files.cells import convert, refuse_uncalculated, with_decimal_points, with_truth_values
+from simcone.files.first_column import has_row_names, point_out_labels
+from simcone.files.header import header_and_data, refuse_default_header
+from simcone.files.headings import are_labels, is_numberish, may_be_header
 from simcone.files.reading import Reading
+from simcone.files.rows import Row, trimmed, usual_width, without_skipped
 from simcone.files.selection import chosen, parse_selection
+from simcone.files.summaries import point_out_summary_column, question_summary_rows
 
-_INDEX_NAME = re.compile(r"(?i)id|idx|index|row|rowname|no\.?|nr\.?|#|unnamed: 0")
-_SUMMARY = re.compile(r"(?i)(grand )?totals?:?|sum:?|mean:?|average:?")
-_AXIS = re.compile(r"(?i)(year|month|day|date|time|wave(length|number)|nm|frequency|band)s?\b")
 _ESCAPED = re.compile(r"'+[=+\-@\t\r]")
-
-
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
-    quoted: bool = False  # its first cell is in quotes, and its last is not
-    padded: int = 0  # the number of cells before empty ones were cut from its end
 
 
 def escaped(name: str) -> str:
@@ -38,14 +30,23 @@ def _name(cell: str) -> str:
     return cell[1:] if _ESCAPED.match(cell) else cell
 
 
-def read_rows(rows: list[Row], reading: Reading, semicolons: bool = False) -> Numbers:
-    header, data = _split(_without_units(_trimmed(rows, reading), reading), reading)
-    width = _width(data)
+def read_rows(
+    rows: list[Row], reading: Reading, semicolons: bool = False, comment: Row | None = None
+) -> Numbers:
+    """The `comment` is the header if there is no other, and it has a name for each column."""
+    rows = trimmed(without_skipped(rows, reading), reading)
+    if not reading.key:
+        refuse_uncalculated(cell for row in rows for cell in row.cells)
+    header, data = header_and_data(rows, reading)
+    above, width = rows[: len(rows) - len(data)], usual_width(data)
+    if header is None and comment and len(comment.cells) == width:
+        header = comment
+    question_summary_rows(header, data, reading)
     if reading.key and header and all(row.padded >= len(header.cells) for row in data):
         width = max(width, len(header.cells))  # a column that is left out may be empty
-    named = _has_row_names(header, data, width, reading, ask=not reading.key)
+    named = has_row_names(header, data, width, reading, ask=not reading.key)
     if reading.key and header and len(header.cells) == width - 1:
-        named = _has_row_names(header, data, width, reading, ask=True)
+        named = has_row_names(header, data, width, reading, ask=True)
     if header and not 0 <= width - len(header.cells) <= named:
         if reading.header or any(row.padded >= len(header.cells) > width for row in data):
             raise InputError(
@@ -57,7 +58,7 @@ def read_rows(rows: list[Row], reading: Reading, semicolons: bool = False) -> Nu
         reading.notes.append(f"skipped line {header.line} as a title")
         header = None
     if header is None and reading.header is None:
-        _refuse_default_header(data, width, named, reading)
+        refuse_default_header(data, width, named, reading)
         if named and may_be_header([row.cells for row in data[:50]]):
             raise InputError(
                 f"line {data[0].line} ({', '.join(map(excerpt, data[0].cells[:3]))}, ...) may be "
@@ -74,11 +75,12 @@ def read_rows(rows: list[Row], reading: Reading, semicolons: bool = False) -> Nu
     name_column, columns = 0 if named else None, list(range(named, width))
     if reading.key or reading.name_column:
         name_column, columns, data = _select(header, names, data, named, reading)
+        used = columns if name_column is None else [name_column, *columns]
+        refuse_uncalculated(r.cells[k] for r in above + data for k in used if k < len(r.cells))
+    reading.is_table = True
     count = len(columns)
-    if len(data) > 1 and (word := next(filter(_SUMMARY.fullmatch, data[-1].cells), None)):
-        reading.notes.append(f"line {data[-1].line} ({word!r}) taken as data, like the others")
-    if names and name_column is None and count > 1 and columns[0] == 0 and _AXIS.match(names[0]):
-        reading.notes.append(f"{excerpt(names[0])} taken as data (@ makes it the row names)")
+    if names:
+        _review_columns(names, data, columns, name_column, reading)
 
     def place(index: int) -> str:
         return f"line {data[index // count].line}, column {columns[index % count] + 1}"
@@ -95,6 +97,21 @@ def read_rows(rows: list[Row], reading: Reading, semicolons: bool = False) -> Nu
         tuple(names[k] for k in columns) if header else None,
     )
     return numbers.with_values(numbers.values.reshape(len(data), count)).with_labels(labels)
+
+
+def _review_columns(
+    names: list[str], data: list[Row], columns: list[int], name_column: int | None, reading: Reading
+) -> None:
+    """Point out columns that may be no data, unless the user asked for them by name."""
+    if name_column is not None:
+        reading.label_heading = names[name_column]
+    across = int(reading.transpose)
+    if len(columns) < 2 or any(not item.sign and item.axis == across for item in reading.items):
+        return
+    point_out_summary_column([names[k] for k in columns], reading)
+    if name_column is None and columns[0] == 0 and reading.row_names is None:
+        reading.unsettled_heading = names[0]
+        point_out_labels(names[0], data, reading)
 
 
 def _select(
@@ -121,7 +138,7 @@ def _select(
     columns = chosen(items, across, candidates)
     takes = any(not item.sign and item.axis == across for item in items)
     if name_column is None and 0 in columns and not takes:
-        _has_row_names(header, data, width, reading, ask=True)
+        has_row_names(header, data, width, reading, ask=True)
     if name_column == 0 and any(
         i.sign == "-" and i.axis == across and 0 in i.places for i in items
     ):
@@ -144,153 +161,6 @@ def _hint(
     if names and named:
         return ""
     return f"; for names, see {reading.flag('header')} and {reading.flag('row_names')}"
-
-
-def _trimmed(rows: list[Row], reading: Reading) -> list[Row]:
-    """Without empty rows, empty cells at the ends of rows, and a margin of empty columns."""
-    kept = [row for row in rows if any(row.cells) or row.cells == [""]]
-    if len(kept) < len(rows):
-        reading.notes.append(f"skipped {len(rows) - len(kept)} empty row(s)")
-    margin = min((next((i for i, c in enumerate(row.cells) if c), 0) for row in kept), default=0)
-    if margin:
-        reading.notes.append(f"skipped {margin} empty column(s) on the left")
-    result = []
-    for row in kept:
-        end = len(row.cells)
-        while end > 1 and not row.cells[end - 1]:
-            end -= 1
-        result.append(row._replace(cells=row.cells[margin:end], padded=len(row.cells) - margin))
-    if result and min(row.padded - len(row.cells) for row in result) > 0:
-        reading.notes.append("skipped an empty last column")
-    return result
-
-
-def _without_units(rows: list[Row], reading: Reading) -> list[Row]:
-    for k, (above, row, below) in enumerate(zip(rows, rows[1:], rows[2:]), 1):
-        if len(above.cells) == len(below.cells) and any(map(is_numberish, above.cells)):
-            break
-        if (
-            len(above.cells) >= len(below.cells) - 1
-            and min(len(above.cells), row.padded) >= min(len(below.cells), 2)
-            and any(map(is_numberish, below.cells))
-            and any(row.cells)
-            and are_units(row.cells, above.cells, below.cells)
-        ):
-            reading.notes.append(f"skipped line {row.line} as units")
-            return rows[:k] + rows[k + 1 :]
-    return rows
-
-
-def _width(rows: list[Row]) -> int:
-    """The usual number of cells; or more, if the shorter rows end in empty cells."""
-    longest = max(len(row.cells) for row in rows)
-    if all(row.padded >= longest for row in rows):
-        return longest
-    return Counter(len(row.cells) for row in rows).most_common(1)[0][0]
-
-
-def _split(rows: list[Row], reading: Reading) -> tuple[Row | None, list[Row]]:
-    """The last line of text above the data, and the data."""
-    if not rows:
-        raise InputError("it holds no numbers")
-    width = len(rows[-1].cells)
-
-    def is_data(row: Row) -> bool:
-        numberish = sum(map(is_numberish, row.cells))
-        return (
-            row.cells == [""]
-            or all(cell.lower() in TRUTH for cell in row.cells)
-            or 2 * numberish >= len(row.cells)
-            or (numberish > 0 and len(row.cells) == width)
-        )
-
-    first = next((i for i, row in enumerate(rows) if is_data(row)), len(rows))
-    # Columns that are not chosen may hold words or nothing, so one number under a header is data.
-    for i in range(1, first) if reading.key else ():
-        if len(rows[i - 1].cells) == rows[-1].padded and any(map(is_numberish, rows[i].cells)):
-            first = i
-            break
-    below = rows[first + 1 :]
-    if below and reading.header is not False:
-        row, names = rows[first], [other.cells[0] for other in below]
-        if reading.header and (first == 0 or len(rows[first - 1].cells) < len(row.cells) - 1):
-            first += 1
-        elif len(row.cells) > 1 and not row.cells[0]:
-            # R and pandas leave the corner above the row names empty.
-            default = row.cells[1:] == _counting(len(row.cells) - 1) and _could_be_index(names)
-            first += bool(
-                default or reading.row_names or are_labels(names) or all(r.quoted for r in below)
-            )
-    if first == len(rows):
-        raise InputError(
-            f"it holds no numbers; line {rows[-1].line} starts with {excerpt(rows[-1].cells[0])}"
-        )
-    header = rows[first - 1] if first and reading.header is not False else None
-    if titles := rows[: first - (header is not None)]:
-        reading.notes.append(f"skipped {len(titles)} line(s) of text from line {titles[0].line}")
-    return header, rows[first:]
-
-
-def _counting(length: int, first: int = 0) -> list[str]:
-    return [str(i) for i in range(first, first + length)]
-
-
-def _could_be_index(cells: list[str]) -> bool:
-    return all(cell.isdigit() for cell in cells) and len(set(cells)) == len(cells)
-
-
-def _has_row_names(
-    header: Row | None, data: list[Row], width: int, reading: Reading, *, ask: bool
-) -> bool:
-    if reading.row_names is not None:
-        return reading.row_names
-    names, corner = [row.cells[0] for row in data], header.cells[0] if header else None
-    if width == 1:
-        return False
-    fits, short = (header is not None and len(header.cells) == width - k for k in (0, 1))
-    if are_labels(names) or (fits and not corner) or (short and all(row.quoted for row in data)):
-        return True
-    if short:  # R's write.table has no corner; but this could be a title
-        doubtful = (
-            _could_be_index(names) and not any(" " in cell for cell in header.cells)
-            if header
-            else False
-        )
-    elif fits:
-        doubtful = bool(_INDEX_NAME.fullmatch(corner or "")) and _could_be_index(names)
-    else:
-        others = [cell for row in data[:50] for cell in row.cells[1:]]
-        doubtful = (
-            names == _counting(len(data))
-            and len(data) > 1
-            and _stands_out(others, len(data), width)
-        )
-    if doubtful and ask:
-        raise InputError(
-            f"the first column ({', '.join(names[:3])}, ...) may be an index, as R and pandas "
-            "write "
-            f"it; {reading.either('row_names')}"
-        )
-    return False
-
-
-def _stands_out(others: list[str], height: int, width: int) -> bool:
-    """A square table of integers may well start with 0, 1, 2; any other is suspect."""
-    return height != width or any("." in cell or "," in cell for cell in others)
-
-
-def _refuse_default_header(data: list[Row], width: int, named: bool, reading: Reading) -> None:
-    cells = data[0].cells[named:]
-    if len(data) == 1 or cells != _counting(width - named):
-        return
-    others = [cell for row in data[1:50] for cell in row.cells[named:]]
-    if len(cells) > 1 and _stands_out(others, len(data), len(cells)):
-        raise InputError(
-            f"line {data[0].line} (0, 1, ...) may be the header that pandas writes; "
-            f"{reading.either('header')}"
-        )
-    if len(cells) > 1 or all("." in cell for cell in others):
-        reading.notes.append(f"line {data[0].line} taken as data, not as a header of pandas")
 
 
 def _refuse_ragged(row: Row, data: list[Row], width: int, reading: Reading) -> None:

@@ -5,10 +5,11 @@ from __future__ import annotations
 import io
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from numbers import Integral
 
 from simcone.core.atomic import PathLike
-from simcone.core.errors import InputError, excerpt
+from simcone.core.errors import InputError, excerpt, warn_caller
 from simcone.core.frozen import read_only
 from simcone.core.input.arrays import Labels, Numbers
 from simcone.core.input.implicit import SparseNumbers
@@ -17,17 +18,24 @@ from simcone.files import unpack
 from simcone.files.decoding import decode
 from simcone.files.formats import binary
 from simcone.files.formats.market import is_market, read_market
-from simcone.files.formats.nested import read_json
+from simcone.files.formats.nested import is_braced, read_braces, read_json
 from simcone.files.formats.text import read_text
 from simcone.files.formats.workbook import read_workbook
 from simcone.files.reading import Reading
 from simcone.files.selection import chosen, parse_selection, split_path
-from simcone.files.table import Table
+from simcone.files.table import Table, TableWithInfinity
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", **{mark: mark for mark in ",;|:\t "}}
 _REFUSED = {
     b"\xd0\xcf\x11\xe0": "an old or encrypted Excel file; save it as .xlsx or CSV",
     b"\x89HDF": "an HDF5 file; save it as .npy",
+    b"PAR1\x15": "a Parquet file; save it as CSV, or in Python pass on pandas.read_parquet(path)",
+    b"ARROW1\0": "a Feather file; save it as CSV, or in Python pass on pandas.read_feather(path)",
+    b"SQLite format 3\0": "an SQLite database; export the table as CSV",
+    b"<stata_dta>": "a Stata file; export it as CSV",
+    b"$FL2@(#)": "an SPSS file; export it as CSV",
+    b"RDX3\nX\n": "R's own format; save it with write.csv",
+    b"X\n\0\0\0": "R's own format; save it with write.csv",
     b"\x80\x04\x95": "a pickle, which is never loaded",
     b"\x80\x05\x95": "a pickle, which is never loaded",
 }
@@ -45,14 +53,16 @@ def load(
     encoding: str | None = None,
     as_float64: bool = False,
     transpose: bool = False,
+    skip_rows: Iterable[int | str] | None = None,
 ) -> Table:
     """Read a matrix or vector from text, .npy, .npz, .mat, Matrix Market, JSON or .xlsx.
 
     "-" is standard input. A selection, as in "table.csv:y" or as `key`, picks an array, a sheet, or
     columns: "a,b", "a..c", "-y" for all but y, "@id" for the row names, or "Sheet1:a,b".
-    `transpose` makes columns of the file's rows. Decimals mean what they say, unless `as_float64`
-    is set. The other options settle what a file leaves ambiguous; the error that it then raises
-    names the one to use.
+    `transpose` makes columns of the file's rows. `skip_rows` leaves out rows by line number or
+    name, as in [7, "Total"]; [] says that all are data. Decimals mean what they say, unless
+    `as_float64` is set. The other options settle what a file leaves ambiguous; the error that it
+    then raises names the one to use.
     """
     if not isinstance(path, str | os.PathLike) or "\0" in (source := os.fsdecode(path)):
         raise InputError(f"load takes a path, not {excerpt(path)}")
@@ -66,8 +76,20 @@ def load(
     source, selection = split_path(source)
     key = ":".join(filter(None, (selection, key))) or None
     reading = Reading(key, header, row_names, skip_lines, delimiter, decimal, encoding, as_float64)
-    reading.transpose = transpose
-    return table_from(source, reading, lambda: parse(unpack.read_bytes(source), source, reading))
+    reading.transpose, reading.allows_infinity = transpose, True
+    reading.skip_rows = None if skip_rows is None else _rows_to_skip(skip_rows)
+    table = table_from(source, reading, lambda: parse(unpack.read_bytes(source), source, reading))
+    for caution in reading.cautions:
+        warn_caller(f"{table.source}: {caution.text}", UserWarning)
+    return table
+
+
+def _rows_to_skip(given: object) -> tuple[int | str, ...]:
+    if isinstance(given, Iterable) and not isinstance(given, str | bytes):
+        rows = tuple(given)
+        if all(isinstance(row, Integral | str) and not isinstance(row, bool) for row in rows):
+            return tuple(row if isinstance(row, str) else int(row) for row in rows)
+    raise InputError(f"skip_rows must be a list of line numbers or names, not {excerpt(given)}")
 
 
 def table_from(source: str, reading: Reading, read: Callable[[], Numbers]) -> Table:
@@ -86,6 +108,8 @@ def table_from(source: str, reading: Reading, read: Callable[[], Numbers]) -> Ta
             raise InputError(
                 f"it holds neither a matrix nor a vector, but the shape {numbers.shape}"
             )
+        if reading.skip_rows and not reading.is_table:
+            raise InputError("rows can be skipped in tables of text and in workbooks only")
         if reading.transpose and len(numbers.shape) == 2:
             numbers = _transposed(numbers)
             reading.notes.append("transposed")
@@ -100,7 +124,10 @@ def table_from(source: str, reading: Reading, read: Callable[[], Numbers]) -> Ta
             reading.notes.append(f"took {', '.join(shown)}")
     except InputError as error:
         raise type(error)(f"{source}: {error}") from None
-    return Table(source, tuple(reading.notes), numbers, reading.doubt)
+    notes = (*reading.notes, *(caution.text.partition(";")[0] for caution in reading.cautions))
+    if reading.infinity:
+        return TableWithInfinity(source, notes, numbers, reading.infinity)
+    return Table(source, notes, numbers, reading.doubt)
 
 
 def named_columns(numbers: Numbers, places: list[int]) -> Numbers:
@@ -136,6 +163,8 @@ def parse(content: bytes, name: str, reading: Reading) -> Numbers:
     text = decode(content, reading)
     if is_market(text, name):
         return read_market(text, reading)
+    if is_braced(text) and not name.lower().endswith(".json"):
+        return read_braces(text, reading)
     if re.match(r'\s*(\{\s*["}]|\[\s*[-0-9"\[\]{])', text) or name.lower().endswith(".json"):
         return read_json(text, reading)
     return read_text(text, reading)

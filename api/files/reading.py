@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from simcone.core.errors import InputError
 from simcone.files.selection import Item, splits
@@ -32,6 +33,13 @@ def find_array(names: list[str], wanted: tuple[str, ...]) -> str | None:
     return None
 
 
+class Caution(NamedTuple):
+    """Something that was taken as data, and that the user should hear of before any result."""
+
+    text: str
+    column: str | None = None  # the heading that it is about
+
+
 @dataclass
 class Reading:
     """None leaves a choice to the reader. `role` is what a command wants the file for."""
@@ -46,9 +54,17 @@ class Reading:
     as_float64: bool = False
     role: str | None = None
     transpose: bool = False
+    skip_rows: tuple[int | str, ...] | None = None  # lines or names; () says that all are data
+    allows_infinity: bool = False
+    on_progress: Callable[[float], None] | None = None  # told the share of the cells converted
     name_column: str | None = None  # the heading above the row names, if they were chosen
     prefer_decimal_comma: bool = False  # because another file of the problem has them
     notes: list[str] = field(default_factory=list)
+    cautions: list[Caution] = field(default_factory=list)
+    is_table: bool = False  # it came as rows of cells, from text or a sheet
+    label_heading: str | None = None  # the heading above the row names, however they were found
+    unsettled_heading: str | None = None  # that of a first column that is data only by default
+    infinity: str | None = None  # the error for computing with it, if it holds an infinity
     arrays: list[str] = field(default_factory=list)  # the names of all that the file holds
     array: str | None = None  # the one that was taken
     struct: str | None = None  # the MATLAB struct of which `arrays` are the fields
@@ -63,6 +79,8 @@ class Reading:
         option = name.replace("_", "-")
         if name == "as_float64":  # it is for every input
             return f"--{option}"
+        if name == "skip_rows":
+            return f"--{option} {self.role}={','.join(map(str, value)) or 'none'}"
         if isinstance(value, bool):
             return f"--{'' if value else 'no-'}{option} {self.role}"
         return (

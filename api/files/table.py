@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary
 from simcone.core.errors import InputError
-from simcone.core.frozen import Array, Frozen
+from simcone.core.frozen import Array, Frozen, read_only
 from simcone.core.input.arrays import Labels, Numbers, exported_values
 from simcone.core.input.implicit import SparseNumbers
 
@@ -30,21 +30,29 @@ class Table(Frozen, Displayable):
     _doubt: str | None = None
 
     @property
+    def _entries(self) -> Numbers:
+        """The numbers, to look at and not to compute with."""
+        return self._numbers
+
+    @property
     def values(self) -> Array:
         """float64 if the file holds binary floats, and `Fraction`s otherwise. Always dense."""
         return exported_values(self._numbers)
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return self._numbers.shape
+        return self._entries.shape
 
     @property
     def row_names(self) -> tuple[str, ...] | None:
-        return self._numbers.labels.rows
+        return self._entries.labels.rows
 
     @property
     def column_names(self) -> tuple[str, ...] | None:
-        return self._numbers.labels.columns
+        return self._entries.labels.columns
+
+    def _with(self, entries: Numbers) -> Table:
+        return replace(self, _numbers=entries)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.array(self.values, dtype=dtype, copy=copy)
@@ -67,14 +75,43 @@ class Table(Frozen, Displayable):
 
     def _description(self) -> str:
         size = " x ".join(map(str, self.shape))
-        if isinstance(self._numbers, SparseNumbers):
-            size += f", sparse with {self._numbers.matrix.nnz:,} nonzeros"
+        if isinstance(self._entries, SparseNumbers):
+            size += f", sparse with {self._entries.matrix.nnz:,} nonzeros"
         return "; ".join([f"{self.source}: read {size}", *self.notes])
 
     def _summary(self) -> Summary:
-        if isinstance(self._numbers, SparseNumbers):
+        if isinstance(self._entries, SparseNumbers):
             return Summary(self._description())
         names = {"rows": self.row_names, "columns": self.column_names}
         return Summary(
             self._description(), {"values": self.values} | {k: v for k, v in names.items() if v}
         )
+
+
+class TableWithInfinity(Table):
+    """A file of bounds. Its values can be looked at, but no function computes with them."""
+
+    _held: Numbers
+    _error: str
+
+    def __init__(self, source: str, notes: tuple[str, ...], held: Numbers, error: str) -> None:
+        vars(self).update(source=source, notes=notes, _held=held, _error=error)
+
+    def _with(self, entries: Numbers) -> Table:
+        return TableWithInfinity(self.source, self.notes, entries, self._error)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.source, self.notes, self._held, self._error)
+
+    @property
+    def _numbers(self) -> Numbers:  # type: ignore[override]
+        raise InputError(f"{self.source}: {self._error}")
+
+    @property
+    def _entries(self) -> Numbers:
+        return self._held
+
+    @property
+    def values(self) -> Array:
+        """As for any table, with the float `inf` where the file has it."""
+        return read_only(self._held.values)

@@ -25,8 +25,8 @@ from simcone.files.reading import Reading
 _MARK = re.compile(r"(?i)%%?MatrixMarket")
 _HEAD = 100_000  # characters in which to look for it
 _BANNER = re.compile(
-    r"(?i)\s*%%?MatrixMarket\s+matrix\s+(array|coordinate)\s+(real|double|integer|pattern)"
-    r"\s+(general|symmetric|skew-symmetric)\s*"
+    r"(?i)\s*%%?MatrixMarket\s+matrix\s+(array|coordinate)\s+"
+    r"(real|double|(?:unsigned-)?integer|pattern)\s+(general|symmetric|hermitian|skew-symmetric)\s*"
 )
 
 _LINE = re.compile(r"(?m)^[^\S\n]*+[^%\s].*")  # neither blank nor a comment
@@ -57,7 +57,7 @@ def is_market(text: str, name: str) -> bool:
 
 
 def read_market(text: str, reading: Reading) -> Numbers:
-    text = unix_lines(text)
+    text, reading.allows_infinity = unix_lines(text), False
     first = text.lstrip().partition("\n")[0]
     if not _MARK.match(first):
         raise InputError(
@@ -74,7 +74,7 @@ def read_market(text: str, reading: Reading) -> Numbers:
     words = _fields(size[0], size_line, 2 + sparse)
     n, m, *declared = (_count(word, size_line) for word in words)
     (check_sides if sparse else check_shape)((n, m), "the declared matrix")
-    mirror = {"general": 0, "symmetric": 1, "skew-symmetric": -1}[symmetry]
+    mirror = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}[symmetry]
     if mirror and n != m:
         raise InputError(f"line {size_line}: a {symmetry} matrix must be square")
     check_exponents(text := text[size.end() + 1 :])
@@ -195,10 +195,15 @@ def _count(word: str, line: int, digits: int = 30) -> int:
 
 def _positions(entries: _Entries, n: int, m: int, mirror: int) -> tuple[Array, Array]:
     lines, (i, j) = entries.lines, entries.indices.T
-    for k in np.flatnonzero((i < 1) | (i > n) | (j < 1) | (j > m) | ((i == j) & (mirror < 0)))[:1]:
+    for k in np.flatnonzero((i < 1) | (i > n) | (j < 1) | (j > m))[:1]:
         raise InputError(
             f"line {lines[k]}: the matrix has no entry ({i[k]}, {j[k]}); indices start at 1"
         )
+    if mirror < 0:
+        for k in np.flatnonzero((i == j) & (entries.values != 0))[:1]:
+            raise InputError(
+                f"line {lines[k]}: a skew-symmetric matrix has no entry ({i[k]}, {j[k]}) but 0"
+            )
     places = np.minimum(i, j) * n + np.maximum(i, j) if mirror else j * n + i
     order = np.argsort(places, kind="stable")
     if len(repeats := np.flatnonzero(np.diff(places[order]) == 0)):

@@ -1,4 +1,4 @@
-"""Matrices as nested lists: JSON, and those typed on the command line."""
+"""Matrices as nested lists: JSON, Mathematica's braces, and those typed on the command line."""
 
 from __future__ import annotations
 
@@ -19,6 +19,7 @@ _TWO_NUMBERS = re.compile(r"[\[( ]*+[-+]?[0-9./]++[,; ]++[-+]?[0-9./]++[,; \])]"
 _MATRIX_MARKS = re.compile(
     r"\s*(?:\[|[-+]?[0-9][0-9./]*[ ,;]|(?!--).*(?:; ?[-+]?[0-9]|\b(?:sqrt|exp|log|sin|cos)\(|√))"
 )
+_BRACED = re.compile(r"\s*\{\s*(?:\{|[-+−]?\.?[0-9]|-?(?:Sqrt\[|Pi\b))")
 _EXTENSION = re.compile(r"\.[A-Za-z]\w{1,4}(?::|$)")
 
 
@@ -83,16 +84,44 @@ def _from_lists(rows: Any, name: str, reading: Reading) -> Numbers:
     return numbers.with_values(numbers.values.reshape(shape))
 
 
+def is_braced(text: str) -> bool:
+    return bool(_BRACED.match(text))
+
+
+def read_braces(text: str, reading: Reading) -> Numbers:
+    """Lists as Mathematica writes them: {{1, 1/2}, {1.5*^-3, 0.25`20.}}."""
+
+    def quoted(entry: re.Match[str]) -> str:
+        number = re.sub(r"`+[0-9.]*", "", entry[0].strip()).replace("*^", "e")
+        return json.dumps(number) if number else ""
+
+    unbroken = re.sub(r"\\\r?\n\s*", "", text).strip().removesuffix(";")
+    listed = re.sub(r"[^{},]+", quoted, unbroken).replace("{", "[").replace("}", "]")
+    try:
+        check_nesting(listed)
+        rows = json.loads(listed)
+    except Malformed as error:
+        raise LimitError(str(error)) from None
+    except ValueError:
+        raise InputError(
+            "its braces do not pair up, or a comma or an entry is missing; write {{1, 2}, {3, 4}}"
+        ) from None
+    return _from_lists(rows, "entry", reading)
+
+
 def is_inline(argument: str) -> bool:
     """Also with a mistyped entry, which should not be reported as a missing file."""
     if _INLINE.fullmatch(argument) or _TWO_NUMBERS.match(argument):
         return True
-    return bool(_MATRIX_MARKS.match(argument)) and not _EXTENSION.search(argument)
+    is_marked = is_braced(argument) or bool(_MATRIX_MARKS.match(argument))
+    return is_marked and not _EXTENSION.search(argument)
 
 
 def read_inline(argument: str, reading: Reading) -> Numbers:
     """Rows end with a semicolon, a line end or a bracket; spaces or commas part the entries."""
-    if call := re.search(r"[a-z]+\([^()]*\)", argument):
+    if is_braced(argument):
+        return read_braces(argument, reading)
+    if call := re.search(r"[A-Za-z]+(?:\([^()]*\)|\[[^\[\]]*\])", argument):
         raise InputError(f"{excerpt(call[0])} is a formula; write a decimal or a fraction")
     rows = [row.strip("[]() \t") for row in re.split(r"[;\n]|[\])]\s*,?\s*[\[(]", argument)]
     cells = [re.split(r"\s*,\s*|\s+", row) for row in rows if row]

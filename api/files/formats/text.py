@@ -9,13 +9,19 @@ from simcone.core.errors import InputError
 from simcone.core.input.arrays import Numbers
 from simcone.files.cells import MISSING
 from simcone.files.decoding import Line, numbered_lines
+from simcone.files.formats.display import without_display_marks
 from simcone.files.headings import is_numberish
-from simcone.files.layout import Row, read_rows
+from simcone.files.layout import read_rows
 from simcone.files.reading import Reading
+from simcone.files.rows import Row
 
 _NUMBER = re.compile(r"[-+−]?[0-9.,'’\xa0\u202f]++(?:[eEdD][-+−]?[0-9]++|/-?[0-9]++)?")
 _PAIR = re.compile(r"[-+−]?[0-9]++(,[0-9]++)?(?:[eE][-+]?[0-9]++)?")
 _COMMENT = re.compile(r"#|%|//")
+_PROSE = re.compile(
+    r"(?i)an|the|this|my|our|of|by|for|from|with|and|or|to|is|are|made|created|generated|exported"
+    r"|test|example|matrix|vector|generators|cone|data|comment|note|.*[:=!]|[-=*#]+"
+)
 _WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
 
 
@@ -31,9 +37,12 @@ def read_text(text: str, reading: Reading) -> Numbers:
     lines, comments = _without_comments(_joined(lines))
     if comments:
         reading.notes.append(f"skipped {len(comments)} comment line(s)")
+    lines = without_display_marks(lines, reading)
     delimiter = delimiter or _delimiter(lines, reading)
     rows = [_row(line, delimiter) for line in lines]
-    numbers = read_rows(rows, reading, semicolons=delimiter == ";")
+    above = [line for line in comments if lines and line[0] < lines[0][0]]
+    names = _commented_names(above[-1], delimiter, reading) if above else None
+    numbers = read_rows(rows, reading, semicolons=delimiter == ";", comment=names)
     width = len(rows[-1].cells) if reading.items else numbers.shape[1] + 1
     for row in (_row(line, delimiter) for line in comments if numbers.labels.rows):
         count = sum(map(is_numberish, row.cells[1:]))
@@ -42,6 +51,18 @@ def read_text(text: str, reading: Reading) -> Numbers:
                 f"line {row.line} is a comment or a named row; remove it, or put its name in quotes"
             )
     return numbers
+
+
+def _commented_names(comment: Line, delimiter: str, reading: Reading) -> Row | None:
+    """The header that numpy's savetxt writes, `# a,b,c`, unless the comment reads as prose."""
+    row = _row((comment[0], comment[1].lstrip().lstrip("#%/")), delimiter)
+    if reading.header is not None or not all(row.cells) or any(map(is_numberish, row.cells)):
+        return None
+    if reading.key:  # the user knows them for names
+        return row
+    words = (word for cell in row.cells for word in cell.split())
+    is_prose = any(map(_PROSE.fullmatch, words))
+    return None if is_prose or len(row.cells) == 1 else row
 
 
 def _joined(lines: list[Line]) -> list[Line]:

@@ -9,13 +9,14 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any
 
-from simcone.core.errors import InputError, LimitError
+from simcone.core.errors import LimitError
 from simcone.core.extras import require
 from simcone.core.input.arrays import Numbers
 from simcone.core.limits import MAX_TEXT_CELLS
-from simcone.files.cells import Stored
-from simcone.files.layout import Row, read_rows
+from simcone.files.cells import Stored, Uncalculated
+from simcone.files.layout import read_rows
 from simcone.files.reading import Reading
+from simcone.files.rows import Row
 
 # Programs that write formulas without computing them store a 0, and ask Excel to recalculate.
 _STALE = re.compile(
@@ -34,22 +35,22 @@ def read_workbook(content: bytes, archive: zipfile.ZipFile, reading: Reading) ->
         )
         sheets = [s.title for s in written.worksheets if next(_rows(s), None)]
         name = reading.choose(sheets, has_columns=True)
-        rows = [Row(line, [_text(v) for v in values]) for line, values in _rows(stored[name])]
-        filled = {row.line: row.cells for row in rows}
+        filled = {line: [_text(v) for v in values] for line, values in _rows(stored[name])}
         for line, values in _rows(written[name]):
+            cells = filled.setdefault(line, [])
+            cells += [""] * (len(values) - len(cells))
+            # Among numbers a formula passes for a missing one, and in a header for a word.
+            stand_in = "?" if any(type(value) in (int, float) for value in values) else "formula"
             for column, value in enumerate(values):
-                result = "".join(filled.get(line, [])[column : column + 1])
-                if (
-                    line > reading.skip_lines
-                    and result != _text(value)
-                    and (is_stale or not result)
-                ):
-                    cell = f"{openpyxl.utils.get_column_letter(column + 1)}{line}"
-                    fault = "has not been calculated" if result else "has no stored value"
-                    raise InputError(
-                        f"line {line}, column {column + 1}: the formula in {cell} {fault}; "
+                if cells[column] != _text(value) and (is_stale or not cells[column]):
+                    address = f"{openpyxl.utils.get_column_letter(column + 1)}{line}"
+                    fault = "has not been calculated" if cells[column] else "has no stored value"
+                    cells[column] = unknown = Uncalculated(stand_in)
+                    unknown.error = (
+                        f"line {line}, column {column + 1}: the formula in {address} {fault}; "
                         "open the workbook, recalculate it and save it"
                     )
+    rows = [Row(line, cells) for line, cells in sorted(filled.items())]
     width = max((len(row.cells) for row in rows), default=0)
     _check_size(width * len(rows))
     padded = [
