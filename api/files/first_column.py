@@ -83,12 +83,12 @@ def question_shared_column(matrix: tuple[Reading, Table], point: tuple[Reading, 
 
     Also refuse it as data in one file, if it names the rows of the other.
     """
-    readings, tables = zip(matrix, point)
+    readings, tables = (matrix[0], point[0]), (matrix[1], point[1])
     headings = {reading.unsettled_heading or reading.label_heading for reading in readings}
     unsettled = [reading for reading in readings if reading.unsettled_heading]
     if len(headings) > 1 or not unsettled or any(reading.transpose for reading in readings):
         return
-    heading = headings.pop()
+    heading = headings.pop() or ""
     if len(unsettled) == 2 and not (is_axis_name(heading) or _share_only_the_start(*tables)):
         return
     as_names, as_data = (

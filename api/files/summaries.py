@@ -78,14 +78,15 @@ def point_out_summary_column(headings: list[str], reading: Reading) -> None:
         reading.cautions.append(Caution(text, heading))
 
 
-def _suspicion(data: list[Row], i: int) -> int:
-    """By what factor the place of a row makes a summary likelier: last, or below a gap."""
+def _suspicion(data: list[Row], i: int) -> float:
+    """By what factor the place of a row makes a summary likelier: near the end, or below a gap."""
     is_apart = data[i].line - data[i - 1].line > data[i - 1].line - data[i - 2].line
-    return (5 if i == len(data) - 1 else 1) * (50 if is_apart else 1)
+    rows_below = len(data) - 1 - i
+    return 4 / (1 + rows_below) * (50 if is_apart else 1)
 
 
 def _kind(
-    row: Row, column: Callable[[int], Array], count: int, suspicion: int | None
+    row: Row, column: Callable[[int], Array], count: int, suspicion: float | None
 ) -> str | None:
     """Whether the row is the "sum" or the "mean" of the first `count` entries of each column.
 

@@ -10,7 +10,6 @@ import numpy as np
 import openpyxl
 import pytest
 import scipy.io
-import scipy.linalg
 import scipy.sparse
 
 import simcone
@@ -275,12 +274,12 @@ def test_a_skew_matrix_has_only_zeros_on_its_diagonal():
 
 
 @pytest.mark.parametrize("path", ["bounds.csv", "bounds.json"])
-def test_bounds_that_are_not_proved_read_back(cli, path):
-    np.save("hilbert.npy", scipy.linalg.hilbert(14))
-    np.save("inside.npy", scipy.linalg.hilbert(14).sum(axis=1))
-    cli("project", "hilbert.npy", "inside.npy", "--arithmetic", "stable", "--output-bounds", path)
+def test_bounds_that_are_not_proved_read_back(cli, monkeypatch, path):
+    unproved = property(lambda result: np.array([np.inf, 0.5]))
+    monkeypatch.setattr(simcone.Projection, "coefficient_bounds", unproved)
+    assert "written as inf" in cli("project", "1 0; 0 1", "1 2", "--output-bounds", path).out
     table = pickle.loads(pickle.dumps(simcone.load(path)))
-    assert table.values.ravel().tolist() == [np.inf] * 14
+    assert table.values.ravel().tolist() == [np.inf, 0.5]
     assert "inf" in repr(table)
 
 
