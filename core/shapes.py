@@ -105,7 +105,7 @@ class Shape(Implicit):
         entries = RationalVector(-np.append(stencils.numerators, ties), stencils.denominator)
         return Triplets(np.concatenate(rows), np.repeat(np.arange(len(heights)), heights), entries)
 
-    def squares(self) -> RationalVector:
+    def squared_lengths(self) -> RationalVector:
         """The squared length of each column."""
         _, columns, entries = self.triplets()
         sums = np.zeros(self.shape[1], dtype=object)
@@ -154,7 +154,7 @@ class Steps(Monotone):
         sums: Array = np.cumsum(self.sites.sums(y)[:: -self.sign])[:: -self.sign]
         return sums
 
-    def squares(self) -> RationalVector:
+    def squared_lengths(self) -> RationalVector:
         return RationalVector(self.transposed_times(np.ones(self.shape[0], dtype=object)))
 
     def coefficients_of(self, levels: Array) -> Array:

@@ -93,7 +93,7 @@ def backward_bound(
     slack, turn, pull = problem.A.transposed_times(y), Fraction(0), Fraction(0)
     defect = abs(slack).masked(used | slack.support())
     if (tilted := defect.support()).any():
-        scale, squares = (1 + stretch) / y.norm_bounds()[0], shape.squares()
+        scale, squares = (1 + stretch) / y.norm_bounds()[0], shape.squared_lengths()
         shortest = sqrt_bounds(Fraction(min(squares.numerators[tilted]), squares.denominator))[0]
         turn = scale * Fraction(max(defect.numerators), defect.denominator) / shortest
         pull = scale * x.dot(defect)

@@ -37,9 +37,9 @@ def worst_breaches(A: Generators, X: Numbers, wanted: Array) -> Iterator[Breach 
         yield from [None] * len(wanted)
         return
     x, constraints = X.values.T, A.constraints
-    outside = (x < 0 if constraints is None else constraints.doubles.clipped(x) != x).any(axis=1)
+    beyond: Array = x < 0 if constraints is None else constraints.doubles.clipped(x) != x
     for j, is_wanted in enumerate(wanted.tolist()):
-        if is_wanted and outside[j]:
+        if is_wanted and beyond[j].any():
             yield worst_breach(A, RationalVector.of(x[j]))
         elif is_wanted and constraints:
             yield max(_of_equalities(constraints, RationalVector.of(x[j])), default=None)
@@ -54,7 +54,7 @@ def clipped(A: Generators, x: RationalVector) -> RationalVector:
 def for_equal_columns(A: Generators, x: RationalVector) -> RationalVector:
     """The coefficients that x would be if all columns had about the length 1."""
     if isinstance(A.numbers, Shape):
-        squares = A.numbers.squares().numerators
+        squares = A.numbers.squared_lengths().numerators
         return x.shifted(np.array([v.bit_length() // 2 for v in squares], int))
     return x.shifted(A.scaled.exponents)
 

@@ -8,7 +8,7 @@ import numpy as np
 import oracle
 import pytest
 
-from simcone import Cone, ConvergenceError, InputError, certify, project
+from simcone import Cone, ConvergenceError, InputError, Polyhedron, certify, project
 from simcone.certificates import check_moreau
 from simcone.certificates.bounds.shapes import enclose_pair, isotonic_radius
 from simcone.core.exact.rational import RationalVector
@@ -128,3 +128,12 @@ def test_no_feature_needs_the_matrix(kind, method, monkeypatch):
     if kind == "convex":
         with pytest.raises(ConvergenceError):
             project(K, z, max_iterations=1)
+
+
+@pytest.mark.parametrize("arithmetic", ["exact", "verified", "rounded", "stable", "float"])
+def test_a_shape_serves_as_a_plain_matrix_for_a_named_method_and_a_polyhedron(arithmetic):
+    z, options = [1.0, 0, 2], {"arithmetic": arithmetic}
+    by_name = project(Cone.monotone(3), z, method="lemke", **options)
+    assert by_name.point.astype(float) == pytest.approx([0.5, 0.5, 2])
+    capped = Polyhedron(Cone.monotone(3, nonnegative=True), total=1)
+    assert project(capped, z, **options).point.astype(float) == pytest.approx([0.5, 0.5, 1])
