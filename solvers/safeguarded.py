@@ -128,7 +128,10 @@ def on_normal_equations(problem: ScaledProblem, pattern: Array, budget: Budget) 
         return Proposal(np.zeros(m), pattern, solved=False)
     if best.violations:
         return Proposal(best.clipped(), best.retreat(), solved=False)
-    polished = system.polished(best)
+    try:
+        polished = system.polished(best)
+    except SingularFace:
+        return Proposal(best.clipped(), best.retreat(), solved=False)
     if problem.equalities:  # they may hold a free variable at its bound, or a rounding past it
         return Proposal(polished.clipped(), best.retreat(), doubtful=polished.doubtful())
     solved = polished.violations == 0

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from scipy.linalg import blas, lapack
 
@@ -15,8 +17,11 @@ from simcone.solvers.systems.equalities import constrained_step
 from simcone.solvers.systems.floating import FloatSystem, QRSystem
 
 # The normal equations square the condition number. A generator this close to the span of the
-# others leaves about four good digits, from which one refinement recovers.
+# others leaves about four good digits at best, from which refinement recovers.
 SMALLEST_SINE = 1e-6
+# A refinement divides the error by about ε·cond². One that moves Ax by less than this, times the
+# size of its terms, leaves only rounding. The first does so up to a condition number of about 1e4.
+_SETTLED = 256 * EPSILON
 
 
 class NormalSystem(FloatSystem):
@@ -52,23 +57,38 @@ class NormalSystem(FloatSystem):
         return self._iterate(pattern, x, slack, multipliers)
 
     def polished(self, iterate: Iterate) -> Iterate:
-        """The same step after one refinement against A, with any equalities met to rounding."""
+        """The same step, refined against A, with any equalities met to rounding.
+
+        Raises SingularFace if refinement does not converge.
+        """
         face, A = iterate.face, self.A
         columns, x = face.nonzero()[0], iterate.position()
         if columns.size == 0:
             return iterate
         if not np.array_equal(self._face, face):
             self.step(iterate.pattern)
-        if 16 * columns.size < self.size and not self.box:  # a small face is cheaper to copy out
-            block = A.columns(columns)
-            slack = product(block.T, self.z - product(block, x[columns]))
-            x[columns] += lapack.dpotrs(self._factor, slack)[0]
-            point, multipliers = product(block, x[columns]), None
-        else:
-            change, multipliers = self._change(columns, x, self._slack(x, False), 0.0)
+        is_small = 16 * columns.size < self.size and not self.box
+        block = A.columns(columns) if is_small else None  # a small face is cheaper to copy out
+
+        def residual() -> Array:
+            return self.z - (A.times(x) if block is None else product(block, x[columns]))
+
+        slack, previous = np.zeros(self.size), math.inf
+        while True:
+            if block is None:
+                slack = A.transposed_times(residual())
+            else:
+                slack[columns] = product(block.T, residual())
+            change, multipliers = self._change(columns, x, slack, 0.0)
             x[columns] += change
-            point = A.times(x)
-        return self._iterate(iterate.pattern, x, A.transposed_times(self.z - point), multipliers)
+            moved = math.sqrt(abs(change.dot(slack[columns])))  # ‖A·change‖, without equalities
+            # With equalities every arithmetic goes on to refine in pairs of doubles.
+            if self.problem.equalities or moved <= _SETTLED * (self.problem.z_norm + blas.dasum(x)):
+                break
+            if not moved < previous / 4:
+                raise SingularFace
+            previous = moved
+        return self._iterate(iterate.pattern, x, A.transposed_times(residual()), multipliers)
 
     def _factorize(self, face: Array, columns: Array, block: Array) -> None:
         if columns.size:

@@ -13,10 +13,11 @@ from simcone.solvers.systems.base import Iterate, SingularFace, iterate_of
 from simcone.solvers.systems.floating import FloatSystem
 
 _LOST = 1e-3  # a second step, over the first, from which the face counts as singular
+_ROUGH = 1e-6  # the same ratio, from which it takes two more steps to leave only rounding
 
 
 class SparseSystem(FloatSystem):
-    """The normal equations, refined once against A. A lifted matrix is never sparse.
+    """The normal equations, refined against A. A lifted matrix is never sparse.
 
     A slack below `tolerance`·‖r‖ counts as 0.
     """
@@ -31,17 +32,24 @@ class SparseSystem(FloatSystem):
         face, A = free_in(pattern), self.A
         if np.count_nonzero(face) > len(self.z) or (face & A.is_zero).any():
             raise SingularFace
-        x, moves = self.box.pinned(pattern) if self.box else np.zeros(self.size), []
-        for _ in range(2):
-            step = A.block(face).factor.solve(A.transposed_times(self.z - A.times(x))[face])
-            x[face] += step
-            moves.append(np.abs(step).max(initial=0))
-        if not moves[1] <= _LOST * moves[0] + EPSILON < 1e8:
+        x = self.box.pinned(pattern) if self.box else np.zeros(self.size)
+        first, second = self._improve(x, face), self._improve(x, face)
+        if not second <= _LOST * first + EPSILON < 1e8:
             raise SingularFace
+        if second > _ROUGH * first + EPSILON:
+            self._improve(x, face)
+            self._improve(x, face)
         r = self.z - A.times(x)
         noise = 8 * EPSILON * (self._sizes.T @ (np.abs(self.z) + self._sizes @ np.abs(x)))
         noise += self._tolerance * np.linalg.norm(r)
         return iterate_of(pattern, np.where(face, x, A.transposed_times(r)), self.box, 1, noise)
+
+    def _improve(self, x: Array, face: Array) -> float:
+        """Move x to the optimum of the face, by one solve. Returns the size of the move."""
+        A = self.A
+        step = A.block(face).factor.solve(A.transposed_times(self.z - A.times(x))[face])
+        x[face] += step
+        return float(np.abs(step).max(initial=0))
 
     def polished(self, iterate: Iterate) -> Iterate:
         return iterate
