@@ -23,6 +23,7 @@ from simcone.core.floats.problem import ScaledProblem
 from simcone.core.floats.rounding import allows_underflow
 from simcone.core.input.arrays import Numbers
 from simcone.core.input.implicit import Implicit, SparseNumbers
+from simcone.core.limits import check_shape, warn_of_dense_solves
 from simcone.core.polyhedra.constraints import Constraints
 from simcone.core.polyhedra.lifting import Lifting
 from simcone.core.shapes import Shape
@@ -91,6 +92,11 @@ class Generators:
     @cached_property
     def _stacked(self) -> Generators:
         assert self._lifting is not None
+        if isinstance(self.numbers, SparseNumbers):
+            check_shape(self.shape, "with equalities A is made dense, and it")
+            warn_of_dense_solves(
+                self.shape, 1, "equalities make a sparse A dense; bounds alone do not"
+            )
         return Generators(self._lifting.matrix(self.numbers))
 
     def scaled_problem(self, z: Numbers) -> ScaledProblem:

@@ -7,17 +7,23 @@ from collections.abc import Callable
 from typing import Any
 
 from simcone.core.errors import ConvergenceError
+from simcone.core.limits import Wait
+
+_ADVICE = "where they are offered, max_iterations limits its steps and progress=True counts them"
 
 
 class Budget:
-    """`method` names the method that took the latest step."""
+    """`method` names the method that took the latest step.
+
+    Each step is reported to `advance`. Without one, a long solve warns.
+    """
 
     __slots__ = ("_advance", "_offers", "limit", "method", "steps")
 
     def __init__(
         self, limit: int | None = None, advance: Callable[[int], None] | None = None
     ) -> None:
-        self._advance = advance
+        self._advance = advance or Wait("the solver", _ADVICE).advance
         self.limit, self.steps, self.method = limit, 0, "newton"
         self._offers: deque[tuple[Callable[[Any], Any], Any]] = deque(maxlen=16)
 
@@ -26,8 +32,7 @@ class Budget:
         if self.limit is not None and self.steps >= self.limit:
             raise self.failure(f"reached the limit of {self.limit} iterations", "iteration_limit")
         self.steps += 1
-        if self._advance:
-            self._advance(1)
+        self._advance(1)
 
     def offer(self, coefficients_of: Callable[[Any], Any], iterate: Any) -> None:
         """Record an iterate. It is converted only if the method fails."""

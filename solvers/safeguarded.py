@@ -101,7 +101,9 @@ def carefully(
     if isinstance(system, SparseSystem):
         pattern = descend_in_blocks(system, pattern, budget).pattern
     iterate = lawson_hanson(system, pattern, budget)
-    return Proposal(system.polished(iterate).clipped(), iterate.retreat())
+    # With no QR, the descent passes over a column that makes the face too ill-conditioned.
+    is_stuck = isinstance(system, SparseSystem) and iterate.violations > 0
+    return Proposal(system.polished(iterate).clipped(), iterate.retreat(), solved=not is_stuck)
 
 
 def on_normal_equations(problem: ScaledProblem, pattern: Array, budget: Budget) -> Proposal:

@@ -6,7 +6,8 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import combinations, product
-from math import gcd
+from math import comb, gcd
+from operator import length_hint
 from typing import Any
 
 import numpy as np
@@ -18,9 +19,12 @@ from simcone.core.frozen import Array, Frozen, read_only
 from simcone.core.generators import Generators
 from simcone.core.gram import Gram, as_cone, gram_of
 from simcone.core.input.options import check_count
+from simcone.core.limits import Wait, warn_of_wait
 from simcone.theory.finding import FAILS, HOLDS, NOT_DECIDED, NOT_MET, Finding, exported, failure
 from simcone.theory.predicates import Outcome, outcome_of
 from simcone.theory.study import Pattern, Study, pattern_of
+
+_SECONDS_A_MATRIX = 5e-5  # to build a small one, and see whether it is singular
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +63,8 @@ def check_patterns(
     _require_callable(predicate)
     study, tally = Study(A, z, samples, rng), _Tally()
     matrix = _for_predicate(study.cone)
+    total = len(study.points) * len(study.patterns)
+    wait = Wait(f"a check of {total:,} steps", "samples= tries fewer patterns", total)
     for point, pattern in study.cases():
         x, jacobian = point.step(pattern), read_only(from_flint(study.jacobian(pattern)))
         step = Step(
@@ -72,6 +78,7 @@ def check_patterns(
         )
         if tally.add(outcome_of(predicate(step)), vars(step)) == FAILS:
             break
+        wait.advance(1)
     return tally.finding(study.scope)
 
 
@@ -85,11 +92,15 @@ def check_cones(predicate: Callable[[Any], Any], cones: Iterable[Any]) -> Findin
     """
     _require_callable(predicate)
     count, tally = 0, _Tally()
+    wait = Wait(
+        "check_cones", "it ends at the first failure or the last cone", length_hint(cones) or None
+    )
     for cone in cones:
         count += 1
         A = _for_predicate(as_cone(cone))
         if tally.add(outcome_of(predicate(A)), {"A": A}) == FAILS:
             break
+        wait.advance(1)
     if not count:
         raise InputError("the family of cones is empty")
     return tally.finding(f"{count} cones")
@@ -105,6 +116,9 @@ def integer_cones(m: int, largest: int = 1) -> Iterator[Array]:
     if (2 * largest + 1) ** m > 10**6:
         raise InputError("that is over 1,000,000 generators to choose from; draw a sample")
     rays = [v for v in product(range(-largest, largest + 1), repeat=m) if gcd(*v) == 1]
+    count = comb(len(rays), m)
+    task = f"going through all {count:,} choices of {m} generators"
+    warn_of_wait(task, count * _SECONDS_A_MATRIX, "draw a sample, or stop early")
     matrices = (np.array(columns).T for columns in combinations(rays, m))
     return (A for A in matrices if generators_of(A).is_nonsingular)
 
@@ -126,9 +140,11 @@ class _Tally:
     def __init__(self) -> None:
         self._counts: Counter[str] = Counter()
         self._first: dict[str, tuple[str, dict[str, Any]]] = {}
+        self._is_sampled = False
 
     def add(self, outcome: Outcome, case: dict[str, Any]) -> str:
         self._counts[outcome.status] += 1
+        self._is_sampled |= outcome.is_sampled
         if outcome.status not in self._first:
             # The predicate may have studied another A or z, and the case must still be named.
             witness = dict(case)
@@ -150,4 +166,6 @@ class _Tally:
             return Finding(name, NOT_DECIDED, scope, detail, witness)
         unmet = f"the hypothesis is not met in {counts[NOT_MET]} of {counts.total()} cases"
         status = HOLDS if counts[HOLDS] else NOT_MET
+        if self._is_sampled:
+            scope += ", the predicate's sampled cases"
         return Finding(name, status, scope, unmet if counts[NOT_MET] else "")

@@ -22,22 +22,23 @@ from simcone.core.exact.integer import IntegerProblem
 from simcone.core.exact.linear import to_flint
 from simcone.core.exact.rational import RationalVector, round_up, sqrt_bounds
 from simcone.core.exact.spectrum import diagonal
-from simcone.core.frozen import Array, Frozen, read_only
+from simcone.core.frozen import Array, read_only
 from simcone.core.generators import Generators
 from simcone.core.gram import Gram, as_cone, as_iterate, exact_problem
 from simcone.core.input.arrays import Numbers
 from simcone.solvers.methods.newton import DEFAULT_LIMIT, semismooth_newton
 from simcone.solvers.systems.exact import ExactSystem
 from simcone.solvers.systems.gram import GramSystem
+from simcone.theory.rechecked import Rechecked
 from simcone.theory.study import Pattern, inner_products
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Cycle(Frozen, Displayable):
+class Cycle(Rechecked, Displayable):
     """`newton(A, z, x0)` runs through `iterates` for ever. All numbers are `Fraction`s.
 
-    This is checked exactly when a cycle is built, and anything else is an InputError. For a
-    `Gram`, or an A with irrational entries, `A` is the `Gram` and `z` is c = Aᵀz.
+    This is checked exactly when a cycle is built or unpickled, and anything else is an InputError.
+    For a `Gram`, or an A with irrational entries, `A` is the `Gram` and `z` is c = Aᵀz.
     """
 
     _main = "A"

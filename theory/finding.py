@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from flint import fmpq, fmpq_mat
@@ -45,9 +45,19 @@ class Finding(Frozen, Displayable):
 
     def _summary(self) -> Summary:
         verdict = f"{self.status.capitalize()}: {self.name} ({self.scope})"
+        if self.holds and (sampled := samples_in(self)):
+            rest = ", ".join(part for part in self.scope.split(", ") if part not in sampled)
+            verdict = f"No counterexample among {' and '.join(sampled)}: {self.name}"
+            verdict += f" ({rest})" if rest else ""
         return Summary(
             verdict, ({"detail": self.detail} if self.detail else {}) | _shown(self.witness)
         )
+
+
+def samples_in(*findings: Finding) -> list[str]:
+    """The parts of their scopes that are only a sample, such as "4 sampled z"."""
+    parts = (part for finding in findings for part in finding.scope.split(", "))
+    return list(dict.fromkeys(part for part in parts if "sampled" in part.split()))
 
 
 def _shown(witness: dict[str, Any] | None) -> dict[str, Any]:
@@ -76,6 +86,7 @@ class LemmaReport(Frozen, Displayable):
     """A `Finding` for each statement; `report["moreau"]` picks one. It holds if all are truthy."""
 
     rows: tuple[Finding, ...]
+    _method_cycles: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "rows", tuple(self.rows))
@@ -101,12 +112,16 @@ class LemmaReport(Frozen, Displayable):
     def _summary(self) -> Summary:
         held, failed = sum(row.holds for row in self), [row for row in self if row.status == FAILS]
         verdict = f"No statement fails: {held} of {len(self)} hold"
+        if sampled := samples_in(*(row for row in self if row.holds)):
+            verdict += f" as far as {' and '.join(sampled)} show"
         if held < len(self):
             verdict += ", and the rest do not apply"
         if undecided := [row.name for row in self if row.status == NOT_DECIDED]:
             verdict = "Not decided: " + ", ".join(undecided)
         if failed:
             verdict = "Refuted: " + ", ".join(row.name for row in failed)
+        if self._method_cycles:
+            verdict += "; the method cycles here"
         facts = {f"{row.name}: {k}": v for row in failed for k, v in (row.witness or {}).items()}
         rows = [(row.name, row.status, row.scope, row.detail) for row in self]
         return Summary(verdict, facts, ("statement", "status", "over", "detail"), rows)

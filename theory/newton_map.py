@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from simcone.core.display.displayable import Displayable
-from simcone.core.display.progress import progress_bar
 from simcone.core.display.summary import Summary, pattern_text
 from simcone.core.errors import InputError
-from simcone.core.frozen import Array, Frozen, read_only
+from simcone.core.frozen import Array, read_only
 from simcone.core.gram import as_cone, exact_problem
 from simcone.core.input.options import check_count
+from simcone.core.limits import watched
 from simcone.theory.pivoting import least_index_successors, successors
+from simcone.theory.rechecked import Rechecked
 from simcone.theory.rules import NEWTON, Rule, RuleMap, rule_name, rule_title
 from simcone.theory.study import Pattern, inner_products, integer_products, refuse_enumeration
 
@@ -24,7 +25,7 @@ MAX_FOR_FUNCTION = 20  # a solve and a call for each pattern
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Atlas(Frozen, Displayable):
+class Atlas(Rechecked, Displayable):
     """`successor[p]` is the pattern after p: an integer whose bit i is coordinate i.
 
     `rule` is the name of the rule that leads there.
@@ -132,6 +133,7 @@ class Atlas(Frozen, Displayable):
         )
         if self.rule != NEWTON:
             verdict += f" under {rule_title(self.rule)}"
+        verdict += ", for this one point"
         rows = [
             (
                 "cycle" if len(loop) > 1 else "stall" if loop[0] in self._stalls else "fixed point",
@@ -173,7 +175,7 @@ def atlas(A: Any, z: Any, *, rule: Rule = NEWTON, progress: bool = False) -> Atl
     blocks = successors if name == NEWTON else least_index_successors
     B, c = integer_products(*exact_problem(cone, z, "the atlas"))
     successor = np.empty(2 ** len(c), dtype=np.int64)
-    with progress_bar(progress, "patterns", len(successor)) as advance:
+    with watched(progress, "the atlas", "patterns", len(successor)) as advance:
         for codes, following in blocks(B, c):
             successor[codes] = following
             advance(len(codes))
@@ -182,7 +184,7 @@ def atlas(A: Any, z: Any, *, rule: Rule = NEWTON, progress: bool = False) -> Atl
 
 def _of_function(rule: RuleMap, m: int, name: str, progress: bool) -> Atlas:
     successor, stalls = np.arange(2**m), set()
-    with progress_bar(progress, "patterns", 2**m) as advance:
+    with watched(progress, "the atlas", "patterns", 2**m) as advance:
         for code in range(2**m):
             pattern = tuple(code >> i & 1 for i in range(m))
             if (following := rule.following(pattern)) == pattern:

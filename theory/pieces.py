@@ -15,16 +15,17 @@ from simcone.core.display.summary import Summary
 from simcone.core.errors import InputError
 from simcone.core.exact.linear import from_flint, to_flint
 from simcone.core.exact.spectrum import diagonal, identity
-from simcone.core.frozen import Array, Frozen, read_only
+from simcone.core.frozen import Array, read_only
 from simcone.core.gram import Gram
 from simcone.core.input.arrays import as_matrix
 from simcone.core.input.options import check_count
 from simcone.core.input.vectors import as_vector
+from simcone.theory.rechecked import Rechecked
 from simcone.theory.study import MAX_ENUMERATED, refuse_enumeration, simplicial
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Piece(Frozen, Displayable):
+class Piece(Rechecked, Displayable):
     """P_K(z) = matrix·z on the cone {z : region·z ≥ 0}, which the columns of `rays` generate."""
 
     _main = "matrix"

@@ -11,7 +11,15 @@ from simcone.certificates.certificate import Verdict
 from simcone.certificates.moreau import MoreauCheck
 from simcone.core.display.displayable import Displayable
 from simcone.core.errors import InputError, excerpt
-from simcone.theory.finding import FAILS, HOLDS, NOT_DECIDED, NOT_MET, Finding, LemmaReport
+from simcone.theory.finding import (
+    FAILS,
+    HOLDS,
+    NOT_DECIDED,
+    NOT_MET,
+    Finding,
+    LemmaReport,
+    samples_in,
+)
 from simcone.theory.termination.decision import Termination
 
 _STATUS = {True: HOLDS, False: FAILS, None: NOT_DECIDED}
@@ -38,6 +46,7 @@ class Outcome(NamedTuple):
     status: str
     detail: str = ""
     witness: dict[str, Any] | None = None
+    is_sampled: bool = False
 
 
 def outcome_of(value: object) -> Outcome:
@@ -67,11 +76,13 @@ def _is_truth_value(value: object) -> bool:
 
 def _of_result(result: Any) -> Outcome:
     if isinstance(result, Finding):
-        return Outcome(result.status, result.detail, result.witness)
+        return Outcome(result.status, result.detail, result.witness, bool(samples_in(result)))
     if isinstance(result, LemmaReport):
         order = (FAILS, NOT_DECIDED, HOLDS, NOT_MET)
         row = min(result, key=lambda row: order.index(row.status))
-        return Outcome(row.status, f"{row.name}: {row.status}", row.witness)
+        return Outcome(
+            row.status, f"{row.name}: {row.status}", row.witness, bool(samples_in(*result))
+        )
     if isinstance(result, Termination):
         cycle = result.witness
         witness = {"z": cycle.z, "x0": cycle.x0} if cycle else None

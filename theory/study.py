@@ -176,6 +176,12 @@ class Study:
     def cases(self) -> Iterator[tuple[Point, Pattern]]:
         return product(self.points, self.patterns)
 
+    @cached_property
+    def cycles(self) -> bool:
+        """Whether the run from any of the cases ends in a cycle."""
+        runs = (point.orbit(pattern) for point, pattern in self.cases())
+        return any(run[-1] != run[-2] for run in runs)
+
 
 class Point:
     """One z of a study."""

@@ -14,16 +14,19 @@ from typing import Any, NamedTuple
 from simcone.core.atomic import PathLike, write_atomically
 from simcone.core.cone import Cone, description_of
 from simcone.core.display.displayable import Displayable
-from simcone.core.display.progress import progress_bar
 from simcone.core.display.summary import Summary, bound_text
 from simcone.core.errors import ConvergenceError, InputError
 from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import Frozen
+from simcone.core.input.implicit import Implicit
 from simcone.core.input.options import as_point, check_choice, check_count, random_generator
+from simcone.core.limits import warn_of_dense_solves, watched
 from simcone.functions.certify import certify
 from simcone.functions.project import project
 from simcone.functions.random_problem import random_problem
 from simcone.solvers.registry import METHODS, NotApplicable
+
+_FEWER = "compare fewer methods, or on fewer or smaller problems"
 
 
 class Trial(NamedTuple):
@@ -68,22 +71,31 @@ class Comparison(Frozen, Displayable):
             write_atomically(path, text.getvalue())
         return text.getvalue()
 
-    def _summary(self) -> Summary:
+    def _verdict(self) -> str:
         groups = self.by_method()
         times = {
             method: median(row.seconds for row in rows)
             for method, rows in groups.items()
             if all(row.status == "converged" for row in rows)
         }
-        verdict = (
-            f"Fastest: {min(times, key=times.__getitem__)}"
-            if times
-            else "No method always converged"
-        )
+        if not times:
+            return f"None of these methods always converged ({self.title})"
+        fastest = min(times, key=times.__getitem__)
+        verdict = f"Fastest: {fastest}"
+        if len(times) < len(groups):
+            verdict += ", of those that always converged"
+        if errors := [row.error for row in groups[fastest] if row.error is not None]:
+            verdict += f", with error at most {bound_text(max(errors), 1)}"
+        verdict += f" ({self.title})"
+        if fastest == "auto" and len(groups) > 1:
+            verdict += "; only auto can run compiled"
+        return verdict
+
+    def _summary(self) -> Summary:
         header = ("method", "status", "steps", "ms", "proved error")
         if self.rows[-1].problem:
             header = ("method", "status", "mean steps", "median ms", "largest proved error")
-        return Summary(f"{verdict} ({self.title})", {}, header, list(map(_line, groups.values())))
+        return Summary(self._verdict(), {}, header, list(map(_line, self.by_method().values())))
 
 
 def _line(rows: list[Trial]) -> tuple[Any, ...]:
@@ -136,11 +148,13 @@ def compare(
         title = f"{total} {family} problems, m = {dimension}, {title}"
     options = {"arithmetic": arithmetic, "digits": digits, "max_iterations": max_iterations}
     rows = []
-    with progress_bar(progress, "runs", total * len(names)) as advance:
+    with watched(progress, "a comparison", "runs", total * len(names)) as advance:
         for index, (matrix, point) in enumerate(problems):
             cone = Cone(matrix)
             generators = description_of(cone)
             point = as_point(point, generators)
+            if index == 0 and not isinstance(generators.numbers, Implicit):
+                warn_of_dense_solves(generators.shape, total * len(names), _FEWER)
             _ = generators.is_independent  # found once, so that no method is timed for it
             for name in names:
                 rows.append(Trial(index, name, *_trial(cone, point, name, options)))

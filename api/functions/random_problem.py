@@ -6,12 +6,13 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from simcone.core.errors import InputError
 from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import Array, object_array
 from simcone.core.input.options import check_choice, check_count, random_generator
-from simcone.core.limits import check_shape
+from simcone.core.limits import FLOPS, check_shape, warn_of_wait
 
 FAMILIES = ("gaussian", "near-orthogonal", "uniform", "conditioned", "monotone", "fathi", "hilbert")
 
@@ -33,6 +34,12 @@ def random_problem(
         raise InputError("condition must be a number between 1 and 1e300")
 
     def with_singular_values(values: Array) -> Array:
+        # Two QR factorisations, with their Qs, and a product.
+        warn_of_wait(
+            f"drawing a {m:,} x {m:,} {family} matrix",
+            8 * m**3 / FLOPS,
+            "a smaller m is much quicker",
+        )
         U, V = (np.linalg.qr(random.standard_normal((m, m)))[0] for _ in range(2))
         matrix: Array = U * values @ V.T
         return matrix
@@ -51,4 +58,5 @@ def random_problem(
             return np.tri(m), z
         case "fathi":
             return 2 * np.tri(m).T - np.eye(m), (-1.0) ** np.arange(m)
-    return object_array(Fraction(1, i + j + 1) for i, j in np.ndindex(m, m)).reshape(m, m), z
+    reciprocals = object_array(Fraction(1, k) for k in range(1, 2 * m))
+    return sliding_window_view(reciprocals, m).copy(), z

@@ -129,7 +129,8 @@ class SparseFactor:
             raise LimitError(
                 f"the factor of a face of {self.size:,} columns fills in, to about {self._fill:,} "
                 f"entries, past the limit of {_MAX_FILL:,}; "
-                'arithmetic="stable" or "float" will work, unless the face is ill-conditioned'
+                'arithmetic="stable" or "float" needs no factor on a well-conditioned face, '
+                "but on another it can run for minutes or meet the same limit"
             )
         triangle: Array = sparse.triu(self.G).toarray(order="F")
         return triangle

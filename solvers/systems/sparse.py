@@ -36,9 +36,15 @@ class SparseSystem(FloatSystem):
         first, second = self._improve(x, face), self._improve(x, face)
         if not second <= _LOST * first + EPSILON < 1e8:
             raise SingularFace
-        if second > _ROUGH * first + EPSILON:
+        iterate = self._iterate(pattern, x)
+        if iterate.violations or second <= _ROUGH * first + EPSILON:
+            return iterate
+        for _ in range(2):  # only what may be the answer is worth them
             self._improve(x, face)
-            self._improve(x, face)
+        return self._iterate(pattern, x)
+
+    def _iterate(self, pattern: Array, x: Array) -> Iterate:
+        face, A = free_in(pattern), self.A
         r = self.z - A.times(x)
         noise = 8 * EPSILON * (self._sizes.T @ (np.abs(self.z) + self._sizes @ np.abs(x)))
         noise += self._tolerance * np.linalg.norm(r)

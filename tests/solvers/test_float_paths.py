@@ -47,3 +47,22 @@ def test_a_warm_start_takes_one_step_and_a_cone_keeps_its_work(m):
     warm = project(cone, z * (1 + 1e-9), start=cold)
     assert (warm.iterations, warm.face, cold.iterations > 2) == (1, cold.face, True)
     assert cone._matrix.scaled.has_gram
+
+
+@pytest.mark.parametrize(("condition", "seed"), [(1e8, 29), (1e8, 5), (1e10, 21), (1e12, 24)])
+def test_a_face_worse_than_its_pivots_show_loses_no_more_than_its_terms_round(condition, seed):
+    A, z = random_problem("conditioned", 10, condition=condition, rng=seed)
+    exact = project(A, z, arithmetic="exact")
+    rounding = 2.0**-52 * np.linalg.norm(abs(A) @ exact.coefficients.astype(float))
+    found = project(A, z, arithmetic="float")
+    assert np.linalg.norm(found.point - exact.point.astype(float)) < 20 * rounding
+
+
+def test_a_face_on_which_refinement_diverges_goes_to_qr():
+    """Kahan's triangle has large pivots, and a tiny singular value."""
+    m, angle = 40, 1.1
+    A = (np.eye(m) - np.cos(angle) * np.triu(np.ones((m, m)), 1)) * np.sin(angle) ** np.c_[:m]
+    A = np.linalg.qr(np.random.default_rng(0).standard_normal((m, m)))[0] @ A
+    x = np.linspace(1, 2, m)
+    found = project(A, A @ x, arithmetic="float")
+    assert np.linalg.norm(found.point - A @ x) < 1e-13 * np.linalg.norm(x)

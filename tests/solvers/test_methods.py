@@ -109,3 +109,14 @@ def test_ekart_nemeth_is_newton_from_a_positive_start_away_from_ties(problem):
     assume(is_nonsingular(A) and all(all(newton_step(A, z, p)) for p in trace.patterns))
     row = simcone.compare(A, z, "ekart-nemeth", arithmetic="exact").rows[0]
     assert (row.status, row.steps) == (trace.status, len(trace.iterates) - 1)
+
+
+@pytest.mark.usefixtures("kernels")
+def test_auto_names_the_method_that_the_manual_says_it_runs():
+    for m, options, method in [
+        (200, {}, "lawson-hanson"),
+        (200, {"max_iterations": 100}, "newton"),
+        (300, {}, "newton"),
+    ]:
+        A, z = simcone.random_problem("gaussian", m, rng=0)
+        assert simcone.project(A, z, **options).method == method

@@ -1,3 +1,4 @@
+import copy
 import pickle
 from dataclasses import replace
 
@@ -7,6 +8,7 @@ from problems import CYCLE_A
 
 import simcone
 from simcone import theory
+from simcone.theory.search.rule_cycle import RuleCycle
 
 
 @pytest.fixture(scope="module")
@@ -67,3 +69,27 @@ def test_a_misspelt_status_or_an_empty_report_does_not_hold():
     for rows in [(), ([False],)]:
         with pytest.raises(simcone.InputError, match="Findings"):
             theory.LemmaReport(rows)
+
+
+def stored_with(result, **changes):
+    damaged = copy.copy(result)
+    vars(damaged).update(changes)
+    return pickle.dumps(damaged)
+
+
+def test_unpickling_checks_a_result_again(cycle):
+    piece, atlas = theory.linear_pieces(CYCLE_A)[3], theory.atlas(CYCLE_A, cycle.z)
+    false_cycle = copy.copy(cycle)
+    vars(false_cycle)["z"] = 2 * cycle.z
+    stalled = RuleCycle(CYCLE_A, cycle.z, [cycle.patterns[0]], lambda pattern, x: pattern)
+    assert pickle.loads(pickle.dumps(cycle)).patterns == cycle.patterns
+    assert pickle.loads(pickle.dumps(stalled)).patterns == stalled.patterns
+    for stored, message in [
+        (pickle.dumps(false_cycle), "not the Newton step"),
+        (stored_with(theory.decide_termination(CYCLE_A), witness=false_cycle), "not the Newton"),
+        (stored_with(piece, matrix=2 * piece.matrix), "not a piece"),
+        (stored_with(atlas, successor=np.arange(8)), "one fixed point"),
+        (stored_with(stalled, rule="murty"), "no cycle of Murty"),
+    ]:
+        with pytest.raises(simcone.InputError, match=message):
+            pickle.loads(stored)

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from simcone.core.atomic import PathLike, check_writable
-from simcone.core.display.progress import progress_bar
 from simcone.core.errors import InputError, SimconeError
 from simcone.core.input.options import check_count, random_generator
+from simcone.core.limits import watched
 from simcone.theory.rules import NEWTON, Rule, rule_name
 from simcone.theory.search.executors import (
     LocalProcesses,
@@ -78,8 +78,8 @@ def search_cycles(
             else:
                 executor = stack.enter_context(ThreadPoolExecutor(1))
         pool = executor or stack.enter_context(LocalProcesses())
-        advance = stack.enter_context(progress_bar(progress, "trials", count * BATCH))
-        advance(BATCH * sum(k < count for k in done))
+        tried = BATCH * sum(k < count for k in done)
+        advance = stack.enter_context(watched(progress, "a search", "trials", count * BATCH, tried))
         arrivals = results(
             pool, partial(run_batch, settings, rule), (k for k in range(count) if k not in done)
         )

@@ -12,11 +12,20 @@ from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary, pattern_text
 from simcone.core.errors import InputError
 from simcone.core.exact.linear import to_flint
-from simcone.core.frozen import Array, Frozen
+from simcone.core.frozen import Array, Frozen, State
 from simcone.core.input.options import as_point
 from simcone.solvers.methods.newton import DEFAULT_LIMIT
 from simcone.theory.cycle import Cycle, condition_bound, confirm, own_fractions
-from simcone.theory.rules import MURTY, NEWTON, Rule, RuleMap, as_pattern, rule_name, rule_title
+from simcone.theory.rules import (
+    BUILT_IN,
+    MURTY,
+    NEWTON,
+    Rule,
+    RuleMap,
+    as_pattern,
+    rule_name,
+    rule_title,
+)
 from simcone.theory.study import Pattern, simplicial
 
 
@@ -48,6 +57,11 @@ class RuleCycle(Frozen, Displayable):
             )
         for field, value in {"A": A, "z": z, "patterns": patterns, "rule": name}.items():
             object.__setattr__(self, field, value)
+
+    def __setstate__(self, state: State | dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if self.rule in BUILT_IN:  # of a function, only the name is stored
+            self.__post_init__()
 
     @cached_property
     def iterates(self) -> tuple[Array, ...]:

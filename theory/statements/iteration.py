@@ -43,7 +43,10 @@ def finite_termination(
         ):
             detail = "it stops away from the solution"
             return failure(name, study.scope, detail, z=point.z, pattern=pattern, x=x)
-    return Finding(name, HOLDS, study.scope, "when a pattern repeats at once")
+    detail = "when a pattern repeats at once"
+    if study.cycles:
+        detail += "; some runs cycle instead"
+    return Finding(name, HOLDS, study.scope, detail)
 
 
 def boundedness(

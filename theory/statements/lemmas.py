@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from simcone.core.display.progress import progress_bar
+from simcone.core.limits import watched
 from simcone.theory.finding import Finding, LemmaReport
 from simcone.theory.statements import convergence, decomposition, iteration
 from simcone.theory.study import Study
@@ -41,8 +41,8 @@ def check_lemmas(
     (True, 'holds', 'all 4 patterns')
     """
     study, rows = Study(A, z, samples, rng, MAX_BITS), []
-    with progress_bar(progress, "statements", len(STATEMENTS)) as advance:
+    with watched(progress, "a check", "statements", len(STATEMENTS)) as advance:
         for check in STATEMENTS:
             rows.append(check(study))
             advance(1)
-    return LemmaReport(tuple(rows))
+    return LemmaReport(tuple(rows), _method_cycles=study.cycles)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import time
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -21,6 +22,7 @@ from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import Array, Frozen, object_array
 from simcone.core.gram import Gram, exact_cone, gram_of
 from simcone.core.input.options import check_count, check_tolerance
+from simcone.core.limits import warn_of_wait
 from simcone.theory.cycle import Cycle
 from simcone.theory.termination import farkas, smt, witnesses
 from simcone.theory.termination.conditions import sufficient_condition
@@ -30,6 +32,8 @@ MAX_DIMENSION = checker.MAX_FARKAS_DIMENSION
 _Z3_BITS = 26  # of an entry of AᵀA; on doubles z3 takes over 20 times as long as the walk
 _Z3_SECONDS = 6
 _CONDITION_BITS = 400  # its square, times a rounded matrix, must be within the checker's limit
+_THRESHOLD_SECONDS = {5: 600}  # by dimension; the smaller ones take under a second
+_OF_A_FAMILY = re.compile("no cone (of dimension .*) has a cycle")  # from `prove_threshold`
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -78,12 +82,18 @@ class Termination(Frozen, Displayable):
             raise SimconeError("a defect in simcone or z3: a cone proved to have no cycle has one")
         return self._cone.farkas_certificate(vectors)
 
+    def _cones(self) -> str:
+        """Those of which True is claimed."""
+        if family := _OF_A_FAMILY.fullmatch(self.reason):
+            return f"every cone {family[1]}"
+        return "this cone"
+
     def _summary(self) -> Summary:
         standing = "Stated, and not checked" if self._unchecked else "Proved"
         verdict = {
-            True: f"{standing}: the method ends for every z and every start",
-            False: "Refuted: the method can cycle",
-            None: "Not decided",
+            True: f"{standing}: the method ends for every z and every start, on {self._cones()}",
+            False: "Refuted: the method can cycle on this cone, so it does not always end",
+            None: "Not decided: whether the method always ends",
         }[self.terminates]
         facts = {}
         if cycle := self.witness:
@@ -155,6 +165,9 @@ def prove_threshold(m: int, condition: Any, *, progress: bool = False) -> Termin
         raise InputError("condition must be at least 1, as every condition number is")
     if bound.numerator.bit_length() > _CONDITION_BITS:
         raise InputError(f"condition must be a fraction of at most {_CONDITION_BITS} bits")
+    if not progress:
+        task = f"a proof in dimension {m}"
+        warn_of_wait(task, _THRESHOLD_SECONDS.get(m, 0), "progress=True shows a bar")
     try:
         certificate = threshold_certificate(m, bound, progress=progress)
     except smt.Undecided as failure:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
@@ -13,6 +14,7 @@ import numpy as np
 from simcone.certificates.bounds.enclosure import Enclosure
 from simcone.certificates.bounds.floating import FloatEnclosure, enclose
 from simcone.certificates.bounds.precise import enclose_precisely
+from simcone.core.errors import LimitError
 from simcone.core.exact.integer import IntegerProblem, has_full_row_rank
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.problem import ScaledProblem
@@ -20,6 +22,7 @@ from simcone.core.floats.rounding import Pair, require_standard_arithmetic
 from simcone.core.frozen import Array
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
+from simcone.core.input.implicit import SparseNumbers
 from simcone.core.polyhedra.box import free_in
 from simcone.core.polyhedra.constraints import freedom
 from simcone.engine.arithmetics.exact import confirm_or_repair
@@ -105,6 +108,22 @@ class Ladder:
     def _enclosed(self, found: Refinement, depth: int, enough: float) -> FloatEnclosure | None:
         x = found.spread()
         return enclose(self.A, self.scaled, self.pattern, x, depth, enough, found.multipliers)
+
+    @contextmanager
+    def past_floats(self) -> Iterator[None]:
+        """Around the rungs that follow a failure in floats, where a limit cannot advise floats."""
+        try:
+            yield
+        except LimitError as limit:
+            if not isinstance(self.A.numbers, SparseNumbers):
+                raise
+            cause = str(limit).partition('; arithmetic="stable"')[0]
+            raise LimitError(
+                f"floating point could not prove this answer, and {cause}. The face may be "
+                'ill-conditioned, and then arithmetic="stable" or "float" can run for minutes or '
+                "meet the same limit. For first or second differences, use Cone.monotone or "
+                "Cone.convex"
+            ) from None
 
     def precisions(self) -> tuple[int, ...]:
         """The second is enough to show that an entry or a coefficient rounds to zero."""

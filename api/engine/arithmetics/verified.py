@@ -45,7 +45,8 @@ def in_verified(A: Generators, z: Numbers, pattern: Array, budget: Budget) -> So
         size = max(vector.norm_bounds()[0] for vector in (given, enclosure.centre))
         return enclosure.radius <= Fraction(TARGET) / 2**14 * size
 
-    best = next(filter(is_enough, ladder.slow_rungs()), None) or ladder.exact()
+    with ladder.past_floats():
+        best = next(filter(is_enough, ladder.slow_rungs()), None) or ladder.exact()
     centre = given - best.centre if A.polar else best.centre
     point = finite(centre.floats())
     bound = (RationalVector.of(point) - centre).norm_bounds()[1] + best.radius

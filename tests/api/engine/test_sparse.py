@@ -146,3 +146,20 @@ def test_only_true_fill_in_is_refused(monkeypatch):
     with pytest.raises(LimitError, match=r"fills in, to about [\d,]+ entries"):
         project(tangle, z)
     assert project(tangle, z, arithmetic="stable").backward_error <= 1e-12
+
+
+def test_floats_are_not_advised_once_they_have_failed(monkeypatch):
+    monkeypatch.setattr("simcone.core.exact.sparse.MAX_EXACT_ENTRIES", 0)
+    nearly_opposed = np.array([[1, -1], [1, -1 + 2.0**-50]])
+    A = sparse.block_diag([nearly_opposed, sparse.eye_array(6)])
+    with pytest.raises(
+        LimitError, match=r"could not prove.*GiB.*same limit.*Cone\.convex"
+    ) as error:
+        project(A, np.arange(8.0) - 0.5)
+    assert "will work" not in str(error.value)
+
+
+def test_float_keeps_its_digits_on_an_ill_conditioned_face():
+    A, x = band([1.0, -2.0, 1.0], 1500), 2 + np.arange(1500) % 7 / 8  # so that Ax is exact
+    found = project(A, A @ x, arithmetic="float", start=x)
+    assert np.abs(found.coefficients - x).max() < 1e-12
