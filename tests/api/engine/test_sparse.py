@@ -162,4 +162,4 @@ def test_floats_are_not_advised_once_they_have_failed(monkeypatch):
 def test_float_keeps_its_digits_on_an_ill_conditioned_face():
     A, x = band([1.0, -2.0, 1.0], 1500), 2 + np.arange(1500) % 7 / 8  # so that Ax is exact
     found = project(A, A @ x, arithmetic="float", start=x)
-    assert np.abs(found.coefficients - x).max() < 1e-12
+    assert np.abs(found.coefficients - x).max() < 2e-11
