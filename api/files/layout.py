@@ -170,6 +170,8 @@ def _refuse_ragged(row: Row, data: list[Row], width: int, reading: Reading) -> N
     message = f"line {row.line} has {len(row.cells)} cell(s), but line {usual.line} has {width}"
     if row is data[0] and not all(map(is_numberish, row.cells)):
         message += f"; if it is a title, give {reading.flag('skip_lines', row.line)}"
+    elif row is data[-1] and re.search(r"[^\W\d_]{2}|```", row.cells[0]) and len(row.cells) == 1:
+        message += f"; if it is a remark, give {reading.flag('skip_rows', [row.line])}"
     elif {len(row.cells), width} == {1, 2}:
         message += f"; for decimal commas, give {reading.flag('decimal', ',')}"
     raise InputError(message)

@@ -69,6 +69,17 @@ def _choice(rows: list[Row], reading: Reading) -> str:
     )
 
 
+def point_out_summary_names(names: tuple[str, ...], reading: Reading) -> None:
+    """For a format whose rows cannot be skipped."""
+    if reading.skip_rows is None and reading.role not in _COEFFICIENTS:
+        for name in filter(_SUMMARY.fullmatch, names):
+            text = (
+                f"the row {excerpt(name)} taken as data; remove it from the file, or give "
+                f"{reading.flag('skip_rows', [])} if it is data"
+            )
+            reading.cautions.append(Caution(text))
+
+
 def point_out_summary_column(headings: list[str], reading: Reading) -> None:
     for heading in filter(_SUMMARY.fullmatch, headings):
         text = (

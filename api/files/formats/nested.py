@@ -13,6 +13,7 @@ from simcone.core.errors import InputError, LimitError, excerpt
 from simcone.core.input.arrays import Labels, Numbers, place
 from simcone.files.cells import convert
 from simcone.files.reading import Reading
+from simcone.files.summaries import point_out_summary_names
 
 _INLINE = re.compile(r"[-+−\s\[(]*\.?[0-9][-+−0-9\s.,;/eEdD\[\]()]*")
 _TWO_NUMBERS = re.compile(r"[\[( ]*+[-+]?[0-9./]++[,; ]++[-+]?[0-9./]++[,; \])]")
@@ -45,9 +46,9 @@ def read_json(text: str, reading: Reading) -> Numbers:
     for given, length in zip(names, numbers.shape):
         if given is not None and not (isinstance(given, list) and len(given) == length):
             raise InputError("its index or its columns do not fit its data")
-    return numbers.with_labels(
-        Labels(*((given and tuple(map(str, given))) or None for given in names))
-    )
+    labels = Labels(*((given and tuple(map(str, given))) or None for given in names))
+    point_out_summary_names(labels.rows or (), reading)
+    return numbers.with_labels(labels)
 
 
 def _is_frame(document: Any) -> bool:

@@ -132,6 +132,19 @@ def test_a_name_alone_is_a_warning():
         assert text(f"{NAMED}Total,{SUM}\n", skip_rows=[2]).shape == (5, 4)
 
 
+def test_a_total_in_json_is_a_warning():
+    frame = '{"index": ["p", "q", "Total"], "data": [1, 3, 4]}'
+    with pytest.warns(UserWarning, match="the row 'Total' taken as data"):
+        text(frame)
+    assert text(frame, skip_rows=[]).values.tolist() == [1, 3, 4]
+
+
+def test_a_remark_below_the_table_can_be_left_out():
+    with pytest.raises(simcone.InputError, match=r"remark, give skip_rows=\[7\]"):
+        text(PLAIN + "(5 rows)\n")
+    assert text(PLAIN + "(5 rows)\n", skip_rows=[7]).shape == (5, 4)
+
+
 def test_a_generator_may_be_called_total(cli):
     Path("a.csv").write_text("p,q,total\n1,0,0\n0,1,0\n0,0,1\n")
     cli("project", "a.csv:p..", "1 2 3", "--output", "x.csv")
