@@ -72,6 +72,8 @@ def _safeguarded(
         return _float_on_polyhedron(A.rationalized(20), z.rationalized(20), pattern, budget)
     scaled = A.scaled_problem(z)
     found = solve_float(scaled, pattern, budget)
+    if options.arithmetic == "float" and not found.solved:  # sparse steps have no QR to turn to
+        return Solved(in_stable(A, z.rationalized(20), found.pattern, budget).answer)
     if options.arithmetic == "float":
         return Solved(float_answer(A, scaled, found.x))
     if options.arithmetic == "exact":

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from simcone.core.display.progress import progress_bar
 from simcone.core.errors import InputError
 from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import read_only
 from simcone.core.input.candidates import paired, snapped
 from simcone.core.input.options import check_count, check_tolerance
 from simcone.core.input.vectors import as_columns
+from simcone.core.limits import watched
 from simcone.engine.auditing.many import judge_many, judge_one
 from simcone.functions.audit import Audit
 from simcone.functions.polyhedron import set_of
@@ -62,7 +62,7 @@ def certify(
         numbers.require_rational()
     given, changed = snapped(given, cutoff, generators.constraints)
     is_one = given.values.ndim == 1
-    with progress_bar(progress, "candidates", 1 if is_one else given.shape[1]) as advance:
+    with watched(progress, "an audit", "candidates", 1 if is_one else given.shape[1]) as advance:
         if is_one:
             judged = judge_one(generators, points, kind, given, limit)
             advance(1)

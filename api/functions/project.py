@@ -14,6 +14,7 @@ from simcone.core.generators import Generators
 from simcone.core.input.arrays import Numbers
 from simcone.core.input.options import check_choice, check_count, check_digits, check_limit
 from simcone.core.input.vectors import as_columns
+from simcone.core.limits import watched
 from simcone.engine.active import active_bounds, on_bounds, pattern_from
 from simcone.engine.answer import EXACT_PROBLEM, PROJECTION_ARITHMETICS, Options, Solved
 from simcone.engine.ill_posed import CANCELLATION, find_cancellation
@@ -75,7 +76,7 @@ def project(
     faces = None if start is None else _start_faces(start, generators, points)
     options = Options(arithmetic, method, digits, limit, threads)
     if points.values.ndim == 2:
-        with progress_bar(progress, "points", points.shape[1]) as advance:
+        with watched(progress, "a projection", "points", points.shape[1]) as advance:
             solved = solve_many(generators, points, faces, options, advance)
     elif not plain and (found := solve_one_in_kernel(generators, points, faces, options)):
         solved = found

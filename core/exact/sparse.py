@@ -100,7 +100,8 @@ class SparseIntegerMatrix(IntegerMatrix):
             raise LimitError(
                 f"exact elimination needs {count:,} columns of length {n:,} dense, in about "
                 f"{n * count * 16 / 2**30:,.1f} GiB, past the limit of {MAX_EXACT_ENTRIES:,} "
-                'entries; arithmetic="stable" or "float" will work'
+                'entries; arithmetic="stable" or "float" needs none on a well-conditioned face, '
+                "but on another it can run for minutes or meet the same limit"
             )
 
     @cached_property

@@ -171,7 +171,7 @@ def test_high_precision_on_a_sparse_matrix_agrees_with_the_exact_answer(request)
     for found, true in zip(precise.point, exact.point):
         assert abs(found.man * Fraction(2) ** found.exp - abs(true)) < 1e-55
     assert list(project(A, z, arithmetic="rounded").point) == [float(v) for v in exact.point]
-    with pytest.raises(simcone.LimitError, match=r'GiB.*"stable" or "float" will work'):
+    with pytest.raises(simcone.LimitError, match=r'GiB.*"stable" or "float" needs none'):
         project(A, z, arithmetic="exact")
 
 

@@ -5,7 +5,6 @@ import signal
 import threading
 import tracemalloc
 from contextlib import contextmanager
-from importlib import import_module
 
 import numpy as np
 import pytest
@@ -27,7 +26,7 @@ def watch_the_bar(monkeypatch, advance):
         assert (shown, total) == (True, Z.shape[1])
         yield advance
 
-    monkeypatch.setattr(import_module("simcone.functions.project"), "progress_bar", bar)
+    monkeypatch.setattr("simcone.core.limits.progress_bar", bar)
 
 
 @pytest.mark.parametrize("workers", [1, 2])

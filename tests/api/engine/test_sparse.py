@@ -163,3 +163,10 @@ def test_float_keeps_its_digits_on_an_ill_conditioned_face():
     A, x = band([1.0, -2.0, 1.0], 1500), 2 + np.arange(1500) % 7 / 8  # so that Ax is exact
     found = project(A, A @ x, arithmetic="float", start=x)
     assert np.abs(found.coefficients - x).max() < 2e-11
+
+
+def test_float_is_accurate_on_a_large_sparse_matrix_with_an_ill_conditioned_face():
+    A, z = simcone.random_problem("conditioned", 10, condition=1e8, rng=29)
+    large = sparse.block_diag([A, sparse.eye_array(2100)], format="csc")
+    point = project(large, np.append(z, -np.ones(2100)), arithmetic="float").point
+    assert np.abs(point[:10] - project(A, z, arithmetic="rounded").point).max() < 1e-8
