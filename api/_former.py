@@ -24,7 +24,11 @@ MOVED = {
     "simcone._project": "simcone.functions.project",
     "simcone._projection": "simcone.functions.projection",
     "simcone._trace": "simcone.functions.newton",
-    "simcone.core.arrays": "simcone.core.input.arrays",
+    "simcone.core.arrays": "simcone.core.exact.numbers",
+    "simcone.core.input.implicit": "simcone.core.exact.implicit",
+    "simcone.core.polyhedra": "simcone.core.regions",
+    "simcone.core.polyhedra.constraints": "simcone.core.regions.region",
+    "simcone.core.shapes": "simcone.core.exact.shapes",
     "simcone.core.rational": "simcone.core.exact.rational",
     "simcone.theory.identities": "simcone.theory.statements.identities",
     "simcone.theory.lemmas": "simcone.theory.statements.lemmas",
@@ -39,7 +43,7 @@ class _FormerNames:
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
-        return ModuleSpec(name, self) if name in MOVED else None  # type: ignore[arg-type]
+        return ModuleSpec(name, self, is_package=True) if name in MOVED else None  # type: ignore[arg-type]
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None

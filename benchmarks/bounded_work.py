@@ -12,7 +12,7 @@ from regression_work import is_proved_in_floats
 from scipy.optimize import lsq_linear
 
 from simcone import Polyhedron, Projection, project
-from simcone.core.frozen import Array
+from simcone.core.ndarray import Array
 
 
 def kinds_of_bounds(m: int) -> list[tuple[float, float]]:

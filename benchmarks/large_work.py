@@ -14,7 +14,7 @@ from plan import Plan, Row, require
 from scipy.optimize import isotonic_regression, lsq_linear
 
 from simcone import Cone, Projection, project
-from simcone.core.frozen import Array
+from simcone.core.ndarray import Array
 
 
 def large(plan: Plan) -> Iterator[Row]:

@@ -18,7 +18,7 @@ from plan import Plan, Row, require
 from threadpoolctl import threadpool_limits
 
 from simcone import Polyhedron, Projection, certify, nnls, project, random_problem
-from simcone.core.frozen import Array
+from simcone.core.ndarray import Array
 
 HEADER = ("Microseconds a point", "A", "SciPy", "DAQP", "`verified`", "Over SciPy", "Over DAQP")
 

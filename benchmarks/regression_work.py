@@ -14,7 +14,7 @@ from measure import race
 from plan import Plan, Row, require
 
 from simcone import nnls, project
-from simcone.core.frozen import Array
+from simcone.core.ndarray import Array
 
 Check = Callable[[Array, Array, Any, Array], bool]  # of A, z, our result and SciPy's x
 

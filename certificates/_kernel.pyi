@@ -1,5 +1,5 @@
 # The compiled judge; its source is in kernel/.
-from simcone.core.frozen import Array
+from simcone.core.ndarray import Array
 
 BOUND: int
 DISTANCE: int

@@ -16,14 +16,15 @@ from simcone.core.atomic import PathLike, write_atomically
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary
 from simcone.core.errors import InputError, LimitError, excerpt
+from simcone.core.exact import implicit
 from simcone.core.exact.codec import format_integer, format_rational
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector
-from simcone.core.frozen import Array, Frozen
+from simcone.core.exact.shapes import Steps
+from simcone.core.frozen import Frozen
 from simcone.core.generators import Generators
-from simcone.core.input import implicit
-from simcone.core.input.arrays import Numbers
-from simcone.core.polyhedra.constraints import Constraints
-from simcone.core.shapes import Steps
+from simcone.core.ndarray import Array
+from simcone.core.regions.region import Constraints
 
 
 @dataclass(frozen=True, repr=False)

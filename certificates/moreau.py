@@ -16,11 +16,12 @@ from simcone.core.cone import description_of
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary, text
 from simcone.core.errors import InputError, SimconeError
-from simcone.core.exact.integer import IntegerProblem
 from simcone.core.exact.membership import represent
 from simcone.core.exact.rational import RationalVector
-from simcone.core.frozen import Array, Frozen
+from simcone.core.forms.integers import IntegerProblem
+from simcone.core.frozen import Frozen
 from simcone.core.input.options import as_coefficients, as_point
+from simcone.core.ndarray import Array
 
 _MESSAGES = {
     "coefficient": "coefficient {index} is {amount} < 0",

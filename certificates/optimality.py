@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from simcone.core.exact.integer import IntegerProblem, Solution
 from simcone.core.exact.rational import RationalVector
-from simcone.core.polyhedra.constraints import freedom, is_feasible
+from simcone.core.forms.integers import IntegerProblem, Solution
+from simcone.core.regions.region import freedom, is_feasible
 
 
 def is_solution(problem: IntegerProblem, solution: Solution, point: RationalVector) -> bool:

@@ -10,21 +10,16 @@ import numpy as np
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary
 from simcone.core.errors import InputError
+from simcone.core.exact.implicit import DENSE_ENTRIES, Implicit
 from simcone.core.exact.linear import inverse
-from simcone.core.frozen import Array, Frozen, read_only
+from simcone.core.exact.numbers import Labels, Numbers, exported_values, narrowest
+from simcone.core.exact.shapes import Convex, Monotone, Shape, Sites, Steps
+from simcone.core.frozen import Frozen
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import (
-    Labels,
-    Numbers,
-    as_matrix,
-    as_numbers,
-    exported_values,
-    narrowest,
-)
-from simcone.core.input.implicit import DENSE_ENTRIES, Implicit
+from simcone.core.input.arrays import as_matrix, as_numbers
 from simcone.core.input.options import check_count
 from simcone.core.limits import check_shape
-from simcone.core.shapes import Convex, Monotone, Shape, Sites, Steps
+from simcone.core.ndarray import Array, read_only
 
 
 @dataclass(init=False, eq=False, repr=False)

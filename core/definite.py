@@ -12,14 +12,14 @@ from scipy.linalg import lapack
 
 from simcone.core.errors import InputError
 from simcone.core.exact.integer import IntegerMatrix, check_exact_solve, rank_modulo_prime
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector, nearest
 from simcone.core.floats.blas import gram, product
 from simcone.core.floats.rounding import EPSILON, FLOOR, HUGE, Pair, frobenius_up, gamma, up
-from simcone.core.floats.scaling import shifted
 from simcone.core.floats.singular import exceeds_half, with_estimate
 from simcone.core.floats.splitting import SplitMatrix
-from simcone.core.frozen import Array, object_array
-from simcone.core.input.arrays import Numbers
+from simcone.core.forms.scaling import shifted
+from simcone.core.ndarray import Array, object_array
 
 # Of exact elimination, in rows³ × the bits of a determinant: a fraction of a second, and seconds.
 QUICK_TEST, PATIENT_TEST = 2e9, 1e11

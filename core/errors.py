@@ -6,6 +6,8 @@ import inspect
 import warnings
 from typing import Any
 
+from simcone.core.state import STATE_VERSION, State, packed, restored
+
 _INNER_MODULES = ("simcone.", "numpy.", "functools")
 
 
@@ -48,13 +50,9 @@ class ConvergenceError(SimconeError, RuntimeError):
         self.failed = failed
 
     def __reduce__(self) -> tuple[Any, ...]:
-        from simcone.core.frozen import packed
-
         return type(self), self.args, packed(vars(self))
 
     def __setstate__(self, state: Any) -> None:
-        from simcone.core.frozen import unpacked
-
         vars(self).update(unpacked(state, type(self)))
 
 
@@ -75,3 +73,15 @@ def excerpt(value: object, width: int = 40) -> str:
     if not isinstance(value, str):
         return f"a value of type {type(value).__name__}"
     return repr(value if len(value) <= width else value[: width - 3] + "...")
+
+
+def unpacked(state: State | dict[str, Any], owner: type) -> dict[str, Any]:
+    """The fields in a pickled state. That of a newer release is an error."""
+    if isinstance(state, dict):
+        return state
+    if state[0] > STATE_VERSION:
+        raise InputError(
+            f"this {owner.__name__} was pickled by a newer simcone, in version {state[0]} of the "
+            f"state; this one reads up to version {STATE_VERSION}, so upgrade it"
+        )
+    return restored(state[1])

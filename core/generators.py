@@ -9,24 +9,21 @@ import numpy as np
 from flint import arb, arb_mat, fmpq
 
 from simcone.core.errors import InputError
-from simcone.core.exact.integer import (
-    IntegerMatrix,
-    IntegerProblem,
-    has_full_row_rank,
-    independent_rows,
-)
+from simcone.core.exact.implicit import Implicit, SparseNumbers
+from simcone.core.exact.integer import IntegerMatrix, has_full_row_rank, independent_rows
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.precision import working_precision
 from simcone.core.exact.rational import RationalVector
+from simcone.core.exact.shapes import Shape
 from simcone.core.exact.sparse import SparseIntegerMatrix
-from simcone.core.floats.matrix import ScaledMatrix
-from simcone.core.floats.problem import ScaledProblem
 from simcone.core.floats.rounding import allows_underflow
-from simcone.core.input.arrays import Numbers
-from simcone.core.input.implicit import Implicit, SparseNumbers
-from simcone.core.limits import check_shape, warn_of_dense_solves
-from simcone.core.polyhedra.constraints import Constraints
-from simcone.core.polyhedra.lifting import Lifting
-from simcone.core.shapes import Shape
+from simcone.core.forms.integers import IntegerProblem
+from simcone.core.forms.lifting import Lifting
+from simcone.core.forms.matrix import ScaledMatrix
+from simcone.core.forms.scaled import ScaledProblem
+from simcone.core.limits import check_shape
+from simcone.core.regions.region import Constraints
+from simcone.core.waits import warn_of_dense_solves
 
 
 class Generators:
@@ -67,7 +64,7 @@ class Generators:
     @cached_property
     def scaled(self) -> ScaledMatrix:
         if isinstance(self.numbers, SparseNumbers):
-            from simcone.core.floats.sparse import ScaledSparse
+            from simcone.core.forms.sparse import ScaledSparse
 
             return ScaledSparse(self.numbers)
         return ScaledMatrix(self.numbers)

@@ -15,12 +15,15 @@ from simcone.core.display.summary import Summary
 from simcone.core.errors import InputError, excerpt
 from simcone.core.exact.codec import fraction
 from simcone.core.exact.linear import from_flint, to_flint
+from simcone.core.exact.numbers import Labels, Numbers, narrowest
 from simcone.core.floats.rounding import allows_underflow
-from simcone.core.frozen import Array, Frozen, read_only
+from simcone.core.frozen import Frozen
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Labels, Numbers, as_matrix, narrowest, place
+from simcone.core.input.arrays import as_matrix
+from simcone.core.input.containers import place
 from simcone.core.input.options import as_coefficients, as_point
 from simcone.core.input.vectors import as_vector
+from simcone.core.ndarray import Array, read_only
 
 
 @dataclass(init=False, eq=False, repr=False)

@@ -12,11 +12,11 @@ import scipy.linalg
 from flint import fmpq
 
 from simcone.core.exact.linear import to_flint
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.precision import dyadic_vector, mantissa_and_exponent, working_precision
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.rounding import EPSILON
-from simcone.core.frozen import Array, object_array
-from simcone.core.input.arrays import Numbers
+from simcone.core.ndarray import Array, object_array
 from simcone.solvers.systems.base import SingularFace
 from simcone.solvers.systems.multiprecision import from_arb, rounded, to_arb
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from simcone.core.errors import ConvergenceError
-from simcone.core.limits import Wait
+from simcone.core.waits import Wait
 
 _ADVICE = "where they are offered, max_iterations limits its steps and progress=True counts them"
 

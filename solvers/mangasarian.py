@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from simcone.core.frozen import Array
+from simcone.core.ndarray import Array
 from simcone.solvers.arithmetic import Arithmetic
 from simcone.solvers.budget import Budget
 from simcone.solvers.systems.base import SingularFace

@@ -7,8 +7,8 @@ from scipy.linalg import blas, lapack
 from scipy.optimize import nnls
 
 from simcone.core.floats.blas import product
-from simcone.core.floats.matrix import ScaledMatrix
-from simcone.core.frozen import Array
+from simcone.core.forms.matrix import ScaledMatrix
+from simcone.core.ndarray import Array
 from simcone.solvers.budget import Budget
 
 _CANDIDATES = 24  # generators added in a round; more cost more to copy than they save in rounds

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simcone.core.errors import InputError
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector
-from simcone.core.floats.problem import ScaledProblem, Unit
-from simcone.core.frozen import Array
+from simcone.core.forms.scaled import ScaledProblem, Unit
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Numbers
+from simcone.core.ndarray import Array
 from simcone.solvers.arithmetic import Arithmetic
 from simcone.solvers.budget import Budget
 from simcone.solvers.methods import (

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simcone.core.exact.integer import IntegerProblem, Solution
-from simcone.core.floats.problem import ScaledProblem
 from simcone.core.floats.rounding import EPSILON
-from simcone.core.frozen import Array
+from simcone.core.forms.integers import IntegerProblem, Solution
+from simcone.core.forms.scaled import ScaledProblem
+from simcone.core.ndarray import Array
 from simcone.solvers import proposers
 from simcone.solvers.budget import Budget
 from simcone.solvers.methods.lawson_hanson import lawson_hanson

@@ -13,11 +13,11 @@ import numpy as np
 
 from simcone.core.definite import Semidefinite, Symmetric
 from simcone.core.exact.integer import flint_matrix, rank_modulo_prime
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.blas import product
-from simcone.core.frozen import Array
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Numbers
+from simcone.core.ndarray import Array
 from simcone.solvers.budget import Budget
 from simcone.solvers.proposers import scipy_coefficients
 from simcone.solvers.safeguarded import safeguarded, solve_float

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from simcone.core.frozen import Array
-from simcone.core.polyhedra.box import AT_LOWER, AT_UPPER, FREE
+from simcone.core.ndarray import Array
+from simcone.core.regions.box import AT_LOWER, AT_UPPER, FREE
 from simcone.solvers.budget import Budget
 from simcone.solvers.methods.lawson_hanson import feasible_start
 from simcone.solvers.proposers import longest_step

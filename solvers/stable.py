@@ -10,11 +10,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from simcone.core.exact.integer import IntegerProblem, Solution
 from simcone.core.exact.rational import RationalVector
-from simcone.core.floats.problem import ScaledProblem
-from simcone.core.frozen import Array, object_array
-from simcone.core.polyhedra.box import free_in
+from simcone.core.forms.integers import IntegerProblem, Solution
+from simcone.core.forms.scaled import ScaledProblem
+from simcone.core.ndarray import Array, object_array
+from simcone.core.regions.box import free_in
 from simcone.solvers.budget import Budget
 from simcone.solvers.methods.lawson_hanson import lawson_hanson
 from simcone.solvers.safeguarded import (

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from simcone.core.exact.integer import IntegerProblem
-from simcone.core.floats.problem import Moderate, ScaledProblem, Unit
-from simcone.core.frozen import Array
+from simcone.core.exact.numbers import Numbers
+from simcone.core.forms.integers import IntegerProblem
+from simcone.core.forms.scaled import Moderate, ScaledProblem, Unit
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Numbers
+from simcone.core.ndarray import Array
 from simcone.solvers.arithmetic import Arithmetic
 from simcone.solvers.budget import Budget
 from simcone.solvers.systems.base import FaceSystem

@@ -19,7 +19,8 @@ from stored_results import A, Z, contents, raised
 import simcone
 from simcone.certificates.checker import CLAIMS
 from simcone.cli.app import app
-from simcone.core.frozen import STATE_VERSION, Frozen
+from simcone.core.frozen import Frozen
+from simcone.core.state import STATE_VERSION
 
 RELEASED = ROOT / "tests" / "released"
 

@@ -15,11 +15,12 @@ import numpy as np
 from simcone.core.cone import generators_of
 from simcone.core.errors import InputError, excerpt
 from simcone.core.exact.linear import from_flint
-from simcone.core.frozen import Array, Frozen, read_only
+from simcone.core.frozen import Frozen
 from simcone.core.generators import Generators
 from simcone.core.gram import Gram, as_cone, gram_of
 from simcone.core.input.options import check_count
-from simcone.core.limits import Wait, warn_of_wait
+from simcone.core.ndarray import Array, read_only
+from simcone.core.waits import Wait, warn_of_wait
 from simcone.theory.finding import FAILS, HOLDS, NOT_DECIDED, NOT_MET, Finding, exported, failure
 from simcone.theory.predicates import Outcome, outcome_of
 from simcone.theory.study import Pattern, Study, pattern_of

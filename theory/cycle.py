@@ -18,14 +18,14 @@ from simcone.certificates.claims.cycle import (
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary, pattern_text
 from simcone.core.errors import InputError, excerpt
-from simcone.core.exact.integer import IntegerProblem
 from simcone.core.exact.linear import to_flint
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector, round_up, sqrt_bounds
 from simcone.core.exact.spectrum import diagonal
-from simcone.core.frozen import Array, read_only
+from simcone.core.forms.integers import IntegerProblem
 from simcone.core.generators import Generators
 from simcone.core.gram import Gram, as_cone, as_iterate, exact_problem
-from simcone.core.input.arrays import Numbers
+from simcone.core.ndarray import Array, read_only
 from simcone.solvers.methods.newton import DEFAULT_LIMIT, semismooth_newton
 from simcone.solvers.systems.exact import ExactSystem
 from simcone.solvers.systems.gram import GramSystem

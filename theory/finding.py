@@ -13,9 +13,10 @@ from simcone.core.display.summary import Summary
 from simcone.core.errors import InputError
 from simcone.core.exact.codec import fraction
 from simcone.core.exact.linear import from_flint
-from simcone.core.frozen import Frozen, read_only
+from simcone.core.frozen import Frozen
 from simcone.core.gram import Gram
 from simcone.core.input.options import check_choice
+from simcone.core.ndarray import read_only
 
 HOLDS, NOT_MET, FAILS, NOT_DECIDED = "holds", "hypothesis not met", "fails", "not decided"
 

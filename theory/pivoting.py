@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from simcone.core.frozen import Array, object_array
+from simcone.core.ndarray import Array, object_array
 
 _BLOCK = 1024  # tableaux at a time; this bounds the memory, and keeps the integers in the cache
 

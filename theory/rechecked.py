@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from simcone.core.frozen import Frozen, State
+from simcone.core.frozen import Frozen
+from simcone.core.state import State
 
 
 class Rechecked(Frozen):

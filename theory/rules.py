@@ -10,7 +10,7 @@ import numpy as np
 from simcone.core.errors import InputError, excerpt
 from simcone.core.exact.linear import from_flint
 from simcone.core.exact.spectrum import diagonal, identity
-from simcone.core.frozen import Array, read_only
+from simcone.core.ndarray import Array, read_only
 from simcone.theory.study import Pattern
 
 Rule: TypeAlias = str | Callable[[Pattern, Array], Any]

@@ -17,11 +17,11 @@ from flint import fmpq, fmpq_mat
 from simcone.certificates.moreau import require_projection
 from simcone.core.cone import generators_of
 from simcone.core.errors import LimitError, SimconeError
-from simcone.core.exact.integer import IntegerProblem
 from simcone.core.exact.linear import from_flint, to_flint
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector
 from simcone.core.exact.spectrum import diagonal, identity
-from simcone.core.frozen import Array
+from simcone.core.forms.integers import IntegerProblem
 from simcone.core.generators import Generators
 from simcone.core.gram import (
     Gram,
@@ -31,8 +31,9 @@ from simcone.core.gram import (
     generator_count,
     require_simplicial,
 )
-from simcone.core.input.arrays import Numbers, as_numbers
+from simcone.core.input.arrays import as_numbers
 from simcone.core.input.options import check_count, random_generator
+from simcone.core.ndarray import Array
 from simcone.solvers.budget import Budget
 from simcone.solvers.safeguarded import exact_proposals, safeguarded
 from simcone.solvers.systems.gram import GramSystem

@@ -16,8 +16,8 @@ from simcone.cli.status import status
 from simcone.core.atomic import check_writable
 from simcone.core.display.summary import printable
 from simcone.core.errors import InputError
+from simcone.core.exact.numbers import Labels
 from simcone.core.gram import Gram
-from simcone.core.input.arrays import Labels
 from simcone.files.first_column import question_shared_column
 from simcone.files.formats.nested import is_inline, read_inline
 from simcone.files.reader import named_columns, parse, table_from

@@ -10,10 +10,10 @@ import typer
 
 from simcone.cli.inputs import Inputs
 from simcone.core.errors import InputError
-from simcone.core.frozen import Array
-from simcone.core.input.arrays import Labels
+from simcone.core.exact.numbers import Labels
 from simcone.core.input.options import check_count
 from simcone.core.limits import MAX_DIGITS
+from simcone.core.ndarray import Array
 from simcone.engine.answer import UNPROVED
 from simcone.files.numerals import bound_numerals, numerals
 from simcone.files.writer import STANDARD_OUTPUT, check_format, is_binary, write_array, write_table

@@ -26,9 +26,9 @@ from simcone.cli.outputs import Output, OutputBounds, OutputPoint, Outputs, Roun
 from simcone.cli.report import NOT_DECIDED, Latex, fields_of, report
 from simcone.cli.status import status, working
 from simcone.core.errors import InputError, LimitError
-from simcone.core.exact.integer import IntegerProblem
+from simcone.core.exact.numbers import Numbers
+from simcone.core.forms.integers import IntegerProblem
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Numbers
 from simcone.core.input.vectors import as_columns
 from simcone.files.numerals import numerals
 from simcone.functions.polyhedron import set_of

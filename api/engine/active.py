@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from simcone.core.exact.implicit import SparseNumbers
 from simcone.core.exact.rational import RationalVector
-from simcone.core.frozen import Array
+from simcone.core.exact.shapes import Shape
 from simcone.core.generators import Generators
-from simcone.core.input.implicit import SparseNumbers
-from simcone.core.polyhedra.box import AT_LOWER, AT_UPPER, FREE
-from simcone.core.polyhedra.constraints import Constraints, freedom
-from simcone.core.shapes import Shape
+from simcone.core.ndarray import Array
+from simcone.core.regions.box import AT_LOWER, AT_UPPER, FREE
+from simcone.core.regions.region import Constraints, freedom
 from simcone.engine.answer import Answer
 
 

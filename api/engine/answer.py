@@ -10,14 +10,14 @@ import numpy as np
 
 from simcone.core.display.summary import bound_text
 from simcone.core.errors import InputError
-from simcone.core.exact.integer import Solution
 from simcone.core.exact.precision import digits_to_bits, to_mpf_array
 from simcone.core.exact.rational import RationalVector, round_up
-from simcone.core.floats.problem import ScaledProblem
-from simcone.core.frozen import Array
+from simcone.core.forms.integers import Solution
+from simcone.core.forms.scaled import ScaledProblem
 from simcone.core.generators import Generators
-from simcone.core.polyhedra.box import FREE, Box
-from simcone.core.polyhedra.constraints import Constraints, freedom
+from simcone.core.ndarray import Array
+from simcone.core.regions.box import FREE, Box
+from simcone.core.regions.region import Constraints, freedom
 
 ARITHMETICS = ("auto", "exact", "mp", "float", "verified", "rounded")
 PROJECTION_ARITHMETICS = (*ARITHMETICS, "stable")

@@ -11,13 +11,13 @@ import numpy as np
 
 from simcone.core.display.summary import MAX_ITEMS, is_long, shortened
 from simcone.core.errors import InputError
+from simcone.core.exact.numbers import Names, Numbers
 from simcone.core.exact.precision import to_mpf
 from simcone.core.exact.rational import RationalVector
-from simcone.core.frozen import Array
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Names, Numbers
 from simcone.core.input.bounds import label
-from simcone.core.polyhedra.constraints import Constraints
+from simcone.core.ndarray import Array
+from simcone.core.regions.region import Constraints
 from simcone.engine.answer import Options
 from simcone.engine.one_point import solve_one
 

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simcone.core.display.summary import MAX_ITEMS, shortened, text
+from simcone.core.exact.numbers import Names, Numbers
 from simcone.core.exact.rational import RationalVector
-from simcone.core.floats.problem import Unit
-from simcone.core.frozen import Array
+from simcone.core.exact.shapes import Shape
+from simcone.core.forms.scaled import Unit
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Names, Numbers
-from simcone.core.shapes import Shape
+from simcone.core.ndarray import Array
 
 CANCELLATION = 1e3  # a term of Ax over ‖z‖, below which the columns are not even looked at
 _SEARCHED = 500  # of a large sparse matrix, the columns with the largest terms

@@ -9,10 +9,10 @@ import numpy as np
 
 from simcone.certificates.bounds.floating import RUNG
 from simcone.core.errors import ConvergenceError, InputError
-from simcone.core.frozen import Array, read_only
+from simcone.core.exact.numbers import Numbers
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Numbers
-from simcone.core.polyhedra.constraints import Constraints
+from simcone.core.ndarray import Array, read_only
+from simcone.core.regions.region import Constraints
 from simcone.engine.answer import Answer, Options, Solved, exported
 from simcone.engine.kernels.projecting import solve_many_in_kernel
 from simcone.engine.one_point import solve_one

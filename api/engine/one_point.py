@@ -9,14 +9,14 @@ import numpy as np
 
 from simcone.certificates.moreau import require_projection
 from simcone.core.errors import ConvergenceError
-from simcone.core.exact.integer import IntegerProblem, Solution
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.precision import digits_to_bits
 from simcone.core.exact.rational import RationalVector
-from simcone.core.floats.problem import ScaledProblem, Unit
-from simcone.core.frozen import Array
+from simcone.core.forms.feasible import feasible_near
+from simcone.core.forms.integers import IntegerProblem, Solution
+from simcone.core.forms.scaled import ScaledProblem, Unit
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Numbers
-from simcone.core.polyhedra.feasible import feasible_near
+from simcone.core.ndarray import Array
 from simcone.engine.answer import (
     Answer,
     Options,

@@ -11,10 +11,10 @@ import numpy as np
 
 from simcone.core.errors import InputError, LimitError, excerpt
 from simcone.core.exact.codec import parse_rational
+from simcone.core.exact.numbers import Numbers, narrowest
 from simcone.core.exact.rational import nearest
-from simcone.core.frozen import object_array, read_only
-from simcone.core.input.arrays import Numbers, narrowest
 from simcone.core.limits import MAX_EXPONENT, check_bits
+from simcone.core.ndarray import object_array, read_only
 from simcone.files.reading import Reading
 
 MISSING = re.compile(

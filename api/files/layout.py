@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 
 from simcone.core.errors import InputError, excerpt
-from simcone.core.input.arrays import Labels, Numbers
+from simcone.core.exact.numbers import Labels, Numbers
 from simcone.files.cells import convert, refuse_uncalculated, with_decimal_points, with_truth_values
 from simcone.files.first_column import has_row_names, point_out_labels
 from simcone.files.header import header_and_data, refuse_default_header

@@ -11,8 +11,8 @@ import numpy as np
 
 from simcone.core.exact.codec import format_rational, parse_rational
 from simcone.core.exact.decimals import decimal_text, exact_value, rounded, widened
-from simcone.core.frozen import Array, object_array
-from simcone.core.polyhedra.constraints import Constraints
+from simcone.core.ndarray import Array, object_array
+from simcone.core.regions.region import Constraints
 
 _ROUND_TRIP = 18  # digits that give a double back, even if they were rounded up or down
 _SPARE = 40  # further digits, to find a decimal between two close bounds

@@ -10,10 +10,10 @@ from numbers import Integral
 
 from simcone.core.atomic import PathLike
 from simcone.core.errors import InputError, excerpt, warn_caller
-from simcone.core.frozen import read_only
-from simcone.core.input.arrays import Labels, Numbers
-from simcone.core.input.implicit import SparseNumbers
+from simcone.core.exact.implicit import SparseNumbers
+from simcone.core.exact.numbers import Labels, Numbers
 from simcone.core.input.options import check_choice, check_count
+from simcone.core.ndarray import read_only
 from simcone.files import unpack
 from simcone.files.decoding import decode
 from simcone.files.formats import binary

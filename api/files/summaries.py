@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 
 from simcone.core.errors import InputError, excerpt
-from simcone.core.frozen import Array
+from simcone.core.ndarray import Array
 from simcone.files.reading import Caution, Reading
 from simcone.files.rows import Row
 

@@ -10,9 +10,10 @@ import numpy as np
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary
 from simcone.core.errors import InputError
-from simcone.core.frozen import Array, Frozen, read_only
-from simcone.core.input.arrays import Labels, Numbers, exported_values
-from simcone.core.input.implicit import SparseNumbers
+from simcone.core.exact.implicit import SparseNumbers
+from simcone.core.exact.numbers import Labels, Numbers, exported_values
+from simcone.core.frozen import Frozen
+from simcone.core.ndarray import Array, read_only
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -17,9 +17,9 @@ import numpy as np
 from simcone.core.atomic import write_atomically
 from simcone.core.errors import InputError
 from simcone.core.exact.codec import format_rational
-from simcone.core.frozen import Array
-from simcone.core.input.arrays import Labels
+from simcone.core.exact.numbers import Labels
 from simcone.core.input.vectors import is_counting
+from simcone.core.ndarray import Array
 from simcone.files.layout import escaped
 
 STANDARD_OUTPUT = "-"

@@ -17,21 +17,17 @@ from simcone.certificates.certificate import Certificate
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary
 from simcone.core.display.typeset import sympy_value
-from simcone.core.errors import InputError
+from simcone.core.errors import InputError, unpacked
+from simcone.core.exact.numbers import Names, Numbers, exported_values
 from simcone.core.exact.rational import RationalVector, round_down, round_up
 from simcone.core.floats.rounding import allows_underflow
-from simcone.core.frozen import (
-    Array,
-    Frozen,
-    State,
-    read_only,
-    unpacked,
-)
+from simcone.core.frozen import Frozen
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Names, Numbers, exported_values
 from simcone.core.input.candidates import column_names, column_of, naming_column
 from simcone.core.input.options import check_count
-from simcone.core.polyhedra.constraints import is_feasible
+from simcone.core.ndarray import Array, read_only
+from simcone.core.regions.region import is_feasible
+from simcone.core.state import State
 from simcone.engine.auditing.bound_certificate import bound_certificate
 from simcone.engine.auditing.diagnosis import diagnose, diagnose_many
 from simcone.engine.auditing.many import entry_of

@@ -6,11 +6,11 @@ from typing import Any
 
 from simcone.core.errors import InputError
 from simcone.core.floats.rounding import allows_underflow
-from simcone.core.frozen import read_only
 from simcone.core.input.candidates import paired, snapped
 from simcone.core.input.options import check_count, check_tolerance
 from simcone.core.input.vectors import as_columns
-from simcone.core.limits import watched
+from simcone.core.ndarray import read_only
+from simcone.core.waits import watched
 from simcone.engine.auditing.many import judge_many, judge_one
 from simcone.functions.audit import Audit
 from simcone.functions.polyhedron import set_of

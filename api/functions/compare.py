@@ -16,11 +16,11 @@ from simcone.core.cone import Cone, description_of
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary, bound_text
 from simcone.core.errors import ConvergenceError, InputError
+from simcone.core.exact.implicit import Implicit
 from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import Frozen
-from simcone.core.input.implicit import Implicit
 from simcone.core.input.options import as_point, check_choice, check_count, random_generator
-from simcone.core.limits import warn_of_dense_solves, watched
+from simcone.core.waits import warn_of_dense_solves, watched
 from simcone.functions.certify import certify
 from simcone.functions.project import project
 from simcone.functions.random_problem import random_problem

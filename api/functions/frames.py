@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from simcone.core.errors import InputError, excerpt
+from simcone.core.exact.numbers import Names
 from simcone.core.extras import require
-from simcone.core.frozen import object_array
-from simcone.core.input.arrays import Names
 from simcone.core.input.vectors import is_counting
+from simcone.core.ndarray import object_array
 
 
 def field_in_pandas(

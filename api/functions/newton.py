@@ -14,21 +14,22 @@ from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary, pattern_text
 from simcone.core.display.typeset import sympy_value
 from simcone.core.errors import ConvergenceError, InputError
-from simcone.core.exact.integer import IntegerProblem
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.precision import digits_to_bits
 from simcone.core.exact.rational import RationalVector
-from simcone.core.floats.problem import ScaledProblem
 from simcone.core.floats.rounding import allows_underflow
-from simcone.core.frozen import Array, Frozen, read_only
+from simcone.core.forms.integers import IntegerProblem
+from simcone.core.forms.scaled import ScaledProblem
+from simcone.core.frozen import Frozen
 from simcone.core.generators import Generators
 from simcone.core.gram import Gram, as_cone, as_iterate, exact_problem, generator_count, right_side
-from simcone.core.input.arrays import Numbers
 from simcone.core.input.options import (
     as_point,
     check_choice,
     check_digits,
     check_limit,
 )
+from simcone.core.ndarray import Array, read_only
 from simcone.solvers.methods.newton import DEFAULT_LIMIT, semismooth_newton
 from simcone.solvers.systems.base import SingularFace
 from simcone.solvers.systems.exact import ExactSystem

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from simcone.core.errors import ConvergenceError, InputError, warn_caller
+from simcone.core.exact.implicit import SparseNumbers
+from simcone.core.exact.numbers import Labels, Numbers
 from simcone.core.floats.rounding import allows_underflow
-from simcone.core.floats.scaling import column_norms
-from simcone.core.frozen import Array
+from simcone.core.forms.scaling import column_norms
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Labels, Numbers, as_numbers
-from simcone.core.input.implicit import SparseNumbers
+from simcone.core.input.arrays import as_numbers
+from simcone.core.ndarray import Array
 from simcone.engine.answer import Answer
 from simcone.engine.arithmetics.stable import in_stable
 from simcone.engine.kernels.compiled import are_plain

@@ -12,12 +12,13 @@ from simcone.core.cone import description_of, generators_of
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary
 from simcone.core.display.typeset import sympy_value
-from simcone.core.frozen import Array, Frozen
+from simcone.core.exact.implicit import DENSE_ENTRIES, Implicit
+from simcone.core.exact.numbers import Numbers, exported_values
+from simcone.core.frozen import Frozen
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Numbers, exported_values
 from simcone.core.input.bounds import as_constraints
-from simcone.core.input.implicit import DENSE_ENTRIES, Implicit
 from simcone.core.input.vectors import is_counting
+from simcone.core.ndarray import Array
 from simcone.engine.emptiness import require_feasible
 
 

@@ -8,13 +8,13 @@ import numpy as np
 
 from simcone.core.display.progress import progress_bar
 from simcone.core.errors import IllPosedWarning, InputError, warn_caller
+from simcone.core.exact.numbers import Numbers
 from simcone.core.floats.rounding import allows_underflow
-from simcone.core.frozen import Array, read_only
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Numbers
 from simcone.core.input.options import check_choice, check_count, check_digits, check_limit
 from simcone.core.input.vectors import as_columns
-from simcone.core.limits import watched
+from simcone.core.ndarray import Array, read_only
+from simcone.core.waits import watched
 from simcone.engine.active import active_bounds, on_bounds, pattern_from
 from simcone.engine.answer import EXACT_PROBLEM, PROJECTION_ARITHMETICS, Options, Solved
 from simcone.engine.ill_posed import CANCELLATION, find_cancellation

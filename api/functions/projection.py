@@ -15,15 +15,16 @@ from simcone.certificates.certificate import Certificate, projection_certificate
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary
 from simcone.core.errors import InputError
+from simcone.core.exact.numbers import Names, Numbers
 from simcone.core.exact.precision import digits_to_bits, to_mpf
 from simcone.core.exact.rational import RationalVector, nearest, sqrt_bounds
-from simcone.core.floats.scaling import column_norms
-from simcone.core.frozen import Array, Frozen, object_array, read_only
+from simcone.core.forms.scaling import column_norms
+from simcone.core.frozen import Frozen
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Names, Numbers
 from simcone.core.input.candidates import column_names, column_of
 from simcone.core.input.options import check_count
-from simcone.core.polyhedra.constraints import Constraints
+from simcone.core.ndarray import Array, object_array, read_only
+from simcone.core.regions.region import Constraints
 from simcone.engine.active import active_bounds, bound_multipliers
 from simcone.engine.answer import UNPROVED, Answer, exported
 from simcone.engine.auditing.backward_error import backward_certificate

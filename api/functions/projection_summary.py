@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from simcone.core.display.summary import MAX_ITEMS, Summary, shortened
-from simcone.core.input.arrays import Names
+from simcone.core.exact.numbers import Names
 from simcone.engine.answer import EXACT_PROBLEM, UNPROVED, doubt, verdict, what_moves
 from simcone.engine.ill_posed import find_cancellation
 from simcone.functions.projection_table import (

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from simcone.core.display.summary import MAX_ITEMS, bound_as_shown, printable, shortened, text
 from simcone.core.exact.decimals import decimal_text, exact_value, rounded
-from simcone.core.frozen import Array
+from simcone.core.ndarray import Array
 from simcone.engine.answer import UNPROVED, doubt
 
 if TYPE_CHECKING:

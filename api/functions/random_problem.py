@@ -10,9 +10,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from simcone.core.errors import InputError
 from simcone.core.floats.rounding import allows_underflow
-from simcone.core.frozen import Array, object_array
 from simcone.core.input.options import check_choice, check_count, random_generator
-from simcone.core.limits import FLOPS, check_shape, warn_of_wait
+from simcone.core.limits import check_shape
+from simcone.core.ndarray import Array, object_array
+from simcone.core.waits import FLOPS, warn_of_wait
 
 FAMILIES = ("gaussian", "near-orthogonal", "uniform", "conditioned", "monotone", "fathi", "hilbert")
 

@@ -15,10 +15,11 @@ from simcone.core.errors import ConvergenceError, InputError
 from simcone.core.exact.precision import digits_to_bits
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.rounding import allows_underflow
-from simcone.core.frozen import Array, Frozen, read_only
+from simcone.core.frozen import Frozen
 from simcone.core.input.arrays import as_matrix
 from simcone.core.input.options import check_choice, check_digits, check_limit
 from simcone.core.input.vectors import as_vector
+from simcone.core.ndarray import Array, read_only
 from simcone.engine.answer import ARITHMETICS, exported, verdict
 from simcone.engine.equations.absolute import AVERun
 from simcone.solvers.arithmetic import GUARD_BITS, Float, Multiprecision

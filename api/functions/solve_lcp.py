@@ -18,10 +18,11 @@ from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary, bound_text
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.rounding import allows_underflow
-from simcone.core.frozen import Array, Frozen, read_only
+from simcone.core.frozen import Frozen
 from simcone.core.input.arrays import as_matrix
 from simcone.core.input.options import check_choice, check_digits, check_limit
 from simcone.core.input.vectors import as_vector
+from simcone.core.ndarray import Array, read_only
 from simcone.engine.answer import ARITHMETICS, verdict
 from simcone.engine.equations.complementarity import LCPRun
 from simcone.engine.equations.lcp_ladder import unique_solution_certificate

@@ -9,8 +9,8 @@ import numpy as np
 
 from simcone.core.cone import generators_of
 from simcone.core.floats.rounding import allows_underflow
-from simcone.core.frozen import Array
 from simcone.core.input.arrays import as_numbers
+from simcone.core.ndarray import Array
 from simcone.functions.newton import newton_side_by_side
 from simcone.functions.project import project
 from simcone.plot._style import BLUE, GREEN, ORANGE, axes, legend_beside

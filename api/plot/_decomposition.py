@@ -10,8 +10,8 @@ import numpy as np
 from simcone.core.cone import Cone, generators_of
 from simcone.core.errors import InputError
 from simcone.core.floats.rounding import allows_underflow
-from simcone.core.frozen import Array
 from simcone.core.input.options import as_point
+from simcone.core.ndarray import Array
 from simcone.functions.newton import newton
 from simcone.functions.project import project
 from simcone.plot._style import BLUE, GREEN, ORANGE, axes, legend_beside, library

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from simcone.core.errors import InputError
+from simcone.core.exact.shapes import Monotone, Shape, Steps
 from simcone.core.floats.rounding import allows_underflow
-from simcone.core.frozen import Array
-from simcone.core.shapes import Monotone, Shape, Steps
+from simcone.core.ndarray import Array
 from simcone.functions.projection import Projection
 from simcone.plot._style import BLUE, ORANGE, axes, legend_beside
 

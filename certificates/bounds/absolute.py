@@ -11,7 +11,7 @@ from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.blas import gram
 from simcone.core.floats.rounding import HUGE
 from simcone.core.floats.singular import factorize, smallest_singular_value
-from simcone.core.frozen import Array
+from simcone.core.ndarray import Array
 
 
 def residual(C: IntegerMatrix, b: RationalVector, x: RationalVector) -> RationalVector:

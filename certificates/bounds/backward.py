@@ -17,18 +17,18 @@ from flint import fmpq
 from simcone.certificates.bounds.standing import Standing
 from simcone.certificates.certificate import Certificate, quotient_fields, set_certificate, written
 from simcone.core.exact.codec import format_rational, fraction
-from simcone.core.exact.integer import NO_MULTIPLIERS, IntegerProblem, Solution
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector, round_up, sqrt_bounds
 from simcone.core.floats.blas import column_squares
-from simcone.core.floats.problem import ScaledProblem, Unit
-from simcone.core.floats.residual import Residual
 from simcone.core.floats.rounding import HUGE, Pair, norm_up, up
-from simcone.core.frozen import Array
+from simcone.core.forms.feasible import feasible_near
+from simcone.core.forms.integers import NO_MULTIPLIERS, IntegerProblem, Solution
+from simcone.core.forms.residual import Residual
+from simcone.core.forms.scaled import ScaledProblem, Unit
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Numbers
-from simcone.core.polyhedra.box import FREE, RESTING
-from simcone.core.polyhedra.constraints import freedom
-from simcone.core.polyhedra.feasible import feasible_near
+from simcone.core.ndarray import Array
+from simcone.core.regions.box import FREE, RESTING
+from simcone.core.regions.region import freedom
 
 _SHORTEST = 0.499  # of the scaled z, and of each scaled generator that is not zero
 _ABSORBED = 2.0**-47  # the largest |dⱼ − 1|; a larger change of xⱼ is charged to z instead

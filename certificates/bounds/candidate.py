@@ -6,13 +6,13 @@ from fractions import Fraction
 from functools import cached_property
 
 from simcone.certificates.bounds.standing import exact_sum
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector
-from simcone.core.floats.problem import ScaledProblem
 from simcone.core.floats.rounding import EPSILON, two_sum, up
+from simcone.core.forms.scaled import ScaledProblem
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Numbers
-from simcone.core.polyhedra.box import free_in
-from simcone.core.polyhedra.constraints import pattern_as_given
+from simcone.core.regions.box import free_in
+from simcone.core.regions.region import pattern_as_given
 
 
 class Candidate:

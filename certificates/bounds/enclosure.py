@@ -7,10 +7,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from simcone.core.exact.integer import NO_MULTIPLIERS
 from simcone.core.exact.rational import RationalVector, nearest
-from simcone.core.frozen import Array
-from simcone.core.polyhedra.constraints import Constraints, freedom, pattern_of, stay_inside
+from simcone.core.forms.integers import NO_MULTIPLIERS
+from simcone.core.ndarray import Array
+from simcone.core.regions.region import Constraints, freedom, pattern_of, stay_inside
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,11 +16,11 @@ from simcone.certificates.bounds.multipliers import leverage
 from simcone.certificates.bounds.spans import in_span
 from simcone.certificates.bounds.standing import Standing, exact_sum, is_judgeable, standing_of
 from simcone.core.exact.rational import RationalVector
-from simcone.core.floats.problem import ScaledProblem, Unit
-from simcone.core.floats.residual import Residual, on_all_columns, on_columns
 from simcone.core.floats.rounding import HUGE, Pair, norm_up, up
-from simcone.core.frozen import Array
+from simcone.core.forms.residual import Residual, on_all_columns, on_columns
+from simcone.core.forms.scaled import ScaledProblem, Unit
 from simcone.core.generators import Generators
+from simcone.core.ndarray import Array
 
 RUNG = "floating-point"
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 
 from simcone.core.floats.blas import gram
-from simcone.core.floats.problem import ScaledProblem
 from simcone.core.floats.rounding import up
 from simcone.core.floats.singular import factorize, smallest_singular_value
-from simcone.core.frozen import Array
+from simcone.core.forms.scaled import ScaledProblem
+from simcone.core.ndarray import Array
 
 
 def leverage(problem: ScaledProblem, inside: Array) -> float:

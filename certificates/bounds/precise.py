@@ -11,20 +11,15 @@ from flint import arb, arb_mat, fmpq
 
 from simcone.certificates.bounds.enclosure import Enclosure
 from simcone.certificates.bounds.multipliers import leverage
-from simcone.core.exact.integer import (
-    IntegerMatrix,
-    IntegerProblem,
-    Solution,
-    has_full_row_rank,
-    rank_modulo_prime,
-)
+from simcone.core.exact.integer import IntegerMatrix, has_full_row_rank, rank_modulo_prime
 from simcone.core.exact.precision import working_precision
 from simcone.core.exact.rational import RationalVector
-from simcone.core.floats.problem import ScaledProblem, Unit
-from simcone.core.frozen import Array
-from simcone.core.polyhedra.box import free_in
-from simcone.core.polyhedra.constraints import freedom, stay_inside
-from simcone.core.polyhedra.feasible import feasible_near
+from simcone.core.forms.feasible import feasible_near
+from simcone.core.forms.integers import IntegerProblem, Solution
+from simcone.core.forms.scaled import ScaledProblem, Unit
+from simcone.core.ndarray import Array
+from simcone.core.regions.box import free_in
+from simcone.core.regions.region import freedom, stay_inside
 
 RUNG = "high-precision"
 

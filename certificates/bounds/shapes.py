@@ -15,11 +15,11 @@ import numpy as np
 from simcone.certificates.bounds import precise
 from simcone.certificates.bounds.enclosure import Enclosure
 from simcone.certificates.moreau import check_slack
-from simcone.core.exact.integer import IntegerProblem
 from simcone.core.exact.rational import RationalVector, nearest, round_up, sqrt_bounds
+from simcone.core.exact.shapes import Convex, Shape, Sites
 from simcone.core.floats.rounding import EPSILON, Pair, norm_up, up
-from simcone.core.frozen import Array
-from simcone.core.shapes import Convex, Shape, Sites
+from simcone.core.forms.integers import IntegerProblem
+from simcone.core.ndarray import Array
 
 _ABSORBED = 47  # a relative change of xⱼ above 2 to the minus this is charged to z
 

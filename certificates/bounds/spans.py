@@ -15,17 +15,17 @@ import numpy as np
 from scipy.linalg import lu
 
 from simcone.core.errors import LimitError
+from simcone.core.exact.implicit import SparseNumbers
 from simcone.core.exact.integer import IntegerMatrix
 from simcone.core.exact.linear import from_flint, to_flint
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector
 from simcone.core.exact.sparse import SparseIntegerMatrix
 from simcone.core.floats.blas import column_squares, product
 from simcone.core.floats.rounding import EPSILON
-from simcone.core.floats.scaling import shifted
-from simcone.core.frozen import Array, object_array
+from simcone.core.forms.scaling import shifted
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Numbers
-from simcone.core.input.implicit import SparseNumbers
+from simcone.core.ndarray import Array, object_array
 
 _PRODUCTS = 20_000_000  # between the face and the others, past which there is no search
 _PATIENCE = 3  # generators that only seem to lie in the span, after which the search ends

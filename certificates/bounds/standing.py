@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simcone.core.exact.rational import RationalVector, round_up
-from simcone.core.floats.problem import ScaledProblem, Unit
 from simcone.core.floats.rounding import HUGE, Pair, up
-from simcone.core.frozen import Array
-from simcone.core.polyhedra.box import free_in
-from simcone.core.polyhedra.constraints import stay_inside
-from simcone.core.polyhedra.feasible import feasible_near
+from simcone.core.forms.feasible import feasible_near
+from simcone.core.forms.scaled import ScaledProblem, Unit
+from simcone.core.ndarray import Array
+from simcone.core.regions.box import free_in
+from simcone.core.regions.region import stay_inside
 
 
 class Standing(NamedTuple):

@@ -10,9 +10,9 @@ import numpy as np
 
 from simcone.core.exact.integer import IntegerMatrix, has_full_row_rank
 from simcone.core.exact.membership import represent
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector, to_integers
-from simcone.core.frozen import Array, object_array
-from simcone.core.input.arrays import Numbers
+from simcone.core.ndarray import Array, object_array
 
 
 def has_other_solutions(A: IntegerMatrix, positive: Array, tight: Array) -> bool:

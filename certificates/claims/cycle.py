@@ -10,9 +10,9 @@ from flint import fmpq_mat
 from simcone.certificates.certificate import Certificate, build, written
 from simcone.core.exact.codec import format_rational, fraction
 from simcone.core.exact.linear import to_flint
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.spectrum import eigenvalue_bounds
-from simcone.core.frozen import Array
-from simcone.core.input.arrays import Numbers
+from simcone.core.ndarray import Array
 
 
 def spectrum_bounds(B: fmpq_mat) -> tuple[Fraction, Fraction]:

@@ -13,10 +13,10 @@ from simcone.certificates.certificate import Certificate, build, quotient_fields
 from simcone.core.definite import Symmetric
 from simcone.core.errors import InputError
 from simcone.core.exact.codec import format_rational
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.rounding import EPSILON
-from simcone.core.frozen import Array
-from simcone.core.input.arrays import Numbers
+from simcone.core.ndarray import Array
 
 Problem = tuple[Numbers, Numbers]
 _NAMES = {"lcp": ("M", "q"), "ave": ("C", "b")}

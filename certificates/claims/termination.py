@@ -10,9 +10,9 @@ from flint import fmpq
 from simcone.certificates import checker
 from simcone.certificates.certificate import Certificate, build, written
 from simcone.core.exact.codec import format_integer, format_rational, fraction
+from simcone.core.exact.numbers import Numbers
 from simcone.core.generators import Generators
 from simcone.core.gram import Gram
-from simcone.core.input.arrays import Numbers
 
 
 class WrittenCone(NamedTuple):

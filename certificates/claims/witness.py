@@ -11,18 +11,13 @@ from simcone.certificates.certificate import Certificate, quotient_fields, set_c
 from simcone.certificates.checker import roots_add_up_to_at_most
 from simcone.core.exact.codec import format_rational
 from simcone.core.exact.dyadic import solve_normal
-from simcone.core.exact.integer import (
-    IntegerMatrix,
-    IntegerProblem,
-    Solution,
-    check_exact_solve,
-    flint_matrix,
-)
+from simcone.core.exact.integer import IntegerMatrix, check_exact_solve, flint_matrix
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector, to_integers
-from simcone.core.frozen import Array, object_array
+from simcone.core.forms.integers import IntegerProblem, Solution
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Numbers
-from simcone.core.polyhedra.constraints import Constraints, freedom
+from simcone.core.ndarray import Array, object_array
+from simcone.core.regions.region import Constraints, freedom
 
 
 def error_certificate(

@@ -26,7 +26,7 @@ cpdef enum Finding:
 
 
 cpdef enum Mark:
-    # For each variable: its state in the proposal, as in core/polyhedra/box.py, and two flags.
+    # For each variable: its state in the proposal, as in core/regions/box.py, and two flags.
     PATTERN = 3
     EXTRA = 4
     MISSING = 8

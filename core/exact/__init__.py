@@ -1,1 +1,1 @@
-"""Integers, rationals and balls."""
+"""Numbers without rounding: as the user gave them, and as integers, rationals and balls."""

@@ -6,6 +6,7 @@ not ours to change. FLINT has no such limit, and its conversions and gcds are su
 
 from __future__ import annotations
 
+import math
 import numbers
 import re
 from fractions import Fraction
@@ -96,3 +97,14 @@ def _exponent(sign: str, digits: str, text: str) -> int:
 
 def _ten_to(power: int) -> int:
     return 10**power if power < _SHORT else int(fmpz(10) ** power)
+
+
+def from_mpf(value: Any) -> Fraction:
+    """The exact value of an mpmath or sympy float."""
+    sign, mantissa, exponent, _ = value._mpf_
+    if not mantissa and exponent:
+        raise InputError(f"{value} is not a finite number")
+    mantissa, exponent = (-1) ** sign * int(mantissa), int(exponent)
+    if abs(exponent + mantissa.bit_length()) > MAX_EXPONENT * math.log2(10) + 1:
+        raise LimitError(f"the exponent is past the limit of {MAX_EXPONENT:,}")
+    return fraction(mantissa << exponent) if exponent >= 0 else fraction(mantissa, 1 << -exponent)

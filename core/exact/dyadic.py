@@ -16,7 +16,7 @@ from simcone.core.exact.integer import IntegerMatrix, flint_matrix, has_full_row
 from simcone.core.exact.precision import dyadic_vector, working_precision
 from simcone.core.exact.rational import RationalVector, to_integers
 from simcone.core.floats.singular import Factor
-from simcone.core.frozen import Array, object_array
+from simcone.core.ndarray import Array, object_array
 
 _REFINE_FROM = 30  # generators; below this, Arb's cubic solve costs less than the passes in Python
 

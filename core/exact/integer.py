@@ -1,34 +1,28 @@
-"""A rational problem as an integer one, for FLINT.
+"""A rational matrix as an integer one, for FLINT.
 
-Scaling a generator or z by a positive number changes no sign pattern, so each is cleared of
+Scaling a generator by a positive number changes no sign pattern, so each is cleared of
 denominators on its own. That keeps the integers short when columns differ in size.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from copy import copy
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from flint import fmpz_mat, nmod_mat
 
 from simcone.core.errors import LimitError
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector, dyadic_rows, lcm, to_integers
 from simcone.core.floats.blas import gram
 from simcone.core.floats.singular import factorize
-from simcone.core.frozen import Array, object_array
-from simcone.core.input.arrays import Numbers
 from simcone.core.limits import MAX_ANSWER_BITS, MAX_EXACT_WORK, check_bits, warn_if_long
-from simcone.core.polyhedra.box import Box
-
-if TYPE_CHECKING:
-    from simcone.core.polyhedra.constraints import Constraints
+from simcone.core.ndarray import Array, object_array
 
 _PRIME = 2**61 - 1
-NO_MULTIPLIERS = RationalVector(np.zeros(0, dtype=object))
 
 
 def flint_matrix(integers: Array) -> Any:
@@ -155,78 +149,14 @@ class IntegerMatrix:
         return RationalVector(products, y.denominator).times(self.scales)
 
 
-class Solution(NamedTuple):
-    """Exact coefficients, their pattern, and a multiplier for each of a problem's equalities."""
-
-    x: RationalVector
-    pattern: Array
-    multipliers: RationalVector = NO_MULTIPLIERS
-
-
-class IntegerProblem:
-    """A and z, exactly. Solvers see the generators, the numerators of z, and `box` in their units.
-
-    With `constraints`, A and z are lifted: their last rows are the `equalities`.
-    """
-
-    def __init__(
-        self, A: IntegerMatrix, z: Numbers, constraints: Constraints | None = None
-    ) -> None:
-        self.A, self.z, self.constraints = A, RationalVector.given(z), constraints
-        self.equalities = len(constraints.independent) if constraints else 0
-        self.box: Box | None = None
-        if constraints:
-            bounds = [bound.times(A.scales).reduced() for bound in constraints.exact_bounds]
-            common = lcm(vector.denominator for vector in (self.z, *bounds))
-            lower, upper = (bound.over(common).numerators for bound in bounds)
-            self.z = self.z.over(common)
-            self.box = Box(lower, upper, constraints.has_lower, constraints.has_upper)
-
-    def with_heavy_equalities(self, bits: int) -> IntegerProblem:
-        """The problem with bounds alone, in which the equalities are rows 2**bits times as long."""
-        heavy, last = copy(self), np.arange(len(self.z)) >= len(self.z) - self.equalities
-        heavy.A, heavy.z = self.A.with_rows_shifted(bits * last), self.z.shifted(bits * last)
-        heavy.equalities = 0
-        return heavy
-
-    def residual(self, point: RationalVector, multipliers: RationalVector) -> RationalVector:
-        """z − point, with the multipliers in the rows of the equalities."""
-        r = self.z - point
-        if not self.equalities:
-            return r
-        last = np.arange(len(r)) >= len(r) - self.equalities
-        return r.masked(~last) + multipliers.spread(last)
-
-    def unscale(self, x: RationalVector) -> RationalVector:
-        """Coefficients for A and z, from those for the integer problem."""
-        x = x.times(self.A.inverse_scales)
-        return RationalVector(x.numerators, x.denominator * self.z.denominator)
-
-    def answer_bits(self, face: Array) -> int:
-        """Hadamard's bound on the length of the numbers in the exact solution on `face`."""
-        longest = max((v.bit_length() for v in self.z.numerators), default=0)
-        return int(np.sum(2 * self.A.bits[face] + len(self.z).bit_length())) + longest
-
-    def work(self, face: Array) -> float:
-        """Bit operations of one exact solve on `face`, roughly: 1e10 take about a second."""
-        bits = self.answer_bits(face)
-        return (
-            _work(int(np.count_nonzero(face)), bits) + self.A.shape[0] * self.A.shape[1] / 10 * bits
-        )
-
-    def check_size(self, face: Array) -> None:
-        self.A.check_dense(size := int(np.count_nonzero(face)))
-        check_exact_solve(size, self.answer_bits(face))
-
-
-def _work(size: int, bits: int) -> float:
+def solve_work(size: int, bits: int) -> float:
     """p-adic lifting makes a pass over the matrix for each word of the answer."""
     return float(size * max(size, bits / 150)) * bits
 
 
 def check_exact_solve(size: int, bits: int, repeats: int = 1) -> None:
     """Refuse too large a system, or warn of a long one: `size` unknowns of `bits` bits each."""
-    work = repeats * _work(size, bits)
+    work = repeats * solve_work(size, bits)
     if bits > MAX_ANSWER_BITS or work > MAX_EXACT_WORK:
         raise LimitError(
             f"an exact solve for {size} unknowns needs numbers of about {bits:,} bits and "

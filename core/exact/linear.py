@@ -8,8 +8,8 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from simcone.core.exact.codec import fraction
-from simcone.core.frozen import Array, object_array
 from simcone.core.limits import warn_if_long
+from simcone.core.ndarray import Array, object_array
 
 
 def to_flint(matrix: Array) -> Any:

@@ -9,7 +9,7 @@ import numpy as np
 from simcone.core.exact.codec import fraction
 from simcone.core.exact.integer import IntegerMatrix, flint_matrix, has_full_row_rank
 from simcone.core.exact.rational import RationalVector, to_integers
-from simcone.core.frozen import Array, object_array
+from simcone.core.ndarray import Array, object_array
 
 
 def represent(A: IntegerMatrix, point: RationalVector) -> RationalVector:

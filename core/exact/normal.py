@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simcone.core.exact.integer import flint_matrix
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector, to_integers
 from simcone.core.floats.blas import column_squares, gram, product
 from simcone.core.floats.splitting import STRIP
-from simcone.core.frozen import Array
-from simcone.core.input.arrays import Numbers
+from simcone.core.ndarray import Array
 
 
 class NormalEquations(NamedTuple):

@@ -13,7 +13,7 @@ import numpy as np
 from mpmath import libmp
 
 from simcone.core.exact.rational import RationalVector
-from simcone.core.frozen import Array, object_array
+from simcone.core.ndarray import Array, object_array
 
 _LOCK = threading.RLock()
 

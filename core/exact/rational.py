@@ -13,9 +13,9 @@ import numpy as np
 from flint import fmpz
 
 from simcone.core.exact.codec import fraction
-from simcone.core.frozen import Array, object_array
-from simcone.core.input.arrays import Numbers
+from simcone.core.exact.numbers import Numbers
 from simcone.core.limits import check_bits
+from simcone.core.ndarray import Array, object_array
 
 
 @dataclass(frozen=True, eq=False)

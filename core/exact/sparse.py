@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simcone.core.errors import LimitError
+from simcone.core.exact.implicit import Implicit, SparseNumbers, Triplets
 from simcone.core.exact.integer import IntegerMatrix, flint_matrix
 from simcone.core.exact.rational import RationalVector, to_integers
-from simcone.core.frozen import Array
-from simcone.core.input.implicit import Implicit, SparseNumbers, Triplets
+from simcone.core.exact.shapes import Steps
 from simcone.core.limits import MAX_EXACT_ENTRIES
-from simcone.core.shapes import Steps
+from simcone.core.ndarray import Array
 
 
 class SparseRows(NamedTuple):

@@ -1,1 +1,1 @@
-"""Doubles: scaling, products and proved error bounds."""
+"""Doubles: products, factors and proved error bounds."""

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy.linalg import blas
 
-from simcone.core.frozen import Array
+from simcone.core.ndarray import Array
 
 _THREADED = 8192  # multiplications; below this no BLAS starts its threads, and numpy calls faster
 

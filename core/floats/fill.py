@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.sparse.linalg import spilu
 
-from simcone.core.frozen import Array
+from simcone.core.ndarray import Array
 
 _FIRST_PART = 2000  # columns
 _DENSE = 0.1  # the share of its triangle, from which the factor of a part foretells the whole

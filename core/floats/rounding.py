@@ -9,7 +9,7 @@ import numpy as np
 
 from simcone.core.errors import SimconeError
 from simcone.core.floats.blas import column_squares
-from simcone.core.frozen import Array
+from simcone.core.ndarray import Array
 
 # One operation has a relative error below EPSILON in any rounding mode, and below EPSILON / 2
 # when rounding to nearest. Underflow adds at most 2⁻¹⁰²².

@@ -14,7 +14,7 @@ from scipy.linalg import lapack
 
 from simcone.core.floats.blas import gram, product
 from simcone.core.floats.rounding import EPSILON, HUGE, frobenius_up, gamma, up
-from simcone.core.frozen import Array
+from simcone.core.ndarray import Array
 
 _STRIP = 384  # rows of a large triangular product at a time
 

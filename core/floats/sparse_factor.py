@@ -19,8 +19,8 @@ from scipy.sparse.linalg import cg, splu
 from simcone.core.errors import LimitError
 from simcone.core.floats.fill import fill_estimate
 from simcone.core.floats.singular import estimate_by
-from simcone.core.frozen import Array
 from simcone.core.limits import MAX_ENTRIES
+from simcone.core.ndarray import Array
 
 _THIN = 4  # entries of a band for each nonzero, up to which the band is the best form
 _FILLED = 0.25  # the share of a triangle in the envelope, past which a factor is as good as dense

@@ -13,7 +13,7 @@ import numpy as np
 
 from simcone.core.floats.blas import product
 from simcone.core.floats.rounding import EPSILON, HUGE, Pair, gamma, two_sum, up
-from simcone.core.frozen import Array
+from simcone.core.ndarray import Array
 
 # A taller matrix is cut anew for each product, in strips that stay in the cache. That is quicker
 # than reading stored slices from memory, and the short sums make the bound on Mᵀv tighter.

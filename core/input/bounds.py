@@ -15,17 +15,9 @@ import numpy as np
 
 from simcone.core.display.summary import text
 from simcone.core.errors import InputError, excerpt
-from simcone.core.frozen import Array, object_array, read_only
-from simcone.core.input.arrays import (
-    Labels,
-    Names,
-    Numbers,
-    as_numbers,
-    exported_values,
-    narrowest,
-    place,
-)
-from simcone.core.input.containers import contents_of
+from simcone.core.exact.numbers import Labels, Names, Numbers, exported_values, narrowest
+from simcone.core.input.arrays import as_numbers
+from simcone.core.input.containers import contents_of, place
 from simcone.core.input.frames import Labelled
 from simcone.core.input.pairs import (
     HOW_TO_WRITE_PAIRS,
@@ -34,7 +26,8 @@ from simcone.core.input.pairs import (
     warn_if_meant_as_pairs,
 )
 from simcone.core.input.vectors import as_vector, is_counting, order_by_name
-from simcone.core.polyhedra.constraints import Constraints
+from simcone.core.ndarray import Array, object_array, read_only
+from simcone.core.regions.region import Constraints
 
 NOT_FINITE = re.compile(r"(?ai)[-+]?(inf|infinity|nan)")
 _ABSENT = {"lower": -math.inf, "upper": math.inf}

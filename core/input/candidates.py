@@ -10,12 +10,12 @@ from fractions import Fraction
 import numpy as np
 
 from simcone.core.errors import InputError, excerpt
+from simcone.core.exact.numbers import Labels, Names, Numbers
 from simcone.core.exact.rational import round_down
-from simcone.core.frozen import Array, read_only
-from simcone.core.input.arrays import Labels, Names, Numbers
 from simcone.core.input.vectors import is_counting
-from simcone.core.polyhedra.box import Box
-from simcone.core.polyhedra.constraints import Constraints
+from simcone.core.ndarray import Array, read_only
+from simcone.core.regions.box import Box
+from simcone.core.regions.region import Constraints
 
 
 def paired(z: Numbers, candidates: Numbers, name: str) -> tuple[Numbers, Numbers]:

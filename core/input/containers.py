@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simcone.core.errors import InputError
-from simcone.core.frozen import Array, object_array
-from simcone.core.input.frames import Labelled, Names, from_frame
+from simcone.core.exact.numbers import Names
+from simcone.core.input.frames import Labelled, from_frame
 from simcone.core.limits import check_shape
+from simcone.core.ndarray import Array, object_array
 
 _PROTOCOLS = "__array__", "__array_interface__"
 

@@ -12,9 +12,8 @@ from typing import Any
 import numpy as np
 from flint import arb
 
-from simcone.core.errors import InputError, LimitError, excerpt
-from simcone.core.exact.codec import fraction, parse_rational
-from simcone.core.limits import MAX_EXPONENT
+from simcone.core.errors import InputError, excerpt
+from simcone.core.exact.codec import fraction, from_mpf, parse_rational
 
 
 def convert_entry(value: Any) -> tuple[Any, bool]:
@@ -46,17 +45,6 @@ def convert_entry(value: Any) -> tuple[Any, bool]:
     if rational or (library == "flint" and hasattr(value, "denominator")):
         return fraction(int(value.numerator), int(value.denominator)), False
     raise InputError(f"{excerpt(value)} is not a real number")
-
-
-def from_mpf(value: Any) -> Fraction:
-    """The exact value of an mpmath or sympy float."""
-    sign, mantissa, exponent, _ = value._mpf_
-    if not mantissa and exponent:
-        raise InputError(f"{value} is not a finite number")
-    mantissa, exponent = (-1) ** sign * int(mantissa), int(exponent)
-    if abs(exponent + mantissa.bit_length()) > MAX_EXPONENT * math.log2(10) + 1:
-        raise LimitError(f"the exponent is past the limit of {MAX_EXPONENT:,}")
-    return fraction(mantissa << exponent) if exponent >= 0 else fraction(mantissa, 1 << -exponent)
 
 
 def _has_width(value: Any) -> bool:

@@ -15,10 +15,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simcone.core.errors import InputError
-from simcone.core.frozen import Array, object_array
+from simcone.core.exact.numbers import Names
 from simcone.core.limits import check_shape
-
-Names = tuple[str, ...] | None
+from simcone.core.ndarray import Array, object_array
 
 
 class Labelled(NamedTuple):

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from simcone.core.errors import InputError, excerpt
+from simcone.core.exact.numbers import Numbers
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Numbers
 from simcone.core.input.entries import convert_entry
 from simcone.core.input.vectors import as_vector
 

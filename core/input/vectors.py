@@ -6,9 +6,10 @@ from dataclasses import replace
 from typing import Any
 
 from simcone.core.errors import InputError, excerpt, warn_caller
-from simcone.core.frozen import read_only
-from simcone.core.input.arrays import Labels, Names, Numbers, as_numbers
+from simcone.core.exact.numbers import Labels, Names, Numbers
+from simcone.core.input.arrays import as_numbers
 from simcone.core.input.containers import is_symbolic_matrix
+from simcone.core.ndarray import read_only
 
 
 def as_columns(data: Any, name: str, length: int, what: str, names: Names = None) -> Numbers:

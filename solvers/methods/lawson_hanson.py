@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from simcone.core.frozen import Array
-from simcone.core.polyhedra.box import FREE, free_in
+from simcone.core.ndarray import Array
+from simcone.core.regions.box import FREE, free_in
 from simcone.solvers.budget import Budget
 from simcone.solvers.systems.base import FaceSystem, Iterate, SingularFace
 from simcone.solvers.task import Task

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from simcone.core.frozen import Array
+from simcone.core.ndarray import Array
 from simcone.solvers.systems.base import Iterate
 from simcone.solvers.task import Task
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from simcone.core.frozen import Array
+from simcone.core.ndarray import Array
 from simcone.solvers.methods.lemke import complementary_pivoting, eliminate
 from simcone.solvers.task import Task
 

@@ -15,9 +15,9 @@ from flint import fmpq
 from scipy.linalg import lapack
 
 from simcone.core.exact.rational import RationalVector, lcm
+from simcone.core.exact.shapes import Convex
 from simcone.core.floats.rounding import EPSILON
-from simcone.core.frozen import Array, object_array
-from simcone.core.shapes import Convex
+from simcone.core.ndarray import Array, object_array
 from simcone.solvers.budget import Budget
 from simcone.solvers.methods.lawson_hanson import feasible_start, lawson_hanson
 from simcone.solvers.systems.base import Iterate, SingularFace

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 
 from simcone.core.exact.rational import RationalVector, lcm
+from simcone.core.exact.shapes import Sites
 from simcone.core.floats.rounding import Pair, two_sum
-from simcone.core.frozen import Array, object_array
-from simcone.core.shapes import Sites
+from simcone.core.ndarray import Array, object_array
 
 _TIE = 2.0**-70  # of ‖z‖: a partial sum that pairs of doubles cannot tell from 0
 

@@ -15,8 +15,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from simcone.core.frozen import Array
-from simcone.core.polyhedra.box import FREE, Box, free_in
+from simcone.core.ndarray import Array
+from simcone.core.regions.box import FREE, Box, free_in
 
 
 class SingularFace(Exception):

@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 import scipy.linalg
 
-from simcone.core.frozen import Array
+from simcone.core.ndarray import Array
 
 SOFTNESS = 2.0**-30
 _RANK = 1e-9  # a singular value, over the largest, below which the face cannot move that way

@@ -9,17 +9,12 @@ import numpy as np
 from flint import fmpq, fmpz, fmpz_mat
 
 from simcone.core.exact.dyadic import solve_normal
-from simcone.core.exact.integer import (
-    IntegerProblem,
-    Solution,
-    check_exact_solve,
-    flint_matrix,
-    independent_rows,
-)
+from simcone.core.exact.integer import check_exact_solve, flint_matrix, independent_rows
 from simcone.core.exact.normal import NormalEquations
 from simcone.core.exact.rational import RationalVector, to_integers
-from simcone.core.frozen import Array, object_array
-from simcone.core.polyhedra.box import free_in
+from simcone.core.forms.integers import IntegerProblem, Solution
+from simcone.core.ndarray import Array, object_array
+from simcone.core.regions.box import free_in
 from simcone.solvers.systems.base import Iterate, SingularFace, iterate_of
 
 

@@ -10,10 +10,10 @@ import scipy.linalg
 from scipy.linalg import blas
 
 from simcone.core.floats.blas import product
-from simcone.core.floats.problem import ScaledProblem, Unit
 from simcone.core.floats.rounding import EPSILON
-from simcone.core.frozen import Array
-from simcone.core.polyhedra.box import free_in
+from simcone.core.forms.scaled import ScaledProblem, Unit
+from simcone.core.ndarray import Array
+from simcone.core.regions.box import free_in
 from simcone.solvers.systems.base import Iterate, SingularFace, iterate_of
 from simcone.solvers.systems.equalities import SOFTNESS, closing
 

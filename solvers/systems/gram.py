@@ -14,7 +14,7 @@ from simcone.core.exact.rational import RationalVector, to_integers
 from simcone.core.floats.blas import product
 from simcone.core.floats.rounding import EPSILON
 from simcone.core.floats.singular import Factor, with_estimate
-from simcone.core.frozen import Array, object_array
+from simcone.core.ndarray import Array, object_array
 from simcone.solvers.systems.base import Iterate, SingularFace
 
 

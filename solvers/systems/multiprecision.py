@@ -8,9 +8,9 @@ import mpmath
 import numpy as np
 from flint import arb, arb_mat
 
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.precision import mantissa_and_exponent, to_mpf, working_precision
-from simcone.core.frozen import Array, object_array
-from simcone.core.input.arrays import Numbers
+from simcone.core.ndarray import Array, object_array
 from simcone.solvers.systems.base import Iterate, SingularFace
 
 

@@ -8,10 +8,10 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from simcone.core.floats.blas import gram, product
-from simcone.core.floats.problem import ScaledProblem
 from simcone.core.floats.rounding import EPSILON
-from simcone.core.frozen import Array
-from simcone.core.polyhedra.box import free_in
+from simcone.core.forms.scaled import ScaledProblem
+from simcone.core.ndarray import Array
+from simcone.core.regions.box import free_in
 from simcone.solvers.systems.base import Iterate, SingularFace, iterate_of
 from simcone.solvers.systems.equalities import constrained_step
 from simcone.solvers.systems.floating import FloatSystem, QRSystem

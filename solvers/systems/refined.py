@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simcone.core.floats.matrix import Block
-from simcone.core.floats.problem import ScaledProblem
-from simcone.core.floats.residual import Residual, on_all_columns, on_columns
 from simcone.core.floats.rounding import EPSILON, HUGE, Pair, norm_up, two_sum
 from simcone.core.floats.singular import Factor
-from simcone.core.frozen import Array
-from simcone.core.polyhedra.box import free_in
+from simcone.core.forms.matrix import Block
+from simcone.core.forms.residual import Residual, on_all_columns, on_columns
+from simcone.core.forms.scaled import ScaledProblem
+from simcone.core.ndarray import Array
+from simcone.core.regions.box import free_in
 from simcone.solvers.systems.base import Iterate, SingularFace, iterate_of
 from simcone.solvers.systems.equalities import constrained_step
 from simcone.solvers.systems.floating import FloatSystem

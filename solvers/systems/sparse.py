@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from simcone.core.floats.problem import ScaledProblem
 from simcone.core.floats.rounding import EPSILON
-from simcone.core.floats.sparse import ScaledSparse
-from simcone.core.frozen import Array
-from simcone.core.polyhedra.box import free_in
+from simcone.core.forms.scaled import ScaledProblem
+from simcone.core.forms.sparse import ScaledSparse
+from simcone.core.ndarray import Array
+from simcone.core.regions.box import free_in
 from simcone.solvers.systems.base import Iterate, SingularFace, iterate_of
 from simcone.solvers.systems.floating import FloatSystem
 

@@ -9,10 +9,10 @@ from oracle import within
 
 from simcone.certificates.bounds.floating import enclose
 from simcone.certificates.bounds.precise import enclose_precisely
-from simcone.core.exact.integer import Solution
 from simcone.core.exact.rational import RationalVector
-from simcone.core.floats.problem import Unit
 from simcone.core.floats.rounding import Pair
+from simcone.core.forms.integers import Solution
+from simcone.core.forms.scaled import Unit
 from simcone.core.input.arrays import as_numbers
 from simcone.engine.arithmetics.ladder import Ladder
 from simcone.functions.polyhedron import set_of

@@ -11,8 +11,7 @@ from problems import ROOT
 import simcone
 from simcone import Cone, Polyhedron, project, verify
 from simcone.certificates import checker
-from simcone.core.exact import sparse
-from simcone.core.input import implicit
+from simcone.core.exact import implicit, sparse
 
 RELEASED = sorted((ROOT / "tests" / "released").glob("*-2.json"))
 ARITHMETICS = "exact", "verified", "rounded", "stable"

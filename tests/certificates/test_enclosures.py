@@ -14,10 +14,10 @@ import simcone
 from simcone.certificates.bounds.floating import enclose
 from simcone.certificates.bounds.precise import enclose_precisely
 from simcone.core.cone import generators_of
-from simcone.core.exact.integer import IntegerProblem, Solution
 from simcone.core.exact.rational import RationalVector
-from simcone.core.floats.problem import ScaledProblem, Unit
 from simcone.core.floats.rounding import Pair
+from simcone.core.forms.integers import IntegerProblem, Solution
+from simcone.core.forms.scaled import ScaledProblem, Unit
 from simcone.core.input.arrays import as_numbers
 
 

@@ -11,11 +11,11 @@ import simcone
 from simcone.certificates.bounds.floating import enclose
 from simcone.certificates.bounds.spans import annihilates, in_span
 from simcone.core.cone import generators_of
-from simcone.core.floats.problem import ScaledProblem, Unit
 from simcone.core.floats.rounding import Pair
 from simcone.core.floats.splitting import STRIP
-from simcone.core.frozen import object_array
+from simcone.core.forms.scaled import ScaledProblem, Unit
 from simcone.core.input.arrays import as_numbers
+from simcone.core.ndarray import object_array
 
 # The last column from three independent ones, of 20-bit integers or of indicators.
 DEPENDENCES = {

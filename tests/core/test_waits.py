@@ -11,7 +11,7 @@ from scipy import sparse
 
 import simcone
 from simcone import theory
-from simcone.core import limits
+from simcone.core import waits
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -20,7 +20,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 def tick(monkeypatch):
     """Sets the seconds that pass between two looks at the clock."""
     return lambda seconds: monkeypatch.setattr(
-        limits, "monotonic", itertools.count(0, seconds).__next__
+        waits, "monotonic", itertools.count(0, seconds).__next__
     )
 
 
@@ -71,7 +71,7 @@ def test_only_a_slow_loop_warns_and_its_answer_still_comes(call, tick):
 
 def test_a_loop_warns_once_and_early_from_its_pace(tick):
     tick(1)
-    wait = limits.Wait("a sum", "use fewer terms", total=1000)
+    wait = waits.Wait("a sum", "use fewer terms", total=1000)
     with warnings.catch_warnings(record=True, action="always") as caught:
         for _ in range(5):
             wait.advance(1)

@@ -5,7 +5,7 @@ from oracle import nearest_point
 from problems import problems, vectors
 
 from simcone.core.cone import generators_of
-from simcone.core.exact.integer import IntegerProblem
+from simcone.core.forms.integers import IntegerProblem
 from simcone.core.input.options import as_point
 from simcone.solvers.budget import Budget
 from simcone.solvers.methods.lawson_hanson import lawson_hanson

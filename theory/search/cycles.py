@@ -14,7 +14,7 @@ import numpy as np
 from simcone.core.atomic import PathLike, check_writable
 from simcone.core.errors import InputError, SimconeError
 from simcone.core.input.options import check_count, random_generator
-from simcone.core.limits import watched
+from simcone.core.waits import watched
 from simcone.theory.rules import NEWTON, Rule, rule_name
 from simcone.theory.search.executors import (
     LocalProcesses,

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import scipy.optimize
 
-from simcone.core.frozen import Array
+from simcone.core.ndarray import Array
 from simcone.theory.cycle import Cycle
 from simcone.theory.rules import Rule
 from simcone.theory.search.rule_cycle import AnyCycle, confirm_under

@@ -12,8 +12,10 @@ from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary, pattern_text
 from simcone.core.errors import InputError
 from simcone.core.exact.linear import to_flint
-from simcone.core.frozen import Array, Frozen, State
+from simcone.core.frozen import Frozen
 from simcone.core.input.options import as_point
+from simcone.core.ndarray import Array
+from simcone.core.state import State
 from simcone.solvers.methods.newton import DEFAULT_LIMIT
 from simcone.theory.cycle import Cycle, condition_bound, confirm, own_fractions
 from simcone.theory.rules import (

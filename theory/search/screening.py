@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from simcone.core.frozen import Array
+from simcone.core.ndarray import Array
 
 
 def float_steps(B: Array, c: Array, patterns: Array) -> Array:

@@ -17,8 +17,8 @@ from simcone.core.errors import InputError, LimitError
 from simcone.core.exact.linear import to_flint
 from simcone.core.exact.spectrum import eigenvalue_bounds
 from simcone.core.floats.rounding import allows_underflow
-from simcone.core.frozen import Array
 from simcone.core.input.options import check_tolerance
+from simcone.core.ndarray import Array
 from simcone.theory.cycle import Cycle, confirm
 from simcone.theory.termination import thresholds
 

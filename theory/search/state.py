@@ -14,8 +14,9 @@ from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary
 from simcone.core.errors import InputError
 from simcone.core.exact.codec import format_integer, parse_rational
+from simcone.core.exact.numbers import Numbers
 from simcone.core.frozen import Frozen
-from simcone.core.input.arrays import Numbers, as_numbers
+from simcone.core.input.arrays import as_numbers
 from simcone.core.input.options import check_choice, check_count
 from simcone.theory.cycle import Cycle
 from simcone.theory.rules import BUILT_IN, NEWTON, rule_title

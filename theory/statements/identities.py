@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from simcone.core.frozen import Array, object_array
 from simcone.core.input.options import check_count
+from simcone.core.ndarray import Array, object_array
 from simcone.theory.finding import HOLDS, Finding, LemmaReport, failure
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from simcone.core.limits import watched
+from simcone.core.waits import watched
 from simcone.theory.finding import Finding, LemmaReport
 from simcone.theory.statements import convergence, decomposition, iteration
 from simcone.theory.study import Study

@@ -10,10 +10,10 @@ import numpy as np
 from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_mpoly_ctx, fmpz_poly
 
 from simcone.core.errors import InputError, LimitError, excerpt
-from simcone.core.frozen import Array
 from simcone.core.gram import Gram
 from simcone.core.input.arrays import as_matrix
 from simcone.core.input.options import check_choice
+from simcone.core.ndarray import Array
 from simcone.theory.statements.polynomials import (
     Deadline,
     Root,

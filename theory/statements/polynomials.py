@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 from flint import arb, ctx, fmpq, fmpz_poly
 
 from simcone.core.errors import LimitError
-from simcone.core.frozen import Array
 from simcone.core.input.options import check_tolerance
+from simcone.core.ndarray import Array
 
 MAX_DEGREE = 400  # factoring and finding roots cannot be interrupted; up to here they take seconds
 

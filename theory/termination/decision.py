@@ -19,10 +19,11 @@ from simcone.core.errors import InputError, MissingExtraError, SimconeError
 from simcone.core.exact.codec import format_rational
 from simcone.core.exact.linear import to_flint
 from simcone.core.floats.rounding import allows_underflow
-from simcone.core.frozen import Array, Frozen, object_array
+from simcone.core.frozen import Frozen
 from simcone.core.gram import Gram, exact_cone, gram_of
 from simcone.core.input.options import check_count, check_tolerance
-from simcone.core.limits import warn_of_wait
+from simcone.core.ndarray import Array, object_array
+from simcone.core.waits import warn_of_wait
 from simcone.theory.cycle import Cycle
 from simcone.theory.termination import farkas, smt, witnesses
 from simcone.theory.termination.conditions import sufficient_condition

@@ -18,7 +18,7 @@ from simcone.certificates.checker import Exclusion, Histories, Rows
 from simcone.core.display.progress import progress_bar
 from simcone.core.exact.codec import format_rational
 from simcone.core.extras import require
-from simcone.core.frozen import Array
+from simcone.core.ndarray import Array
 from simcone.theory.termination.smt import Undecided
 
 

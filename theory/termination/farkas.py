@@ -19,7 +19,7 @@ from simcone.certificates import checker
 from simcone.certificates.checker import Rows, Run, Term
 from simcone.core.display.progress import progress_bar
 from simcone.core.exact.membership import phase_one
-from simcone.core.frozen import Array, object_array
+from simcone.core.ndarray import Array, object_array
 from simcone.theory.termination.smt import Undecided
 
 _CLEAR_RESIDUAL = 1e-6  # above this, the floats are believed that some c has the run

@@ -10,7 +10,7 @@ import numpy as np
 from simcone.core.errors import SimconeError
 from simcone.core.exact.codec import format_integer, parse_rational
 from simcone.core.extras import require
-from simcone.core.frozen import Array, object_array
+from simcone.core.ndarray import Array, object_array
 from simcone.theory.pivoting import all_iterates
 
 

@@ -11,9 +11,9 @@ import numpy as np
 from simcone.core.errors import SimconeError
 from simcone.core.exact.linear import inverse
 from simcone.core.exact.rational import RationalVector
-from simcone.core.frozen import Array, object_array
 from simcone.core.generators import Generators
 from simcone.core.gram import Gram
+from simcone.core.ndarray import Array, object_array
 from simcone.theory.cycle import Cycle, confirm
 from simcone.theory.newton_map import atlas
 from simcone.theory.search.screening import still_running

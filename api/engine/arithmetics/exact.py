@@ -11,15 +11,15 @@ from simcone.certificates.moreau import (
 )
 from simcone.certificates.optimality import is_solution
 from simcone.core.errors import SimconeError
-from simcone.core.exact.integer import IntegerProblem, Solution
+from simcone.core.exact.implicit import Implicit
 from simcone.core.exact.normal import normal_equations, point_and_residual
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector
-from simcone.core.frozen import Array
+from simcone.core.forms.integers import IntegerProblem, Solution
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Numbers
-from simcone.core.input.implicit import Implicit
 from simcone.core.limits import MAX_EXACT_ENTRIES
-from simcone.core.polyhedra.box import free_in
+from simcone.core.ndarray import Array
+from simcone.core.regions.box import free_in
 from simcone.engine.answer import Solved, rational_answer
 from simcone.solvers.budget import Budget
 from simcone.solvers.safeguarded import exact_proposals, safeguarded, solve_precise

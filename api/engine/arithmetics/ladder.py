@@ -15,16 +15,17 @@ from simcone.certificates.bounds.enclosure import Enclosure
 from simcone.certificates.bounds.floating import FloatEnclosure, enclose
 from simcone.certificates.bounds.precise import enclose_precisely
 from simcone.core.errors import LimitError
-from simcone.core.exact.integer import IntegerProblem, has_full_row_rank
+from simcone.core.exact.implicit import SparseNumbers
+from simcone.core.exact.integer import has_full_row_rank
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector
-from simcone.core.floats.problem import ScaledProblem
 from simcone.core.floats.rounding import Pair, require_standard_arithmetic
-from simcone.core.frozen import Array
+from simcone.core.forms.integers import IntegerProblem
+from simcone.core.forms.scaled import ScaledProblem
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Numbers
-from simcone.core.input.implicit import SparseNumbers
-from simcone.core.polyhedra.box import free_in
-from simcone.core.polyhedra.constraints import freedom
+from simcone.core.ndarray import Array
+from simcone.core.regions.box import free_in
+from simcone.core.regions.region import freedom
 from simcone.engine.arithmetics.exact import confirm_or_repair
 from simcone.solvers.budget import Budget
 from simcone.solvers.methods.lawson_hanson import lawson_hanson

@@ -8,13 +8,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from simcone.certificates.bounds.standing import Standing, standing_of
-from simcone.core.exact.integer import Solution
-from simcone.core.floats.problem import ScaledProblem, Unit
-from simcone.core.floats.residual import Residual, on_all_columns, on_columns
 from simcone.core.floats.rounding import HUGE, Pair
-from simcone.core.frozen import Array
-from simcone.core.polyhedra.box import FREE, free_in
-from simcone.core.polyhedra.feasible import feasible_near
+from simcone.core.forms.feasible import feasible_near
+from simcone.core.forms.integers import Solution
+from simcone.core.forms.residual import Residual, on_all_columns, on_columns
+from simcone.core.forms.scaled import ScaledProblem, Unit
+from simcone.core.ndarray import Array
+from simcone.core.regions.box import FREE, free_in
 from simcone.engine.arithmetics.ladder import Ladder
 from simcone.solvers import stable
 from simcone.solvers.safeguarded import Proposal

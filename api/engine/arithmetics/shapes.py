@@ -13,12 +13,12 @@ from simcone.certificates.bounds.floating import RUNG, FloatEnclosure
 from simcone.certificates.bounds.shapes import backward_bound, enclose_pair, isotonic_radius
 from simcone.certificates.moreau import check_slack
 from simcone.core.errors import SimconeError
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector
+from simcone.core.exact.shapes import Convex, Monotone, Shape, Steps
 from simcone.core.floats.blas import column_squares
-from simcone.core.frozen import Array
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Numbers
-from simcone.core.shapes import Convex, Monotone, Shape, Steps
+from simcone.core.ndarray import Array
 from simcone.engine.answer import Answer, Solved
 from simcone.engine.arithmetics.ladder import Ladder
 from simcone.solvers.budget import Budget

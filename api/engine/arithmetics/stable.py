@@ -9,14 +9,14 @@ import numpy as np
 from simcone.certificates.bounds import backward
 from simcone.certificates.bounds.standing import exact_sum
 from simcone.core.errors import InputError
-from simcone.core.exact.integer import NO_MULTIPLIERS
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector
-from simcone.core.floats.problem import ScaledProblem, Unit
-from simcone.core.floats.residual import Residual
 from simcone.core.floats.rounding import EPSILON, HUGE, Pair, norm_up
-from simcone.core.frozen import Array
+from simcone.core.forms.integers import NO_MULTIPLIERS
+from simcone.core.forms.residual import Residual
+from simcone.core.forms.scaled import ScaledProblem, Unit
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Numbers
+from simcone.core.ndarray import Array
 from simcone.engine.answer import Solved, answer_as_given, finite, rounded_answer
 from simcone.engine.arithmetics.ladder import Ladder
 from simcone.engine.arithmetics.refining import (

@@ -11,13 +11,13 @@ import numpy as np
 from simcone.certificates.bounds.enclosure import Enclosure, nearest_doubles
 from simcone.certificates.bounds.floating import RUNG, FloatEnclosure
 from simcone.core.errors import InputError
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector, round_up
 from simcone.core.floats.blas import column_squares
-from simcone.core.floats.problem import ScaledProblem, Unit
 from simcone.core.floats.rounding import HUGE, Pair, norm_up
-from simcone.core.frozen import Array
+from simcone.core.forms.scaled import ScaledProblem, Unit
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Numbers
+from simcone.core.ndarray import Array
 from simcone.engine.answer import Answer, Solved, answer_as_given, finite, half_gaps, rounded_answer
 from simcone.engine.arithmetics.ladder import Ladder
 from simcone.engine.arithmetics.shapes import ShapeLadder, isotonic_in_floats, ladder_for, shape_of

@@ -9,14 +9,14 @@ import numpy as np
 
 from simcone.certificates.bounds import backward
 from simcone.certificates.certificate import Certificate
-from simcone.core.exact.integer import Solution
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector
-from simcone.core.floats.problem import Unit
-from simcone.core.floats.residual import on_all_columns
 from simcone.core.floats.rounding import allows_underflow
+from simcone.core.forms.integers import Solution
+from simcone.core.forms.residual import on_all_columns
+from simcone.core.forms.scaled import Unit
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Numbers
-from simcone.core.polyhedra.constraints import pattern_as_given
+from simcone.core.regions.region import pattern_as_given
 from simcone.engine.arithmetics.ladder import Ladder
 from simcone.engine.arithmetics.refining import (
     is_scaled_exactly,

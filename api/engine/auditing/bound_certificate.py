@@ -9,13 +9,13 @@ from simcone.certificates.bounds.candidate import Candidate
 from simcone.certificates.certificate import Certificate
 from simcone.certificates.claims.witness import error_certificate
 from simcone.core.errors import SimconeError
-from simcone.core.exact.integer import Solution
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.rounding import allows_underflow
-from simcone.core.frozen import Array
+from simcone.core.forms.feasible import feasible_near
+from simcone.core.forms.integers import Solution
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Numbers
-from simcone.core.polyhedra.feasible import feasible_near
+from simcone.core.ndarray import Array
 from simcone.engine.arithmetics.exact import confirm_or_repair
 from simcone.engine.arithmetics.ladder import Ladder
 from simcone.engine.arithmetics.shapes import ShapeLadder, ladder_for

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from simcone.core.display.summary import bound_text, text
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector
-from simcone.core.frozen import Array
+from simcone.core.exact.shapes import Shape
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Numbers
 from simcone.core.input.candidates import column_names
-from simcone.core.polyhedra.constraints import Constraints
-from simcone.core.shapes import Shape
+from simcone.core.ndarray import Array
+from simcone.core.regions.region import Constraints
 
 
 class Breach(NamedTuple):

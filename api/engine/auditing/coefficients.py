@@ -20,17 +20,18 @@ from simcone.certificates.bounds.enclosure import Enclosure
 from simcone.certificates.bounds.uniqueness import has_other_solutions, is_only_solution
 from simcone.certificates.optimality import is_solution
 from simcone.core.errors import ConvergenceError, LimitError
-from simcone.core.exact.integer import IntegerProblem, independent_rows
+from simcone.core.exact.integer import independent_rows
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector
-from simcone.core.floats.problem import Unit
 from simcone.core.floats.rounding import allows_underflow
-from simcone.core.frozen import Array, read_only
+from simcone.core.forms.feasible import room_of
+from simcone.core.forms.integers import IntegerProblem
+from simcone.core.forms.scaled import Unit
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Numbers
 from simcone.core.limits import LONG_EXACT_WORK
-from simcone.core.polyhedra.box import free_in
-from simcone.core.polyhedra.constraints import Constraints, freedom, pattern_of
-from simcone.core.polyhedra.feasible import room_of
+from simcone.core.ndarray import Array, read_only
+from simcone.core.regions.box import free_in
+from simcone.core.regions.region import Constraints, freedom, pattern_of
 from simcone.engine.arithmetics.exact import confirm_or_repair
 from simcone.engine.arithmetics.ladder import Ladder
 from simcone.engine.arithmetics.shapes import ladder_for, shape_of

@@ -12,13 +12,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simcone.core.display.summary import bound_text
+from simcone.core.exact.implicit import Implicit
+from simcone.core.exact.numbers import Numbers, narrowest
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.rounding import allows_underflow
-from simcone.core.frozen import Array
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Numbers, narrowest
 from simcone.core.input.candidates import column_of
-from simcone.core.input.implicit import Implicit
+from simcone.core.ndarray import Array
 from simcone.engine.answer import what_moves
 from simcone.engine.auditing.breach import (
     Breach,

@@ -10,11 +10,11 @@ import numpy as np
 
 from simcone.certificates.bounds.candidate import Candidate
 from simcone.certificates.bounds.floating import RUNG
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import round_down, round_up
-from simcone.core.frozen import read_only
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Numbers
-from simcone.core.polyhedra.box import FREE
+from simcone.core.ndarray import read_only
+from simcone.core.regions.box import FREE
 from simcone.engine.auditing.one import Judgement, judge
 from simcone.engine.kernels import compiled
 from simcone.engine.kernels.auditing import Findings, ask, one_by_one

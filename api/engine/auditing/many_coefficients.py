@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.rounding import allows_underflow
-from simcone.core.frozen import Array, read_only
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Numbers
 from simcone.core.input.candidates import column_of
-from simcone.core.polyhedra.constraints import pattern_as_given
+from simcone.core.ndarray import Array, read_only
+from simcone.core.regions.region import pattern_as_given
 from simcone.engine.auditing.backward_error import backward_error
 from simcone.engine.auditing.coefficients import CoefficientProof, prove_coefficients
 from simcone.engine.kernels.auditing import ask, one_by_one

@@ -13,11 +13,11 @@ from simcone.certificates.bounds.candidate import Candidate
 from simcone.certificates.bounds.enclosure import Enclosure
 from simcone.certificates.moreau import check_coefficients
 from simcone.core.exact.integer import has_full_row_rank
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector
-from simcone.core.frozen import Array
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Numbers
-from simcone.core.polyhedra.constraints import pattern_of
+from simcone.core.ndarray import Array
+from simcone.core.regions.region import pattern_of
 from simcone.engine.arithmetics.ladder import Ladder
 from simcone.engine.arithmetics.shapes import ladder_for, shape_of
 from simcone.engine.auditing.coefficients import prove_coefficients

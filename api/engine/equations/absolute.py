@@ -9,9 +9,9 @@ import numpy as np
 from simcone.certificates.bounds.absolute import distance_to_solution, residual
 from simcone.core.errors import ConvergenceError, SimconeError
 from simcone.core.exact.integer import IntegerMatrix, check_exact_solve
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector, round_up
-from simcone.core.frozen import Array
-from simcone.core.input.arrays import Numbers
+from simcone.core.ndarray import Array
 from simcone.engine.answer import finite, half_gaps
 from simcone.solvers.arithmetic import Arithmetic, Exact, Float
 from simcone.solvers.budget import Budget

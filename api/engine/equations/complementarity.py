@@ -26,11 +26,11 @@ from simcone.core.errors import (
     InputError,
     warn_caller,
 )
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.precision import digits_to_bits
 from simcone.core.exact.rational import RationalVector, round_up
 from simcone.core.floats.blas import product
-from simcone.core.frozen import Array, read_only
-from simcone.core.input.arrays import Numbers
+from simcone.core.ndarray import Array, read_only
 from simcone.engine.answer import exported
 from simcone.engine.equations.lcp_ladder import first_good_answer, lcp_proposals
 from simcone.solvers.budget import Budget

@@ -21,7 +21,7 @@ from simcone.core.errors import (
     SimconeError,
 )
 from simcone.core.exact.rational import RationalVector, round_up
-from simcone.core.frozen import Array
+from simcone.core.ndarray import Array
 from simcone.engine.answer import exported, finite, half_gaps
 from simcone.solvers.budget import Budget
 from simcone.solvers.safeguarded import safeguarded

@@ -7,10 +7,10 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from simcone.core.frozen import Array
+from simcone.core.exact.numbers import Numbers
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Numbers
 from simcone.core.input.candidates import column_of, naming_column
+from simcone.core.ndarray import Array
 from simcone.engine.kernels import compiled
 from simcone.engine.kernels.chunks import in_chunks
 

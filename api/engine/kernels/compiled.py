@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.linalg import lapack
 
+from simcone.core.exact.implicit import SparseNumbers
+from simcone.core.exact.numbers import Numbers
+from simcone.core.exact.shapes import Shape
 from simcone.core.floats.blas import gram
-from simcone.core.frozen import Array
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Numbers
-from simcone.core.input.implicit import SparseNumbers
-from simcone.core.shapes import Shape
+from simcone.core.ndarray import Array
 
 if TYPE_CHECKING:
     from simcone.certificates._kernel import Packed

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from simcone.certificates.bounds.floating import RUNG
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector
-from simcone.core.frozen import Array
 from simcone.core.generators import Generators
-from simcone.core.input.arrays import Numbers
-from simcone.core.polyhedra.box import FREE
+from simcone.core.ndarray import Array
+from simcone.core.regions.box import FREE
 from simcone.engine.answer import Answer, Options, Solved
 from simcone.engine.kernels import compiled
 from simcone.engine.kernels.chunks import in_chunks

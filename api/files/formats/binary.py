@@ -15,9 +15,10 @@ import scipy.io
 import scipy.sparse
 
 from simcone.core.errors import InputError
-from simcone.core.frozen import Array
-from simcone.core.input.arrays import Numbers, as_numbers
+from simcone.core.exact.numbers import Numbers
+from simcone.core.input.arrays import as_numbers
 from simcone.core.limits import check_shape
+from simcone.core.ndarray import Array
 from simcone.files.formats.compressed import check_sides, from_parts
 from simcone.files.reading import Reading
 from simcone.files.unpack import check_inflated, foreign

@@ -8,9 +8,10 @@ import numpy as np
 import scipy.sparse
 
 from simcone.core.errors import InputError, excerpt
-from simcone.core.frozen import Array
-from simcone.core.input.arrays import Numbers, as_numbers
+from simcone.core.exact.numbers import Numbers
+from simcone.core.input.arrays import as_numbers
 from simcone.core.limits import check_shape
+from simcone.core.ndarray import Array
 
 Part = Callable[[str], Array]  # by the name that `scipy.sparse.save_npz` gives it
 Entries = tuple[Array, Array, Array]  # rows, columns and values

@@ -13,10 +13,10 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from simcone.core.errors import InputError, LimitError, excerpt
-from simcone.core.frozen import Array, read_only
-from simcone.core.input.arrays import Numbers, narrowest
-from simcone.core.input.implicit import SparseNumbers, is_sparse
+from simcone.core.exact.implicit import SparseNumbers, is_sparse
+from simcone.core.exact.numbers import Numbers, narrowest
 from simcone.core.limits import MAX_ENTRIES, check_shape
+from simcone.core.ndarray import Array, read_only
 from simcone.files.cells import ROUNDED, check_exponents, convert
 from simcone.files.decoding import unix_lines
 from simcone.files.formats.compressed import check_sides

@@ -10,7 +10,8 @@ import numpy as np
 
 from simcone.certificates.checker import Malformed, check_nesting, unique_keys
 from simcone.core.errors import InputError, LimitError, excerpt
-from simcone.core.input.arrays import Labels, Numbers, place
+from simcone.core.exact.numbers import Labels, Numbers
+from simcone.core.input.containers import place
 from simcone.files.cells import convert
 from simcone.files.reading import Reading
 from simcone.files.summaries import point_out_summary_names

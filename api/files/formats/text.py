@@ -6,7 +6,7 @@ import csv
 import re
 
 from simcone.core.errors import InputError
-from simcone.core.input.arrays import Numbers
+from simcone.core.exact.numbers import Numbers
 from simcone.files.cells import MISSING
 from simcone.files.decoding import Line, numbered_lines
 from simcone.files.formats.display import without_display_marks

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from simcone.core.errors import LimitError
+from simcone.core.exact.numbers import Numbers
 from simcone.core.extras import require
-from simcone.core.input.arrays import Numbers
 from simcone.core.limits import MAX_TEXT_CELLS
 from simcone.files.cells import Stored, Uncalculated
 from simcone.files.layout import read_rows

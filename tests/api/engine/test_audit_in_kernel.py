@@ -9,8 +9,8 @@ import pytest
 from oracle import any_solution, bounded_solutions, exact, squared
 
 import simcone
-from simcone.core.input.arrays import Numbers
-from simcone.core.polyhedra.constraints import pattern_as_given
+from simcone.core.exact.numbers import Numbers
+from simcone.core.regions.region import pattern_as_given
 from simcone.engine.arithmetics.ladder import Ladder
 from simcone.engine.auditing.backward_error import _exact_witness, backward_error
 from simcone.engine.kernels import compiled

@@ -26,7 +26,7 @@ def watch_the_bar(monkeypatch, advance):
         assert (shown, total) == (True, Z.shape[1])
         yield advance
 
-    monkeypatch.setattr("simcone.core.limits.progress_bar", bar)
+    monkeypatch.setattr("simcone.core.waits.progress_bar", bar)
 
 
 @pytest.mark.parametrize("workers", [1, 2])

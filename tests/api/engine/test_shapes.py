@@ -12,10 +12,10 @@ from simcone import Cone, ConvergenceError, InputError, Polyhedron, certify, pro
 from simcone.certificates import check_moreau
 from simcone.certificates.bounds.shapes import enclose_pair, isotonic_radius
 from simcone.core.exact.rational import RationalVector
+from simcone.core.exact.shapes import Convex, Sites
 from simcone.core.floats.rounding import Pair
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import as_numbers
-from simcone.core.shapes import Convex, Sites
 
 KINDS = {
     "increasing": Cone.monotone,

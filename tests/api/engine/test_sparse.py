@@ -19,9 +19,9 @@ from simcone.core.input.arrays import as_numbers
 
 @pytest.fixture(autouse=True)
 def always_sparse(monkeypatch, general_path):
-    monkeypatch.setattr("simcone.core.input.implicit.DENSE_ENTRIES", 0)
-    monkeypatch.setattr("simcone.core.input.implicit.DENSE_SHARE", 1)
-    monkeypatch.setattr("simcone.core.floats.sparse._SMALL", 0)
+    monkeypatch.setattr("simcone.core.exact.implicit.DENSE_ENTRIES", 0)
+    monkeypatch.setattr("simcone.core.exact.implicit.DENSE_SHARE", 1)
+    monkeypatch.setattr("simcone.core.forms.sparse._SMALL", 0)
 
 
 def band(weights, m):
@@ -65,7 +65,7 @@ HARD = {
 @pytest.mark.parametrize("bounds", [(0, None), (0, 0.5)])
 @pytest.mark.parametrize("kind", HARD)
 def test_hard_problems_take_few_steps_and_no_matrix(kind, bounds, monkeypatch):
-    monkeypatch.setattr("simcone.core.floats.sparse._LONG", 100)
+    monkeypatch.setattr("simcone.core.forms.sparse._LONG", 100)
     A, rng = HARD[kind], np.random.default_rng(0)
     z = A @ (rng.random(A.shape[1]) < 0.1) + 0.01 * rng.standard_normal(A.shape[0])
     dense = project(Polyhedron(A.toarray(), bounds=bounds), z, arithmetic="float")

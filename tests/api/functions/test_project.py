@@ -29,7 +29,7 @@ import simcone
 from simcone import project
 from simcone.certificates.certificate import projection_certificate
 from simcone.core.cone import description_of
-from simcone.core.exact.integer import IntegerProblem
+from simcone.core.forms.integers import IntegerProblem
 from simcone.core.input.options import as_point
 from simcone.engine.arithmetics import exact as exact_engine
 from simcone.solvers.budget import Budget

@@ -10,12 +10,12 @@ from problems import conditioned
 
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.blas import gram, product
-from simcone.core.floats.matrix import ScaledMatrix
-from simcone.core.floats.problem import ScaledProblem, Unit
-from simcone.core.floats.residual import on_all_columns, on_columns
 from simcone.core.floats.rounding import two_sum
 from simcone.core.floats.singular import Factor, exceeds_half, factorize, smallest_singular_value
 from simcone.core.floats.splitting import STRIP, SplitMatrix
+from simcone.core.forms.matrix import ScaledMatrix
+from simcone.core.forms.residual import on_all_columns, on_columns
+from simcone.core.forms.scaled import ScaledProblem, Unit
 from simcone.core.input.arrays import as_numbers
 
 

@@ -6,8 +6,8 @@ from hard import KINDS, hard_problems
 from oracle import exact
 
 from simcone.core.exact.rational import RationalVector
-from simcone.core.floats.matrix import ScaledMatrix
-from simcone.core.floats.problem import ScaledProblem, Unit
+from simcone.core.forms.matrix import ScaledMatrix
+from simcone.core.forms.scaled import ScaledProblem, Unit
 from simcone.core.input.arrays import as_numbers
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import scipy.linalg
 
 from simcone.core.exact.rational import RationalVector
-from simcone.core.floats.problem import ScaledProblem, Unit
-from simcone.core.frozen import Array
-from simcone.core.polyhedra.box import free_in
+from simcone.core.forms.scaled import ScaledProblem, Unit
+from simcone.core.ndarray import Array
+from simcone.core.regions.box import free_in
 
 _ATTEMPTS = 4
 

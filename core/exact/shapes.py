@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simcone.core.exact.implicit import Implicit, Triplets
+from simcone.core.exact.numbers import Labels, Numbers
 from simcone.core.exact.rational import RationalVector
-from simcone.core.frozen import Array
-from simcone.core.input.arrays import Labels, Numbers
-from simcone.core.input.implicit import Implicit, Triplets
+from simcone.core.ndarray import Array
 
 
 class Sites(NamedTuple):

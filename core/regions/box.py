@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simcone.core.frozen import Array
+from simcone.core.ndarray import Array
 
 RESTING = 0  # at the point of its interval that is nearest to 0
 FREE = 1

@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
+from simcone.core.exact.numbers import Numbers
 from simcone.core.floats.blas import gram, product
 from simcone.core.floats.rounding import require_standard_arithmetic
-from simcone.core.floats.scaling import scale_columns
 from simcone.core.floats.singular import Factor, factorize, smallest_singular_value
 from simcone.core.floats.splitting import SplitMatrix
-from simcone.core.frozen import Array
-from simcone.core.input.arrays import Numbers
+from simcone.core.forms.scaling import scale_columns
+from simcone.core.ndarray import Array
 
 
 class ScaledMatrix:

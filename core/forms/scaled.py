@@ -10,14 +10,14 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector
-from simcone.core.floats.matrix import ScaledMatrix
 from simcone.core.floats.rounding import HUGE, Pair, norm_up, up
-from simcone.core.floats.scaling import scale_columns, shifted
-from simcone.core.frozen import Array
-from simcone.core.input.arrays import Numbers
-from simcone.core.polyhedra.box import Box
-from simcone.core.polyhedra.constraints import Constraints
+from simcone.core.forms.matrix import ScaledMatrix
+from simcone.core.forms.scaling import scale_columns, shifted
+from simcone.core.ndarray import Array
+from simcone.core.regions.box import Box
+from simcone.core.regions.region import Constraints
 
 Values = TypeVar("Values", Array, RationalVector, Fraction)
 

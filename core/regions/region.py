@@ -10,10 +10,11 @@ from functools import cached_property
 import numpy as np
 
 from simcone.core.exact.integer import IntegerMatrix, flint_matrix, independent_rows
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector, lcm, to_integers
-from simcone.core.frozen import Array, Frozen, object_array
-from simcone.core.input.arrays import Numbers
-from simcone.core.polyhedra.box import Box, free_in
+from simcone.core.frozen import Frozen
+from simcone.core.ndarray import Array, object_array
+from simcone.core.regions.box import Box, free_in
 
 
 @dataclass(frozen=True, eq=False)

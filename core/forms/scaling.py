@@ -10,10 +10,10 @@ import numpy as np
 from scipy.linalg.blas import dnrm2
 
 from simcone.core.errors import LimitError
+from simcone.core.exact.numbers import Numbers
 from simcone.core.floats.blas import column_squares
 from simcone.core.floats.rounding import allows_underflow, up
-from simcone.core.frozen import Array, read_only
-from simcone.core.input.arrays import Numbers
+from simcone.core.ndarray import Array, read_only
 
 # Columns with squared norms in this range need no copy: a product with them can be scaled
 # afterwards, since it comes near neither overflow nor underflow.

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from simcone.core.floats.matrix import Block, ScaledMatrix
+from simcone.core.exact.implicit import SparseNumbers
 from simcone.core.floats.rounding import require_standard_arithmetic, up
-from simcone.core.floats.scaling import shifted
 from simcone.core.floats.sparse_factor import SparseFactor, sparse_gram
 from simcone.core.floats.sparse_singular import sparse_sigma
 from simcone.core.floats.splitting import SplitMatrix
-from simcone.core.frozen import Array
-from simcone.core.input.implicit import SparseNumbers
+from simcone.core.forms.matrix import Block, ScaledMatrix
+from simcone.core.forms.scaling import shifted
 from simcone.core.limits import check_shape
+from simcone.core.ndarray import Array
 
 _LONG, _FEW = 1000, 32  # the nonzeros of a long row, and how many such rows are set apart
 _SMALL = 4_000_000  # entries, up to which dense QR can serve an ill-conditioned face

@@ -11,11 +11,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from simcone.core.exact.numbers import Labels, Numbers, narrowest
 from simcone.core.exact.rational import RationalVector
-from simcone.core.floats.matrix import ScaledMatrix
-from simcone.core.frozen import Array
-from simcone.core.input.arrays import Labels, Numbers, narrowest
-from simcone.core.polyhedra.constraints import Constraints
+from simcone.core.forms.matrix import ScaledMatrix
+from simcone.core.ndarray import Array
+from simcone.core.regions.region import Constraints
 
 
 class Lifting:

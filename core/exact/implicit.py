@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from simcone.core.errors import InputError
+from simcone.core.errors import unpacked
+from simcone.core.exact.numbers import Labels, Numbers, narrowest
 from simcone.core.exact.rational import RationalVector
-from simcone.core.frozen import Array, State, packed, read_only, unpacked
-from simcone.core.input.arrays import Labels, Numbers, as_numbers, narrowest, place
 from simcone.core.limits import check_shape
+from simcone.core.ndarray import Array, read_only
+from simcone.core.state import State, packed
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
@@ -124,25 +125,3 @@ def is_sparse(shape: tuple[int, ...], nonzeros: int) -> bool:
     """Whether the sparse form is the quicker."""
     size = float(np.prod(shape, dtype=float))
     return len(shape) == 2 and size > DENSE_ENTRIES and nonzeros <= DENSE_SHARE * size
-
-
-def from_sparse(data: Any, name: str) -> Numbers:
-    """A private copy of one of SciPy's sparse matrices; a dense one, where that is the quicker."""
-    from scipy.sparse import csc_array
-
-    if not is_sparse(data.shape, data.nnz):
-        check_shape(data.shape, name)
-        return as_numbers(data.toarray(), name)
-    check_shape((max(data.shape),), f"a side of {name}")
-    matrix = csc_array(data, copy=True)
-    matrix.sum_duplicates()
-    matrix.eliminate_zeros()
-    for k in np.flatnonzero(~np.isfinite(matrix.data) | (matrix.data.imag != 0))[:1]:
-        where = matrix.indices[k], np.searchsorted(matrix.indptr, k, side="right") - 1
-        raise InputError(f"{place(name, where)}: {matrix.data[k]} is not a finite real number")
-    entries = as_numbers(matrix.data, name)
-    if not entries.is_double:
-        check_shape(data.shape, f"{name} has entries that are no doubles, and as a dense matrix it")
-        return as_numbers(data.toarray(), name)
-    matrix.data = entries.values.copy()
-    return SparseNumbers(matrix, data.dtype.kind == "f")

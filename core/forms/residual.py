@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simcone.core.floats.matrix import Block, ScaledMatrix
-from simcone.core.floats.problem import ScaledProblem
 from simcone.core.floats.rounding import EPSILON, Pair, gamma, norm_up, two_sum, up
 from simcone.core.floats.splitting import SplitMatrix
-from simcone.core.frozen import Array
+from simcone.core.forms.matrix import Block, ScaledMatrix
+from simcone.core.forms.scaled import ScaledProblem
+from simcone.core.ndarray import Array
 
 
 class Residual(NamedTuple):

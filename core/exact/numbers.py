@@ -1,0 +1,121 @@
+"""The user's matrices and vectors, held without rounding."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from simcone.core.errors import InputError
+from simcone.core.exact.codec import from_mpf
+from simcone.core.floats.rounding import require_standard_arithmetic
+from simcone.core.frozen import CACHE, Frozen
+from simcone.core.ndarray import Array, object_array, read_only
+
+Names = tuple[str, ...] | None
+
+
+class Labels(NamedTuple):
+    rows: Names = None
+    columns: Names = None
+
+
+_NO_LABELS = Labels()
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers(Frozen):
+    """A private copy of a vector or matrix.
+
+    `values` is float64 if doubles hold every entry exactly. Otherwise it holds `Fraction`s, and
+    sympy numbers where `irrational` (the place of the first one) is set.
+    """
+
+    values: Array
+    has_floats: bool = False
+    labels: Labels = _NO_LABELS
+    irrational: str | None = None
+    squares: Any = field(default=None, metadata=CACHE)  # the columns' squared norms, if known
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.values.shape
+
+    @property
+    def is_double(self) -> bool:
+        return self.values.dtype.kind == "f"
+
+    def require_rational(self, *, offer_arithmetic: bool = False) -> None:
+        """Comes before every exact reading of the entries, which flushing would falsify.
+
+        Only a function that takes `arithmetic=` may offer it as the way out.
+        """
+        require_standard_arithmetic()
+        if self.irrational:
+            other_way = 'use arithmetic="float" or "mp", or ' if offer_arithmetic else ""
+            raise InputError(
+                f"{self.irrational} is not a rational number, and a proof needs rational input; "
+                f"{other_way}replace it by a fraction or a float"
+            )
+
+    def fractions(self) -> Array:
+        """The entries as an object array of `Fraction`s."""
+        self.require_rational()
+        if not self.is_double:
+            return self.values
+        return object_array(map(Fraction, self.values.ravel().tolist())).reshape(self.shape)
+
+    def rationalized(self, digits: int) -> Numbers:
+        """The same numbers, with the irrational ones evaluated to `digits` digits."""
+        if not self.irrational:
+            return self
+        entries = (v if type(v) is Fraction else _evaluate(v, digits) for v in self.values.flat)
+        return Numbers(object_array(entries).reshape(self.shape), True, self.labels)
+
+    def of_columns(self, columns: Array) -> Numbers:
+        """These columns of a matrix, without labels."""
+        return self.with_values(self.values[:, columns])
+
+    def rows_reached(self, columns: Array) -> Array:
+        """A mask of the rows in which a column in the mask has an entry."""
+        reached: Array = (self.values[:, columns] != 0).any(axis=1)
+        return reached
+
+    def negated_transpose(self) -> Numbers:
+        values, labels = read_only(0 - self.values.T), Labels(*self.labels[::-1])
+        return Numbers(values, self.has_floats, labels, self.irrational)
+
+    def dense(self) -> Numbers:
+        """The same numbers, stored entry by entry."""
+        if type(self) is Numbers:
+            return self
+        return Numbers(self.values, self.has_floats, self.labels)
+
+    def with_labels(self, labels: Labels) -> Numbers:
+        return replace(self, labels=labels)
+
+    def with_values(self, values: Array) -> Numbers:
+        """A part or rearrangement of these numbers, without labels."""
+        return Numbers(values, self.has_floats, irrational=self.irrational)
+
+
+def narrowest(entries: Array) -> Array:
+    """An array of `Fraction`s as float64 if that loses nothing, and otherwise as it is."""
+    for entry in entries.flat:
+        numerator, denominator = entry.as_integer_ratio()
+        if denominator & (denominator - 1) or numerator.bit_length() > 1023:
+            return entries
+        if (numerator / denominator).as_integer_ratio() != (numerator, denominator):
+            return entries
+    return entries.astype(float)
+
+
+def _evaluate(number: Any, digits: int) -> Fraction:
+    value = number.evalf(digits, maxn=10 * digits + 1000)
+    return from_mpf(value) if value.is_Float else Fraction(int(value))
+
+
+def exported_values(numbers: Numbers) -> Array:
+    """float64 for float input, and exact entries otherwise."""
+    as_given = numbers.irrational or (numbers.has_floats and numbers.is_double)
+    return numbers.values if as_given else read_only(numbers.fractions())

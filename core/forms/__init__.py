@@ -1,0 +1,1 @@
+"""A problem as solvers and judges see it: scaled doubles, or integers."""

@@ -1,1 +1,0 @@
-"""Bounds and equalities on the coefficients."""
