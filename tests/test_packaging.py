@@ -5,7 +5,6 @@ import shutil
 import subprocess
 import sys
 import sysconfig
-import tomllib
 from pathlib import Path
 
 import pytest
@@ -15,14 +14,18 @@ import simcone
 from simcone.engine.kernels import compiled
 
 
-def test_every_folder_of_python_files_is_a_listed_package():
-    settings = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]
-    found = {
-        ".".join([package, *file.parent.relative_to(ROOT / folder).parts])
-        for package, folder in settings["package-dir"].items()
-        for file in (ROOT / folder).rglob("*.py")
-    }
-    assert found == set(settings["packages"])
+def files_in(folder, *patterns):
+    return {file.relative_to(folder) for pattern in patterns for file in folder.rglob(pattern)}
+
+
+def test_the_build_takes_every_module_and_stub_and_nothing_else(tmp_path):
+    command = [sys.executable, "setup.py", "--quiet", "build_py", "--build-lib", tmp_path]
+    subprocess.run(command, cwd=ROOT, check=True)
+    wanted = "*.py", "*.pyi", "py.typed"
+    expected = {"simcone" / file for file in files_in(ROOT / "api", *wanted)}
+    for folder in ("core", "solvers", "certificates", "theory"):
+        expected |= {Path("simcone", folder, file) for file in files_in(ROOT / folder, *wanted)}
+    assert files_in(tmp_path, "*.*") == expected
 
 
 def test_the_kernels_are_in_use_where_they_can_be_built():
