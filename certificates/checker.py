@@ -2,8 +2,20 @@
 
 It needs Python 3.9 or later and its standard library, uses integer arithmetic alone, and never
 searches for a witness. To trust a certificate, this file is all there is to read; only the claims
-that end in "eigenvalue-termination" rest on a theorem, and their verdict says so. Its parts are
-exact vectors, judging, reading, and the table CLAIMS, which gives each claim a reader and a judge.
+that end in "eigenvalue-termination" rest on a theorem, and their verdict says so.
+
+Contents. For a projection, read the opening and parts 1, 2, 3 and 8, and skip parts 4 to 7.
+    1. Exact vectors    Shared
+    2. Reading          Shared
+    3. Projections      Exact ones first, then their error bounds and backward errors
+    4. Equations        Complementarity problems and absolute value equations
+    5. Cycles           Of Newton's method
+    6. Termination      On one cone; it builds on part 5
+    7. Thresholds       Termination on all cones up to a condition number; it builds on part 6
+    8. The claims       Shared: the table CLAIMS, and the way from a file to a verdict
+
+Each claim has a record of numbers, a reader that turns fields into that record or raises Malformed,
+and a judge that takes the record, and raises Refuted or returns what it has proved.
 
 Exit status: 0 proved, 1 refuted, 2 malformed or past a limit, 3 not decided.
 
@@ -52,10 +64,6 @@ MAX_THRESHOLD_DIMENSION = 5
 MAX_THRESHOLD_BITS = 2**10  # of any integer in a threshold claim
 MAX_LOOKUPS = 2 * 10**9  # in one walk through the runs
 
-PI_BELOW = Fraction(
-    "3.141592653589793238462643383279502884197169399375105820974944592307816406286208998628034825"
-)
-
 
 class Malformed(ValueError):
     """The document is not a certificate that this checker can read."""
@@ -66,7 +74,6 @@ class Refuted(Exception):
 
 
 # 1. Exact vectors. Denominators are always positive, so a numerator has the sign of its entry.
-
 
 Ratio = tuple[int, int]
 Rows = list[list[int]]
@@ -107,69 +114,6 @@ class Matrix(NamedTuple):
 
     def negated(self) -> Matrix:
         return Matrix(self.height, [opposite(column) for column in self.columns])
-
-
-class Sparse(NamedTuple):
-    """Entry k is at (rows[k], columns[k]). No place comes twice, and the others hold 0."""
-
-    height: int
-    width: int
-    rows: list[int]
-    columns: list[int]
-    entries: Vector
-
-    def transposed(self) -> Sparse:
-        return Sparse(self.width, self.height, self.columns, self.rows, self.entries)
-
-    def times(self, x: Vector) -> Vector:
-        check_size(self.height * (longest(x) + longest(self.entries)))
-        total = [0] * self.height
-        for i, j, a in zip(self.rows, self.columns, self.entries.numerators):
-            total[i] += a * x.numerators[j]
-        return Vector(total, self.entries.denominator * x.denominator)
-
-    def transposed_times(self, y: Vector) -> list[Ratio]:
-        products, denominator = self.transposed().times(y)
-        return [(p, denominator) for p in products]
-
-    def squared_column_norms(self) -> list[Ratio]:
-        squares = Vector([a * a for a in self.entries.numerators], self.entries.denominator**2)
-        return self._replace(entries=squares).transposed_times(Vector([1] * self.height, 1))
-
-    def negated(self) -> Sparse:
-        return self._replace(entries=opposite(self.entries))
-
-
-class Intervals(NamedTuple):
-    """Row i holds `sign` in the columns first[i] to last[i], with first[i] <= last[i]."""
-
-    height: int
-    width: int
-    first: list[int]
-    last: list[int]
-    sign: int
-
-    def times(self, x: Vector) -> Vector:
-        check_size((self.height + self.width) * longest(x))
-        sums = [0, *itertools.accumulate(self.sign * p for p in x.numerators)]
-        return Vector([sums[b + 1] - sums[a] for a, b in zip(self.first, self.last)], x.denominator)
-
-    def transposed_times(self, y: Vector) -> list[Ratio]:
-        check_size(self.width * longest(y))
-        changes = [0] * (self.width + 1)
-        for a, b, p in zip(self.first, self.last, y.numerators):
-            changes[a] += p
-            changes[b + 1] -= p
-        return [(self.sign * p, y.denominator) for p in itertools.accumulate(changes[:-1])]
-
-    def squared_column_norms(self) -> list[Ratio]:
-        return self.transposed_times(Vector([self.sign] * self.height, 1))
-
-    def negated(self) -> Intervals:
-        return self._replace(sign=-self.sign)
-
-
-AnyMatrix = Union[Matrix, Sparse, Intervals]  # noqa: UP007
 
 
 def longest(v: Vector) -> int:
@@ -248,7 +192,191 @@ def is_positive_definite(M: Rows) -> bool:
     return True
 
 
-# 2. Judging. A judge takes a record of numbers, and raises Refuted or returns what it has proved.
+def shown(value: Ratio, direction: int) -> str:
+    """Three digits, rounded up (direction 1) or down (-1), so that a bound stays one."""
+    rounding = ROUND_CEILING if direction > 0 else ROUND_FLOOR
+    return f"{Context(3, rounding, -(10**8), 10**8).divide(*value):g}"
+
+
+def require_nonnegative(x: Vector) -> None:
+    for j, numerator in enumerate(x.numerators):
+        if numerator < 0:
+            raise Refuted(f"coefficient {j} is negative")
+
+
+# 2. Reading. What the readers of all claims share. A reader judges nothing.
+
+NUMBER = re.compile(r"(-?)([0-9]+)(?:/([0-9]+))?")
+
+
+def digits_to_int(digits: str) -> int:
+    """By halves, since int() refuses long strings and is quadratic."""
+    if len(digits) <= 600:
+        return int(digits)
+    half = len(digits) // 2
+    scale: int = 10**half
+    return digits_to_int(digits[:-half]) * scale + digits_to_int(digits[-half:])
+
+
+def read_ratio(value: Any, where: str) -> Ratio:
+    match = NUMBER.fullmatch(value) if isinstance(value, str) else None
+    if match is None:
+        raise Malformed(f"{where} must be a string that holds an integer or p/q")
+    sign, top, bottom = match[1], match[2], match[3] or "1"
+    if max(len(top), len(bottom)) > MAX_DIGITS:
+        raise Malformed(f"{where} is past the limit of {MAX_DIGITS:,} digits")
+    p, q = digits_to_int(top), digits_to_int(bottom)
+    if q == 0:
+        raise Malformed(f"{where} divides by zero")
+    return (-p if sign else p), q
+
+
+def read_list(value: Any, where: str, length: int | None = None) -> list[Any]:
+    if not isinstance(value, list):
+        raise Malformed(f"{where} must be a list")
+    if length is not None and len(value) != length:
+        raise Malformed(f"{where} has {len(value)} entries, but must have {length}")
+    return value
+
+
+def read_vector(value: Any, where: str, length: int | None) -> Vector:
+    entries = read_list(value, where, length)
+    return over_one_denominator([read_ratio(v, f"{where}[{i}]") for i, v in enumerate(entries)])
+
+
+def read_integer(value: Any, where: str, allowed: range | None = None) -> int:
+    p, q = read_ratio(value, where)
+    if q != 1:
+        raise Malformed(f"{where} must be an integer")
+    if allowed is not None and p not in allowed:
+        raise Malformed(f"{where} must be from {allowed[0]} to {allowed[-1]}")
+    return p
+
+
+class Fields:
+    """An object whose fields are taken one by one, so that none can go unchecked."""
+
+    def __init__(self, document: Any, name: str = "a certificate") -> None:
+        if not isinstance(document, dict):
+            raise Malformed(f"{name} must be a JSON object")
+        self.remaining, self.version = dict(document), 1
+
+    def finish(self) -> None:
+        for name in self.remaining:
+            raise Malformed(f"unknown field {str(name)[:40]!a}, which nothing would check")
+
+    def take(self, name: str) -> Any:
+        if name not in self.remaining:
+            raise Malformed(f"the field '{name}' is missing")
+        return self.remaining.pop(name)
+
+    def vector(self, name: str, length: int | None) -> Vector:
+        return read_vector(self.take(name), name, length)
+
+    def vectors(self, name: str, count: int | None, length: int) -> list[Vector]:
+        vectors, bits = [], 0
+        for k, row in enumerate(read_list(self.take(name), name, count)):
+            vectors.append(read_vector(row, f"{name}[{k}]", length))
+            bits += vectors[-1].denominator.bit_length() * length
+            check_size(bits)
+        return vectors
+
+    def numbers(self, *names: str) -> Vector:
+        return over_one_denominator([read_ratio(self.take(name), name) for name in names])
+
+    def quotient(self, top: str, bottom: str, length: int | None) -> Vector:
+        vector = self.vector(top, length)
+        p, q = read_ratio(self.take(bottom), bottom)
+        if p <= 0:
+            raise Malformed(f"{bottom} must be positive")
+        check_size(q.bit_length() * len(vector.numerators))
+        return Vector([v * q for v in vector.numerators], vector.denominator * p)
+
+    def bounds(self, name: str, length: int) -> list[Ratio | None]:
+        values = enumerate(read_list(self.take(name), name, length))
+        return [None if v is None else read_ratio(v, f"{name}[{j}]") for j, v in values]
+
+    def matrix(self, name: str, height: int | None, width: int) -> Matrix:
+        rows = read_list(self.take(name), name, height)
+        for i, row in enumerate(rows):
+            read_list(row, f"{name}[{i}]", width)
+        columns, bits = [], 0
+        for j in range(width):
+            ratios = [read_ratio(row[j], f"{name}[{i}][{j}]") for i, row in enumerate(rows)]
+            columns.append(over_one_denominator(ratios))
+            bits += columns[-1].denominator.bit_length() * len(rows)
+            check_size(bits)
+        return Matrix(len(rows), columns)
+
+    def indices(self, name: str, length: int, end: int) -> list[int]:
+        values = enumerate(read_list(self.take(name), name, length))
+        return [read_integer(v, f"{name}[{k}]", range(end)) for k, v in values]
+
+
+# 3. Projections, with their error bounds and backward errors.
+
+
+class Sparse(NamedTuple):
+    """Entry k is at (rows[k], columns[k]). No place comes twice, and the others hold 0."""
+
+    height: int
+    width: int
+    rows: list[int]
+    columns: list[int]
+    entries: Vector
+
+    def transposed(self) -> Sparse:
+        return Sparse(self.width, self.height, self.columns, self.rows, self.entries)
+
+    def times(self, x: Vector) -> Vector:
+        check_size(self.height * (longest(x) + longest(self.entries)))
+        total = [0] * self.height
+        for i, j, a in zip(self.rows, self.columns, self.entries.numerators):
+            total[i] += a * x.numerators[j]
+        return Vector(total, self.entries.denominator * x.denominator)
+
+    def transposed_times(self, y: Vector) -> list[Ratio]:
+        products, denominator = self.transposed().times(y)
+        return [(p, denominator) for p in products]
+
+    def squared_column_norms(self) -> list[Ratio]:
+        squares = Vector([a * a for a in self.entries.numerators], self.entries.denominator**2)
+        return self._replace(entries=squares).transposed_times(Vector([1] * self.height, 1))
+
+    def negated(self) -> Sparse:
+        return self._replace(entries=opposite(self.entries))
+
+
+class Intervals(NamedTuple):
+    """Row i holds `sign` in the columns first[i] to last[i], with first[i] <= last[i]."""
+
+    height: int
+    width: int
+    first: list[int]
+    last: list[int]
+    sign: int
+
+    def times(self, x: Vector) -> Vector:
+        check_size((self.height + self.width) * longest(x))
+        sums = [0, *itertools.accumulate(self.sign * p for p in x.numerators)]
+        return Vector([sums[b + 1] - sums[a] for a, b in zip(self.first, self.last)], x.denominator)
+
+    def transposed_times(self, y: Vector) -> list[Ratio]:
+        check_size(self.width * longest(y))
+        changes = [0] * (self.width + 1)
+        for a, b, p in zip(self.first, self.last, y.numerators):
+            changes[a] += p
+            changes[b + 1] -= p
+        return [(self.sign * p, y.denominator) for p in itertools.accumulate(changes[:-1])]
+
+    def squared_column_norms(self) -> list[Ratio]:
+        return self.transposed_times(Vector([self.sign] * self.height, 1))
+
+    def negated(self) -> Intervals:
+        return self._replace(sign=-self.sign)
+
+
+AnyMatrix = Union[Matrix, Sparse, Intervals]  # noqa: UP007
 
 
 class Constraints(NamedTuple):
@@ -267,92 +395,56 @@ class Projection(NamedTuple):
     multipliers: Vector
 
 
-class ErrorBound(NamedTuple):
-    projection: Projection  # its x is a witness, and need not be exact
-    y: Vector
-    bounds: Vector
-    candidate: Vector
-    is_point: bool  # or else the candidate holds coefficients
+def read_generators(fields: Fields, name: str, n: int, m: int) -> AnyMatrix:
+    """A, or the transpose of C. Its shape is that of z and x, which are written out in full."""
+    if fields.version == 1 or not isinstance(fields.remaining.get(name), dict):
+        return fields.matrix("A", n, m) if name == "A" else Matrix(n, fields.vectors("C", m, n))
+    form = Fields(fields.take(name))
+    if not (n and m):
+        raise Malformed(f"{name} has no entries, so it must be a list")
+    A: AnyMatrix
+    if "entries" in form.remaining:
+        entries = form.vector("entries", None)
+        count, (down, across) = len(entries.numerators), ("rows", "columns")
+        rows = form.indices(down if name == "A" else across, count, n)
+        columns = form.indices(across if name == "A" else down, count, m)
+        places = sorted(zip(columns, rows))
+        if any(places[k - 1] == places[k] for k in range(1, count)):
+            raise Malformed(f"{name} has two entries in one place")
+        A = Sparse(n, m, rows, columns, entries)
+    else:
+        first, last = form.indices("first", n, m), form.indices("last", n, m)
+        sign = read_integer(form.take("sign"), "sign")
+        if abs(sign) != 1 or any(a > b for a, b in zip(first, last)):
+            raise Malformed(f"in {name}, sign must be 1 or -1, and no first may be past its last")
+        A = Intervals(n, m, first, last, sign)
+    form.finish()
+    return A
 
 
-class BackwardError(NamedTuple):
-    projection: Projection  # its x is the witness d_j x_j
-    y: Vector
-    x: Vector
-    bound: Ratio
+def on_cone(A: AnyMatrix, z: Vector, x: Vector) -> Projection:
+    m, empty = A.width, Vector([], 1)
+    orthant = Constraints([(0, 1)] * m, [None] * m, Matrix(0, [empty] * m), empty, is_cone=True)
+    return Projection(A, z, x, orthant, empty)
 
 
-class Equation(NamedTuple):
-    """The LCP x >= 0, w = Mx + q >= 0, x^T w = 0; or else Mx - |x| = q. With a vector x."""
-
-    M: Matrix
-    q: Vector
-    is_lcp: bool
-    x: Vector
+def read_projection(fields: Fields, matrix: str = "A") -> Projection:
+    z = fields.vector("z", None)
+    x = fields.quotient("numerators", "denominator", None)
+    return on_cone(read_generators(fields, matrix, len(z.numerators), len(x.numerators)), z, x)
 
 
-class EquationErrorBound(NamedTuple):
-    equation: Equation  # its x is a witness, and need not be exact
-    candidate: Vector
-    upper: Ratio
-    scaling: Vector
-    eigenvalue_lower: Ratio
-    factor: Matrix
+def read_inequalities(fields: Fields) -> Projection:
+    return read_projection(fields, "C")
 
 
-class Cone(NamedTuple):
-    matrix: Matrix  # square
-    is_gram: bool  # then the matrix is B = A^T A, and not A
-
-
-class Cycle(NamedTuple):
-    cone: Cone
-    z: Vector  # with B, it is c = A^T z
-    iterates: list[Vector]
-    spectrum: Vector
-
-
-class EigenvalueTermination(NamedTuple):
-    cone: Cone
-    scaling: Vector
-    spectrum: Vector
-
-
-Step = tuple[int, int]  # from a pattern to the next; bit i of a pattern says that x_i > 0
-Run = tuple[Step, ...]
-Term = tuple[int, int, int]  # a pattern P, a coordinate i, and a weight for row i of R_P
-Histories = tuple[tuple[int, ...], ...]  # for each coordinate, its signs +-1 along a cycle
-
-
-class FarkasTermination(NamedTuple):
-    cone: Cone
-    vectors: list[list[Term]]
-
-
-class Exclusion(NamedTuple):
-    histories: Histories
-    G: Rows
-    K: Rows
-    Z: list[Rows]  # one for each history; an empty one stands for the default
-
-
-class Threshold(NamedTuple):
-    dimension: int
-    condition: Ratio
-    least_period: int
-    exclusions: list[Exclusion]
-
-
-def shown(value: Ratio, direction: int) -> str:
-    """Three digits, rounded up (direction 1) or down (-1), so that a bound stays one."""
-    rounding = ROUND_CEILING if direction > 0 else ROUND_FLOOR
-    return f"{Context(3, rounding, -(10**8), 10**8).divide(*value):g}"
-
-
-def require_nonnegative(x: Vector) -> None:
-    for j, numerator in enumerate(x.numerators):
-        if numerator < 0:
-            raise Refuted(f"coefficient {j} is negative")
+def read_polyhedron(fields: Fields) -> Projection:
+    A, z, x, _, _ = read_projection(fields)
+    lower, upper = fields.bounds("x_lower", A.width), fields.bounds("x_upper", A.width)
+    f = fields.vector("f", None)
+    E = fields.matrix("E", len(f.numerators), A.width)
+    multipliers = fields.quotient("multiplier_numerators", "multiplier_denominator", E.height)
+    return Projection(A, z, x, Constraints(lower, upper, E, f), multipliers)
 
 
 def require_feasible(x: Vector, constraints: Constraints, of: str = "") -> list[tuple[bool, bool]]:
@@ -417,6 +509,26 @@ def judge_inequality_projection(claim: Projection) -> str:
     return "z + C^T x is the projection of z onto the cone {y : Cy >= 0}"
 
 
+class ErrorBound(NamedTuple):
+    projection: Projection  # its x is a witness, and need not be exact
+    y: Vector
+    bounds: Vector
+    candidate: Vector
+    is_point: bool  # or else the candidate holds coefficients
+
+
+def read_error_bound(fields: Fields, read: Callable[[Fields], Projection]) -> ErrorBound:
+    projection = read(fields)
+    n, m = projection.A.height, projection.A.width
+    y = fields.quotient("polar_numerators", "polar_denominator", n)
+    bounds = fields.numbers("lower", "upper")
+    kind = fields.take("candidate_kind")
+    if kind not in ("coefficients", "point"):
+        raise Malformed("candidate_kind must be 'coefficients' or 'point'")
+    candidate = fields.vector("candidate", n if kind == "point" else m)
+    return ErrorBound(projection, y, bounds, candidate, kind == "point")
+
+
 def require_error_bound(claim: ErrorBound) -> None:
     """lower <= |candidate - P_K(z)| <= upper, by a point q = Ax of K and a y with <y, K> <= h.
 
@@ -463,6 +575,20 @@ def judge_inequality_error_bound(claim: ErrorBound) -> str:
     candidate = subtract(polar.z, claim.candidate) if claim.is_point else claim.candidate
     require_error_bound(claim._replace(projection=polar, candidate=candidate))
     return error_sentence(claim, "z + C^T x", "the cone {y : Cy >= 0}")
+
+
+class BackwardError(NamedTuple):
+    projection: Projection  # its x is the witness d_j x_j
+    y: Vector
+    x: Vector
+    bound: Ratio
+
+
+def read_backward_error(fields: Fields, read: Callable[[Fields], Projection]) -> BackwardError:
+    projection = read(fields)
+    y = fields.quotient("polar_numerators", "polar_denominator", projection.A.height)
+    x = fields.vector("coefficients", projection.A.width)
+    return BackwardError(projection, y, x, read_ratio(fields.take("bound"), "bound"))
 
 
 def require_backward_error(claim: BackwardError) -> None:
@@ -527,6 +653,24 @@ def judge_inequality_backward_error(claim: BackwardError) -> str:
     return f"the multipliers x solve a problem in which {moved}"
 
 
+# 4. Equations.
+
+
+class Equation(NamedTuple):
+    """The LCP x >= 0, w = Mx + q >= 0, x^T w = 0; or else Mx - |x| = q. With a vector x."""
+
+    M: Matrix
+    q: Vector
+    is_lcp: bool
+    x: Vector
+
+
+def read_equation(fields: Fields, is_lcp: bool, x: Vector | None = None) -> Equation:
+    x = x or fields.quotient("numerators", "denominator", None)
+    m, (matrix, vector) = len(x.numerators), "Mq" if is_lcp else "Cb"
+    return Equation(fields.matrix(matrix, m, m), fields.vector(vector, m), is_lcp, x)
+
+
 def defect(equation: Equation) -> Vector:
     """The F for which x solves the LCP with q - F, or the absolute value equation with q + F."""
     M, q, is_lcp, x = equation
@@ -550,6 +694,20 @@ def judge_solution(claim: Equation) -> str:
     return f"x solves {title(claim)}"
 
 
+def judge_infeasible(claim: Equation) -> str:
+    """Farkas: if y >= 0, M^T y <= 0 and <q, y> < 0, then <y, Mx + q> < 0 for every x >= 0."""
+    M, q, _, y = claim
+    require_nonnegative(y)
+    if any(p > 0 for p, _ in M.transposed_times(y)) or dot_numerator(q, y) >= 0:
+        raise Refuted("the witness y does not have M^T y <= 0 and q^T y < 0")
+    return "the complementarity problem has no solution: no x >= 0 has Mx + q >= 0"
+
+
+def read_equation_backward_error(fields: Fields, is_lcp: bool) -> tuple[Equation, Ratio]:
+    equation = read_equation(fields, is_lcp, fields.vector("candidate", None))
+    return equation, read_ratio(fields.take("bound"), "bound")
+
+
 def judge_equation_backward_error(claim: tuple[Equation, Ratio]) -> str:
     equation, bound = claim
     limit = Fraction(*bound) ** 2 * squared_norm(equation.q)
@@ -558,6 +716,24 @@ def judge_equation_backward_error(claim: tuple[Equation, Ratio]) -> str:
         raise Refuted(f"the candidate needs {name} to move by more than the bound")
     moved = f"{name} has moved by at most {shown(bound, 1)} of its length"
     return f"the candidate solves {title(equation)} once {moved}"
+
+
+class EquationErrorBound(NamedTuple):
+    equation: Equation  # its x is a witness, and need not be exact
+    candidate: Vector
+    upper: Ratio
+    scaling: Vector
+    eigenvalue_lower: Ratio
+    factor: Matrix
+
+
+def read_equation_error_bound(fields: Fields, is_lcp: bool) -> EquationErrorBound:
+    equation = read_equation(fields, is_lcp)
+    m = equation.M.width
+    upper, least = (read_ratio(fields.take(name), name) for name in ("upper", "eigenvalue_lower"))
+    scaling = fields.vector("scaling", m) if is_lcp else Vector([1] * m, 1)
+    candidate, factor = fields.vector("candidate", m), fields.matrix("factor", None, m)
+    return EquationErrorBound(equation, candidate, upper, scaling, least, factor)
 
 
 def require_least_eigenvalue(S: list[list[Ratio]], least: Ratio, factor: Matrix) -> None:
@@ -613,40 +789,27 @@ def judge_equation_error_bound(claim: EquationErrorBound) -> str:
     return f"a solution of {title(equation)} lies within {shown((p, q), 1)} of the candidate"
 
 
-def judge_infeasible(claim: Equation) -> str:
-    """Farkas: if y >= 0, M^T y <= 0 and <q, y> < 0, then <y, Mx + q> < 0 for every x >= 0."""
-    M, q, _, y = claim
-    require_nonnegative(y)
-    if any(p > 0 for p, _ in M.transposed_times(y)) or dot_numerator(q, y) >= 0:
-        raise Refuted("the witness y does not have M^T y <= 0 and q^T y < 0")
-    return "the complementarity problem has no solution: no x >= 0 has Mx + q >= 0"
+# 5. Cycles.
 
 
-def judge_cycle(claim: Cycle) -> str:
-    """Each iterate x follows the one before it, all round, and no sign pattern comes twice.
-
-    With G the 0/1 diagonal of the earlier one, ((A^T A - I) G + I) x = A^T z says that
-    A^T (z - AGx) = x - Gx. The bounds on A^T A show that A is nonsingular, so x is the only step.
-    """
-    cone, z, iterates, spectrum = claim
-    require_spectrum(*integer_gram(cone), spectrum)
-    patterns = [tuple(v > 0 for v in x.numerators) for x in iterates]
-    if len(patterns) < 2 or len(set(patterns)) < len(patterns):
-        raise Refuted("a cycle needs two or more iterates with different sign patterns")
-    for k, x in enumerate(iterates):
-        used = Vector([v * g for v, g in zip(x.numerators, patterns[k - 1])], x.denominator)
-        rest = subtract(z, cone.matrix.times(used))
-        if not cone.is_gram:
-            rest = over_one_denominator(cone.matrix.transposed_times(rest))
-        if any(subtract(rest, subtract(x, used)).numerators):
-            raise Refuted(f"iterate {k} is not the Newton step from the one before it")
-    return f"Newton's method has a cycle of length {len(iterates)}{condition_bound(spectrum)}"
+class Cone(NamedTuple):
+    matrix: Matrix  # square
+    is_gram: bool  # then the matrix is B = A^T A, and not A
 
 
-def condition_bound(spectrum: Vector) -> str:
-    lower, upper = spectrum.numerators
-    root = math.isqrt(upper * 10**8 // lower) + 1
-    return f", and cond(A) < {root // 10**4}.{root % 10**4:04}" if root < 10**20 else ""
+class Cycle(NamedTuple):
+    cone: Cone
+    z: Vector  # with B, it is c = A^T z
+    iterates: list[Vector]
+    spectrum: Vector
+
+
+def read_cycle(fields: Fields, matrix: str = "A", point: str = "z") -> Cycle:
+    z = fields.vector(point, None)
+    m = len(z.numerators)
+    iterates = fields.vectors("iterates", None, m)
+    spectrum = fields.numbers("eigenvalue_lower", "eigenvalue_upper")
+    return Cycle(Cone(fields.matrix(matrix, m, m), matrix == "B"), z, iterates, spectrum)
 
 
 def integer_gram(cone: Cone) -> tuple[Rows, list[int]]:
@@ -673,7 +836,62 @@ def require_spectrum(N: Rows, E: list[int], spectrum: Vector) -> None:
             raise Refuted("the eigenvalues of A^T A are not strictly between the positive bounds")
 
 
+def condition_bound(spectrum: Vector) -> str:
+    lower, upper = spectrum.numerators
+    root = math.isqrt(upper * 10**8 // lower) + 1
+    return f", and cond(A) < {root // 10**4}.{root % 10**4:04}" if root < 10**20 else ""
+
+
+def judge_cycle(claim: Cycle) -> str:
+    """Each iterate x follows the one before it, all round, and no sign pattern comes twice.
+
+    With G the 0/1 diagonal of the earlier one, ((A^T A - I) G + I) x = A^T z says that
+    A^T (z - AGx) = x - Gx. The bounds on A^T A show that A is nonsingular, so x is the only step.
+    """
+    cone, z, iterates, spectrum = claim
+    require_spectrum(*integer_gram(cone), spectrum)
+    patterns = [tuple(v > 0 for v in x.numerators) for x in iterates]
+    if len(patterns) < 2 or len(set(patterns)) < len(patterns):
+        raise Refuted("a cycle needs two or more iterates with different sign patterns")
+    for k, x in enumerate(iterates):
+        used = Vector([v * g for v, g in zip(x.numerators, patterns[k - 1])], x.denominator)
+        rest = subtract(z, cone.matrix.times(used))
+        if not cone.is_gram:
+            rest = over_one_denominator(cone.matrix.transposed_times(rest))
+        if any(subtract(rest, subtract(x, used)).numerators):
+            raise Refuted(f"iterate {k} is not the Newton step from the one before it")
+    return f"Newton's method has a cycle of length {len(iterates)}{condition_bound(spectrum)}"
+
+
+# 6. Termination, by the eigenvalues of A^T A or by Farkas vectors.
+
 ENDS = "Newton's method ends for every point and every start"
+PI_BELOW = Fraction(
+    "3.141592653589793238462643383279502884197169399375105820974944592307816406286208998628034825"
+)
+
+Step = tuple[int, int]  # from a pattern to the next; bit i of a pattern says that x_i > 0
+Run = tuple[Step, ...]
+Term = tuple[int, int, int]  # a pattern P, a coordinate i, and a weight for row i of R_P
+
+
+class EigenvalueTermination(NamedTuple):
+    cone: Cone
+    scaling: Vector
+    spectrum: Vector
+
+
+def read_cone(fields: Fields, name: str) -> Cone:
+    rows = fields.remaining.get(name)
+    m = max(len(rows), 1) if isinstance(rows, list) else 1
+    return Cone(fields.matrix(name, m, m), name == "B")
+
+
+def read_eigenvalues(fields: Fields, matrix: str = "A") -> EigenvalueTermination:
+    cone = read_cone(fields, matrix)
+    scaling = fields.vector("scaling", cone.matrix.height)
+    spectrum = fields.numbers("eigenvalue_lower", "eigenvalue_upper")
+    return EigenvalueTermination(cone, scaling, spectrum)
 
 
 def within_threshold(m: int, ratio: Fraction) -> bool:
@@ -701,6 +919,36 @@ def judge_eigenvalues(claim: EigenvalueTermination) -> str:
         f"{ENDS}. This relies on simcone's threshold theorem, which is not checked here. "
         f"Its hypothesis is: m = {len(N)}{condition_bound(spectrum)} once the columns are scaled"
     )
+
+
+class FarkasTermination(NamedTuple):
+    cone: Cone
+    vectors: list[list[Term]]
+
+
+def read_word(value: Any, where: str, letters: str, length: int) -> list[int]:
+    """A string of the two letters, as 0s and 1s."""
+    if not isinstance(value, str) or len(value) != length or value.strip(letters):
+        raise Malformed(f"{where} must be a string of {length} characters out of '{letters}'")
+    return [letters.index(letter) for letter in value]
+
+
+def read_term(value: Any, where: str, m: int) -> Term:
+    pattern, i, weight = read_list(value, where, 3)
+    bits = read_word(pattern, f"the pattern in {where}", "01", m)
+    P = sum(bit << j for j, bit in enumerate(bits))
+    coordinate = read_integer(i, f"the coordinate in {where}", range(m))
+    return P, coordinate, read_integer(weight, f"the weight in {where}")
+
+
+def read_farkas(fields: Fields, matrix: str = "A") -> FarkasTermination:
+    cone, vectors = read_cone(fields, matrix), []
+    if (m := cone.matrix.height) > MAX_FARKAS_DIMENSION:
+        raise Malformed(f"{matrix} is past the limit of dimension {MAX_FARKAS_DIMENSION}")
+    for k, terms in enumerate(read_list(fields.take("vectors"), "vectors")):
+        where = f"vectors[{k}]"
+        vectors.append([read_term(term, where, m) for term in read_list(terms, where)])
+    return FarkasTermination(cone, vectors)
 
 
 def next_patterns(run: Run, m: int) -> list[int]:
@@ -797,6 +1045,61 @@ def judge_farkas(claim: FarkasTermination) -> str:
         path = " -> ".join(f"{P:0{m}b}"[::-1] for P, _ in run)
         raise Refuted(f"no vector excludes the cycle {path}")
     return f"{ENDS}, by {len(claim.vectors):,} Farkas vectors"
+
+
+# 7. Thresholds.
+
+Histories = tuple[tuple[int, ...], ...]  # for each coordinate, its signs +-1 along a cycle
+
+
+class Exclusion(NamedTuple):
+    histories: Histories
+    G: Rows
+    K: Rows
+    Z: list[Rows]  # one for each history; an empty one stands for the default
+
+
+class Threshold(NamedTuple):
+    dimension: int
+    condition: Ratio
+    least_period: int
+    exclusions: list[Exclusion]
+
+
+def check_short(integers: Sequence[int], where: str) -> None:
+    if any(v.bit_length() > MAX_THRESHOLD_BITS for v in integers):
+        raise Malformed(f"{where} is past the limit of {MAX_THRESHOLD_BITS:,} bits")
+
+
+def read_square(value: Any, where: str, order: int) -> Rows:
+    rows = [read_list(row, f"a row of {where}", order) for row in read_list(value, where, order)]
+    M = [[read_integer(v, f"an entry of {where}") for v in row] for row in rows]
+    check_short([v for row in M for v in row], where)
+    return M
+
+
+def read_exclusion(value: Any, where: str, m: int) -> Exclusion:
+    fields = Fields(value, where)
+    words = read_list(fields.take("histories"), f"{where}.histories", m)
+    k = len(words[0]) if isinstance(words[0], str) else 0
+    if not 2 <= k <= 2**m:
+        raise Malformed(f"a history in {where} must be a string of 2 to {2**m} signs")
+    bits = [read_word(word, f"a history in {where}", "-+", k) for word in words]
+    G, K = (read_square(fields.take(name), f"{where}.{name}", k - 1) for name in "GK")
+    given = read_list(fields.take("Z"), f"{where}.Z", m)
+    Zs = [[] if Z == [] else read_square(Z, f"{where}.Z", k) for Z in given]
+    fields.finish()
+    return Exclusion(tuple(tuple(2 * bit - 1 for bit in row) for row in bits), G, K, Zs)
+
+
+def read_threshold(fields: Fields) -> Threshold:
+    m = read_integer(fields.take("dimension"), "dimension", range(1, MAX_THRESHOLD_DIMENSION + 1))
+    condition = read_ratio(fields.take("condition"), "condition")
+    check_short(condition, "condition")
+    least_period = read_integer(fields.take("least_period"), "least_period", range(2, 2**m + 1))
+    entries = enumerate(read_list(fields.take("exclusions"), "exclusions"))
+    exclusions = [read_exclusion(entry, f"exclusions[{k}]", m) for k, entry in entries]
+    return Threshold(m, condition, least_period, exclusions)
 
 
 def possible_cycles(m: int) -> Iterator[Histories]:
@@ -907,289 +1210,7 @@ def judge_threshold(claim: Threshold) -> str:
     return f"{ENDS}, on every cone {cones}"
 
 
-# 3. Reading. A reader turns fields into a record, or raises Malformed. It judges nothing.
-
-NUMBER = re.compile(r"(-?)([0-9]+)(?:/([0-9]+))?")
-
-
-def digits_to_int(digits: str) -> int:
-    """By halves, since int() refuses long strings and is quadratic."""
-    if len(digits) <= 600:
-        return int(digits)
-    half = len(digits) // 2
-    scale: int = 10**half
-    return digits_to_int(digits[:-half]) * scale + digits_to_int(digits[-half:])
-
-
-def read_ratio(value: Any, where: str) -> Ratio:
-    match = NUMBER.fullmatch(value) if isinstance(value, str) else None
-    if match is None:
-        raise Malformed(f"{where} must be a string that holds an integer or p/q")
-    sign, top, bottom = match[1], match[2], match[3] or "1"
-    if max(len(top), len(bottom)) > MAX_DIGITS:
-        raise Malformed(f"{where} is past the limit of {MAX_DIGITS:,} digits")
-    p, q = digits_to_int(top), digits_to_int(bottom)
-    if q == 0:
-        raise Malformed(f"{where} divides by zero")
-    return (-p if sign else p), q
-
-
-def read_list(value: Any, where: str, length: int | None = None) -> list[Any]:
-    if not isinstance(value, list):
-        raise Malformed(f"{where} must be a list")
-    if length is not None and len(value) != length:
-        raise Malformed(f"{where} has {len(value)} entries, but must have {length}")
-    return value
-
-
-def read_vector(value: Any, where: str, length: int | None) -> Vector:
-    entries = read_list(value, where, length)
-    return over_one_denominator([read_ratio(v, f"{where}[{i}]") for i, v in enumerate(entries)])
-
-
-def read_integer(value: Any, where: str, allowed: range | None = None) -> int:
-    p, q = read_ratio(value, where)
-    if q != 1:
-        raise Malformed(f"{where} must be an integer")
-    if allowed is not None and p not in allowed:
-        raise Malformed(f"{where} must be from {allowed[0]} to {allowed[-1]}")
-    return p
-
-
-def read_word(value: Any, where: str, letters: str, length: int) -> list[int]:
-    """A string of the two letters, as 0s and 1s."""
-    if not isinstance(value, str) or len(value) != length or value.strip(letters):
-        raise Malformed(f"{where} must be a string of {length} characters out of '{letters}'")
-    return [letters.index(letter) for letter in value]
-
-
-class Fields:
-    """An object whose fields are taken one by one, so that none can go unchecked."""
-
-    def __init__(self, document: Any, name: str = "a certificate") -> None:
-        if not isinstance(document, dict):
-            raise Malformed(f"{name} must be a JSON object")
-        self.remaining, self.version = dict(document), 1
-
-    def finish(self) -> None:
-        for name in self.remaining:
-            raise Malformed(f"unknown field {str(name)[:40]!a}, which nothing would check")
-
-    def take(self, name: str) -> Any:
-        if name not in self.remaining:
-            raise Malformed(f"the field '{name}' is missing")
-        return self.remaining.pop(name)
-
-    def vector(self, name: str, length: int | None) -> Vector:
-        return read_vector(self.take(name), name, length)
-
-    def vectors(self, name: str, count: int | None, length: int) -> list[Vector]:
-        vectors, bits = [], 0
-        for k, row in enumerate(read_list(self.take(name), name, count)):
-            vectors.append(read_vector(row, f"{name}[{k}]", length))
-            bits += vectors[-1].denominator.bit_length() * length
-            check_size(bits)
-        return vectors
-
-    def numbers(self, *names: str) -> Vector:
-        return over_one_denominator([read_ratio(self.take(name), name) for name in names])
-
-    def quotient(self, top: str, bottom: str, length: int | None) -> Vector:
-        vector = self.vector(top, length)
-        p, q = read_ratio(self.take(bottom), bottom)
-        if p <= 0:
-            raise Malformed(f"{bottom} must be positive")
-        check_size(q.bit_length() * len(vector.numerators))
-        return Vector([v * q for v in vector.numerators], vector.denominator * p)
-
-    def bounds(self, name: str, length: int) -> list[Ratio | None]:
-        values = enumerate(read_list(self.take(name), name, length))
-        return [None if v is None else read_ratio(v, f"{name}[{j}]") for j, v in values]
-
-    def matrix(self, name: str, height: int | None, width: int) -> Matrix:
-        rows = read_list(self.take(name), name, height)
-        for i, row in enumerate(rows):
-            read_list(row, f"{name}[{i}]", width)
-        columns, bits = [], 0
-        for j in range(width):
-            ratios = [read_ratio(row[j], f"{name}[{i}][{j}]") for i, row in enumerate(rows)]
-            columns.append(over_one_denominator(ratios))
-            bits += columns[-1].denominator.bit_length() * len(rows)
-            check_size(bits)
-        return Matrix(len(rows), columns)
-
-    def indices(self, name: str, length: int, end: int) -> list[int]:
-        values = enumerate(read_list(self.take(name), name, length))
-        return [read_integer(v, f"{name}[{k}]", range(end)) for k, v in values]
-
-
-def read_generators(fields: Fields, name: str, n: int, m: int) -> AnyMatrix:
-    """A, or the transpose of C. Its shape is that of z and x, which are written out in full."""
-    if fields.version == 1 or not isinstance(fields.remaining.get(name), dict):
-        return fields.matrix("A", n, m) if name == "A" else Matrix(n, fields.vectors("C", m, n))
-    form = Fields(fields.take(name))
-    if not (n and m):
-        raise Malformed(f"{name} has no entries, so it must be a list")
-    A: AnyMatrix
-    if "entries" in form.remaining:
-        entries = form.vector("entries", None)
-        count, (down, across) = len(entries.numerators), ("rows", "columns")
-        rows = form.indices(down if name == "A" else across, count, n)
-        columns = form.indices(across if name == "A" else down, count, m)
-        places = sorted(zip(columns, rows))
-        if any(places[k - 1] == places[k] for k in range(1, count)):
-            raise Malformed(f"{name} has two entries in one place")
-        A = Sparse(n, m, rows, columns, entries)
-    else:
-        first, last = form.indices("first", n, m), form.indices("last", n, m)
-        sign = read_integer(form.take("sign"), "sign")
-        if abs(sign) != 1 or any(a > b for a, b in zip(first, last)):
-            raise Malformed(f"in {name}, sign must be 1 or -1, and no first may be past its last")
-        A = Intervals(n, m, first, last, sign)
-    form.finish()
-    return A
-
-
-def on_cone(A: AnyMatrix, z: Vector, x: Vector) -> Projection:
-    m, empty = A.width, Vector([], 1)
-    orthant = Constraints([(0, 1)] * m, [None] * m, Matrix(0, [empty] * m), empty, is_cone=True)
-    return Projection(A, z, x, orthant, empty)
-
-
-def read_projection(fields: Fields, matrix: str = "A") -> Projection:
-    z = fields.vector("z", None)
-    x = fields.quotient("numerators", "denominator", None)
-    return on_cone(read_generators(fields, matrix, len(z.numerators), len(x.numerators)), z, x)
-
-
-def read_inequalities(fields: Fields) -> Projection:
-    return read_projection(fields, "C")
-
-
-def read_polyhedron(fields: Fields) -> Projection:
-    A, z, x, _, _ = read_projection(fields)
-    lower, upper = fields.bounds("x_lower", A.width), fields.bounds("x_upper", A.width)
-    f = fields.vector("f", None)
-    E = fields.matrix("E", len(f.numerators), A.width)
-    multipliers = fields.quotient("multiplier_numerators", "multiplier_denominator", E.height)
-    return Projection(A, z, x, Constraints(lower, upper, E, f), multipliers)
-
-
-def read_error_bound(fields: Fields, read: Callable[[Fields], Projection]) -> ErrorBound:
-    projection = read(fields)
-    n, m = projection.A.height, projection.A.width
-    y = fields.quotient("polar_numerators", "polar_denominator", n)
-    bounds = fields.numbers("lower", "upper")
-    kind = fields.take("candidate_kind")
-    if kind not in ("coefficients", "point"):
-        raise Malformed("candidate_kind must be 'coefficients' or 'point'")
-    candidate = fields.vector("candidate", n if kind == "point" else m)
-    return ErrorBound(projection, y, bounds, candidate, kind == "point")
-
-
-def read_backward_error(fields: Fields, read: Callable[[Fields], Projection]) -> BackwardError:
-    projection = read(fields)
-    y = fields.quotient("polar_numerators", "polar_denominator", projection.A.height)
-    x = fields.vector("coefficients", projection.A.width)
-    return BackwardError(projection, y, x, read_ratio(fields.take("bound"), "bound"))
-
-
-def read_equation(fields: Fields, is_lcp: bool, x: Vector | None = None) -> Equation:
-    x = x or fields.quotient("numerators", "denominator", None)
-    m, (matrix, vector) = len(x.numerators), "Mq" if is_lcp else "Cb"
-    return Equation(fields.matrix(matrix, m, m), fields.vector(vector, m), is_lcp, x)
-
-
-def read_equation_backward_error(fields: Fields, is_lcp: bool) -> tuple[Equation, Ratio]:
-    equation = read_equation(fields, is_lcp, fields.vector("candidate", None))
-    return equation, read_ratio(fields.take("bound"), "bound")
-
-
-def read_equation_error_bound(fields: Fields, is_lcp: bool) -> EquationErrorBound:
-    equation = read_equation(fields, is_lcp)
-    m = equation.M.width
-    upper, least = (read_ratio(fields.take(name), name) for name in ("upper", "eigenvalue_lower"))
-    scaling = fields.vector("scaling", m) if is_lcp else Vector([1] * m, 1)
-    candidate, factor = fields.vector("candidate", m), fields.matrix("factor", None, m)
-    return EquationErrorBound(equation, candidate, upper, scaling, least, factor)
-
-
-def read_cycle(fields: Fields, matrix: str = "A", point: str = "z") -> Cycle:
-    z = fields.vector(point, None)
-    m = len(z.numerators)
-    iterates = fields.vectors("iterates", None, m)
-    spectrum = fields.numbers("eigenvalue_lower", "eigenvalue_upper")
-    return Cycle(Cone(fields.matrix(matrix, m, m), matrix == "B"), z, iterates, spectrum)
-
-
-def read_cone(fields: Fields, name: str) -> Cone:
-    rows = fields.remaining.get(name)
-    m = max(len(rows), 1) if isinstance(rows, list) else 1
-    return Cone(fields.matrix(name, m, m), name == "B")
-
-
-def read_eigenvalues(fields: Fields, matrix: str = "A") -> EigenvalueTermination:
-    cone = read_cone(fields, matrix)
-    scaling = fields.vector("scaling", cone.matrix.height)
-    spectrum = fields.numbers("eigenvalue_lower", "eigenvalue_upper")
-    return EigenvalueTermination(cone, scaling, spectrum)
-
-
-def read_term(value: Any, where: str, m: int) -> Term:
-    pattern, i, weight = read_list(value, where, 3)
-    bits = read_word(pattern, f"the pattern in {where}", "01", m)
-    P = sum(bit << j for j, bit in enumerate(bits))
-    coordinate = read_integer(i, f"the coordinate in {where}", range(m))
-    return P, coordinate, read_integer(weight, f"the weight in {where}")
-
-
-def read_farkas(fields: Fields, matrix: str = "A") -> FarkasTermination:
-    cone, vectors = read_cone(fields, matrix), []
-    if (m := cone.matrix.height) > MAX_FARKAS_DIMENSION:
-        raise Malformed(f"{matrix} is past the limit of dimension {MAX_FARKAS_DIMENSION}")
-    for k, terms in enumerate(read_list(fields.take("vectors"), "vectors")):
-        where = f"vectors[{k}]"
-        vectors.append([read_term(term, where, m) for term in read_list(terms, where)])
-    return FarkasTermination(cone, vectors)
-
-
-def check_short(integers: Sequence[int], where: str) -> None:
-    if any(v.bit_length() > MAX_THRESHOLD_BITS for v in integers):
-        raise Malformed(f"{where} is past the limit of {MAX_THRESHOLD_BITS:,} bits")
-
-
-def read_square(value: Any, where: str, order: int) -> Rows:
-    rows = [read_list(row, f"a row of {where}", order) for row in read_list(value, where, order)]
-    M = [[read_integer(v, f"an entry of {where}") for v in row] for row in rows]
-    check_short([v for row in M for v in row], where)
-    return M
-
-
-def read_exclusion(value: Any, where: str, m: int) -> Exclusion:
-    fields = Fields(value, where)
-    words = read_list(fields.take("histories"), f"{where}.histories", m)
-    k = len(words[0]) if isinstance(words[0], str) else 0
-    if not 2 <= k <= 2**m:
-        raise Malformed(f"a history in {where} must be a string of 2 to {2**m} signs")
-    bits = [read_word(word, f"a history in {where}", "-+", k) for word in words]
-    G, K = (read_square(fields.take(name), f"{where}.{name}", k - 1) for name in "GK")
-    given = read_list(fields.take("Z"), f"{where}.Z", m)
-    Zs = [[] if Z == [] else read_square(Z, f"{where}.Z", k) for Z in given]
-    fields.finish()
-    return Exclusion(tuple(tuple(2 * bit - 1 for bit in row) for row in bits), G, K, Zs)
-
-
-def read_threshold(fields: Fields) -> Threshold:
-    m = read_integer(fields.take("dimension"), "dimension", range(1, MAX_THRESHOLD_DIMENSION + 1))
-    condition = read_ratio(fields.take("condition"), "condition")
-    check_short(condition, "condition")
-    least_period = read_integer(fields.take("least_period"), "least_period", range(2, 2**m + 1))
-    entries = enumerate(read_list(fields.take("exclusions"), "exclusions"))
-    exclusions = [read_exclusion(entry, f"exclusions[{k}]", m) for k, entry in entries]
-    return Threshold(m, condition, least_period, exclusions)
-
-
-# 4. The claims, each with its reader and its judge; and the way from a file to a verdict.
+# 8. The claims, each with its reader and its judge; and the way from a file to a verdict.
 
 # After the reader and the judge come any further arguments of the reader.
 CLAIMS: dict[str, tuple[Any, ...]] = {

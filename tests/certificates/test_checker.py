@@ -1,5 +1,6 @@
 import ast
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -193,6 +194,39 @@ def test_the_trusted_base_is_small_and_has_no_assert():
     source = Path(checker.__file__).read_text()
     assert len(source.splitlines()) < 1325
     assert not any(isinstance(node, ast.Assert) for node in ast.walk(ast.parse(source)))
+
+
+def parts_of_the_checker():
+    """The statements of each numbered part. Part 0 is the opening."""
+    texts = re.split(r"^# \d\. .*", Path(checker.__file__).read_text(), flags=re.MULTILINE)
+    return [ast.parse(text).body for text in texts]
+
+
+def names_defined(statements):
+    assigned = [t.id for s in statements if isinstance(s, ast.Assign) for t in s.targets]
+    return {*assigned, *(s.name for s in statements if hasattr(s, "name"))}
+
+
+def globals_used(statement):
+    nodes = list(ast.walk(statement))
+    names = [node for node in nodes if isinstance(node, ast.Name)]
+    local = {name.id for name in names if isinstance(name.ctx, ast.Store)}
+    local |= {node.arg for node in nodes if isinstance(node, ast.arg)}
+    return {name.id for name in names} - local
+
+
+def test_the_referee_of_a_projection_can_skip_what_the_contents_say():
+    assert "parts 1, 2, 3 and 8, and skip parts 4 to 7" in checker.__doc__
+    parts = parts_of_the_checker()
+    assert len(parts) == 9
+    skipped = set().union(*map(names_defined, parts[4:8]))
+    table, *way_to_a_verdict = parts[8]
+    assert globals_used(table) & skipped
+    for statement in [*parts[0], *parts[1], *parts[2], *parts[3], *way_to_a_verdict]:
+        assert not globals_used(statement) & skipped
+    for claim, row in checker.CLAIMS.items():
+        if re.fullmatch("(inequality-|polyhedron-)?(projection|error-bound|backward-error)", claim):
+            assert {function.__name__ for function in row} <= names_defined(parts[3])
 
 
 @pytest.mark.parametrize("claim", [c for c in checker.CLAIMS if c[:3] in ("pol", "lcp", "ave")])
