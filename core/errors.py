@@ -6,11 +6,13 @@ import inspect
 import warnings
 from typing import Any
 
+from simcone._stored import by_kind
 from simcone.core.state import STATE_VERSION, State, packed, restored
 
 _INNER_MODULES = ("simcone.", "numpy.", "functools")
 
 
+@by_kind
 class SimconeError(Exception):
     """The base of every error that simcone raises on purpose."""
 
@@ -56,6 +58,7 @@ class ConvergenceError(SimconeError, RuntimeError):
         vars(self).update(unpacked(state, type(self)))
 
 
+@by_kind
 class IllPosedWarning(UserWarning):
     """The answer is right for the doubles as given, but their rounding drives it."""
 

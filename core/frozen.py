@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from simcone._stored import by_kind
 from simcone.core.errors import InputError, unpacked
 from simcone.core.ndarray import read_only
 from simcone.core.state import State, packed
@@ -15,6 +16,7 @@ from simcone.core.state import _Mpf as _Mpf  # released pickles look for it here
 CACHE = {"cache": True}  # the metadata of a field that is not stored, and so needs a default
 
 
+@by_kind
 class Frozen:
     """A base for dataclasses. They pickle and copy as a version and their fields, without caches.
 

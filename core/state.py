@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from simcone._stored import by_kind
 from simcone.core.ndarray import object_array, read_only
 
 State: TypeAlias = tuple[int, dict[str, Any]]
@@ -23,6 +24,7 @@ def restored(values: dict[str, Any]) -> dict[str, Any]:
     return dict(_mapped(values, _unpack_number))
 
 
+@by_kind
 class _Mpf(NamedTuple):
     """The parts of an mpmath number. mpmath 1.4 would round its own pickle on loading."""
 

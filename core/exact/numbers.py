@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from simcone._stored import by_kind
 from simcone.core.errors import InputError
 from simcone.core.exact.codec import from_mpf
 from simcone.core.floats.rounding import require_standard_arithmetic
@@ -15,6 +16,7 @@ from simcone.core.ndarray import Array, object_array, read_only
 Names = tuple[str, ...] | None
 
 
+@by_kind
 class Labels(NamedTuple):
     rows: Names = None
     columns: Names = None

@@ -12,12 +12,14 @@ from typing import Any
 import numpy as np
 from flint import fmpz
 
+from simcone._stored import by_kind
 from simcone.core.exact.codec import fraction
 from simcone.core.exact.numbers import Numbers
 from simcone.core.limits import check_bits
 from simcone.core.ndarray import Array, object_array
 
 
+@by_kind
 @dataclass(frozen=True, eq=False)
 class RationalVector:
     """numerators / denominator, with Python integers and denominator > 0.

@@ -12,12 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simcone._stored import by_kind
 from simcone.core.exact.implicit import Implicit, Triplets
 from simcone.core.exact.numbers import Labels, Numbers
 from simcone.core.exact.rational import RationalVector
 from simcone.core.ndarray import Array
 
 
+@by_kind
 class Sites(NamedTuple):
     """`order` sorts the entries, and `starts` are the places in it where a new site begins."""
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+from simcone._stored import by_kind
 from simcone.certificates import checker
 from simcone.certificates.certificate import written
 from simcone.core.atomic import PathLike, write_atomically
@@ -27,6 +28,7 @@ FORMAT = "simcone-search"  # version 1 is for Newton's rule, and version 2 names
 BATCH = 2000  # trials; part of the format, since a batch's number decides what it draws
 
 
+@by_kind
 class Settings(NamedTuple):
     """All that decides the outcome of each batch."""
 

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import sympy
 from flint import acb_poly, arb, arb_poly, ctx, fmpq, fmpz_poly
 
+from simcone._stored import by_kind
 from simcone.theory.statements.polynomials import exact_value
 
 PiPolynomial = Sequence[fmpz_poly]  # the coefficients of 1, t, t², …
@@ -80,6 +81,7 @@ def _boxes(polynomial: arb_poly, bits: int) -> list[tuple[fmpq, fmpq]] | None:
     return boxes if are_apart and change else None
 
 
+@by_kind
 class PiRoot(sympy.Expr):  # type: ignore[misc]
     """PiRoot(f, t, k) is the real root of f(t) with k real roots below it.
 
