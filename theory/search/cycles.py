@@ -16,6 +16,7 @@ from simcone.core.errors import InputError, SimconeError
 from simcone.core.input.options import check_count, random_generator
 from simcone.core.waits import watched
 from simcone.theory.rules import NEWTON, Rule, rule_name
+from simcone.theory.screening import still_running
 from simcone.theory.search.executors import (
     LocalProcesses,
     portable,
@@ -24,7 +25,6 @@ from simcone.theory.search.executors import (
 )
 from simcone.theory.search.minimize import with_smaller_condition, with_smaller_entries
 from simcone.theory.search.rule_cycle import AnyCycle, confirm_under
-from simcone.theory.search.screening import still_running
 from simcone.theory.search.state import BATCH, SearchResult, Settings, require_storable, with_batch
 
 _MINIMIZED = 2  # of the cycles in one batch; minimising one costs more than screening the batch

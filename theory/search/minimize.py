@@ -10,8 +10,8 @@ import scipy.optimize
 from simcone.core.ndarray import Array
 from simcone.theory.cycle import Cycle
 from simcone.theory.rules import Rule
+from simcone.theory.screening import float_steps
 from simcone.theory.search.rule_cycle import AnyCycle, confirm_under
-from simcone.theory.search.screening import float_steps
 
 
 def entry_size(cycle: AnyCycle) -> tuple[Any, ...]:

@@ -16,7 +16,7 @@ from simcone.core.gram import Gram
 from simcone.core.ndarray import Array, object_array
 from simcone.theory.cycle import Cycle, confirm
 from simcone.theory.newton_map import atlas
-from simcone.theory.search.screening import still_running
+from simcone.theory.screening import still_running
 
 
 def cycle_for(cone: Generators | Gram, c: Array) -> Cycle | None:
