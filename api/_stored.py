@@ -74,7 +74,8 @@ def kind_of(cls: type) -> str | None:
 
 
 def _reduce(value: object, protocol: int) -> Any:
-    make, arguments, *state = usual = object.__reduce_ex__(value, max(protocol, 2))
+    usual: Any = object.__reduce_ex__(value, max(protocol, 2))
+    make, arguments, *state = usual
     if isinstance(make, type):  # from the class's own `__reduce__`
         rebuild, cls = call, make
     else:  # Python's default, which passes the class first
