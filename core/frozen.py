@@ -37,6 +37,21 @@ class Frozen:
             object.__setattr__(self, field.name, value)
 
 
+class Rechecked(Frozen):
+    """A result whose construction is its proof.
+
+    Unpickling skips `__init__`, so the check of a new result is run again on a stored one.
+    """
+
+    def __post_init__(self) -> None:
+        """Raise an InputError unless the fields are what the class claims."""
+        raise NotImplementedError
+
+    def __setstate__(self, state: State | dict[str, Any]) -> None:
+        super().__setstate__(state)
+        self.__post_init__()
+
+
 def _stored_fields(record: Any) -> list[Field[Any]]:
     return [field for field in fields(record) if not field.metadata.get("cache")]
 

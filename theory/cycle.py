@@ -23,13 +23,13 @@ from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector, round_up, sqrt_bounds
 from simcone.core.exact.spectrum import diagonal
 from simcone.core.forms.integers import IntegerProblem
+from simcone.core.frozen import Rechecked
 from simcone.core.generators import Generators
 from simcone.core.gram import Gram, as_cone, as_iterate, exact_problem
 from simcone.core.ndarray import Array, read_only
 from simcone.solvers.methods.newton import DEFAULT_LIMIT, semismooth_newton
 from simcone.solvers.systems.exact import ExactSystem
 from simcone.solvers.systems.gram import GramSystem
-from simcone.theory.rechecked import Rechecked
 from simcone.theory.study import Pattern, inner_products
 
 

@@ -11,12 +11,12 @@ import numpy as np
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary, pattern_text
 from simcone.core.errors import InputError
+from simcone.core.frozen import Rechecked
 from simcone.core.gram import as_cone, exact_problem
 from simcone.core.input.options import check_count
 from simcone.core.ndarray import Array, read_only
 from simcone.core.waits import watched
 from simcone.theory.pivoting import least_index_successors, successors
-from simcone.theory.rechecked import Rechecked
 from simcone.theory.rules import NEWTON, Rule, RuleMap, rule_name, rule_title
 from simcone.theory.study import Pattern, inner_products, integer_products, refuse_enumeration
 

@@ -15,12 +15,12 @@ from simcone.core.display.summary import Summary
 from simcone.core.errors import InputError
 from simcone.core.exact.linear import from_flint, to_flint
 from simcone.core.exact.spectrum import diagonal, identity
+from simcone.core.frozen import Rechecked
 from simcone.core.gram import Gram
 from simcone.core.input.arrays import as_matrix
 from simcone.core.input.options import check_count
 from simcone.core.input.vectors import as_vector
 from simcone.core.ndarray import Array, read_only
-from simcone.theory.rechecked import Rechecked
 from simcone.theory.study import MAX_ENUMERATED, refuse_enumeration, simplicial
 
 

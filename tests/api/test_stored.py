@@ -19,8 +19,7 @@ from simcone.core.exact.implicit import Implicit
 from simcone.core.exact.normal import DeferredVector
 from simcone.core.exact.rational import RationalVector
 from simcone.core.exact.shapes import Shape
-from simcone.core.frozen import Frozen
-from simcone.theory.rechecked import Rechecked
+from simcone.core.frozen import Frozen, Rechecked
 from simcone.theory.statements.pi_roots import PiRoot
 
 STILL_BY_MODULE = {"Answer", "Constraints", "Generators", "Judgement", "Trial"}

@@ -1,10 +1,5 @@
 """Whether the method ends on a cone, for every point and every start."""
 
-from importlib import import_module
-
-
-def __getattr__(name: str) -> object:
-    """Stored pickles look for these names here, where a module once was."""
-    if name not in ("Termination", "decide_termination"):
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module("simcone.theory"), name)
+# Stored pickles look for these names here, where a module once was.
+from simcone.theory.termination.decision import Termination as Termination
+from simcone.theory.termination.decision import decide_termination as decide_termination
