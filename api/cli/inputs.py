@@ -290,7 +290,7 @@ def with_inputs(command: Callable[..., None]) -> Callable[..., None]:
             mismatches = (", but A", ", but B", "by name")
             if not inputs.notes or not any(words in str(error) for words in mismatches):
                 raise
-            hint = "; --ignore-names pairs them by position" * ("by name" in str(error))
+            hint = "; --ignore-names pairs them by position" if "by name" in str(error) else ""
             raise InputError(f"{error}{hint} [{'. '.join(inputs.notes)}]") from None
 
     wrapper.__annotations__ = {p.name: hints[p.name] for p in parameters}

@@ -32,15 +32,12 @@ def has_row_names(
     names, corner = [row.cells[0] for row in data], header.cells[0] if header else None
     if width == 1:
         return False
-    fits, short = (header is not None and len(header.cells) == width - k for k in (0, 1))
+    headings = header.cells if header else []
+    fits, short = len(headings) == width, len(headings) == width - 1
     if are_labels(names) or (fits and not corner) or (short and all(row.quoted for row in data)):
         return True
     if short:  # R's write.table has no corner; but this could be a title
-        doubtful = (
-            could_be_index(names) and not any(" " in cell for cell in header.cells)
-            if header
-            else False
-        )
+        doubtful = could_be_index(names) and not any(" " in cell for cell in headings)
     elif fits:
         doubtful = bool(
             (_INDEX_NAME.fullmatch(corner or "") and could_be_index(names))

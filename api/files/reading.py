@@ -108,6 +108,7 @@ class Reading:
         name = f"{self.struct}.NAME" if self.struct else "NAME"
         how = f"add :{name} to the file's name" if self.role else f"give key={name!r}"
         missing = f", but not {wanted[0]!r}" if wanted else ""
-        columns = ", and then :COLUMNS for some of its columns" * (has_columns and bool(self.key))
+        if has_columns and self.key:
+            how += ", and then :COLUMNS for some of its columns"
         holder = repr(self.struct) if self.struct else "it"
-        raise InputError(f"{holder} holds {held}{missing}; to choose one, {how}{columns}")
+        raise InputError(f"{holder} holds {held}{missing}; to choose one, {how}")

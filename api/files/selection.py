@@ -62,7 +62,9 @@ def chosen(items: list[Item], axis: int, candidates: Sequence[int]) -> list[int]
 
 
 def _item(text: str, axes: Sequence[Sequence[str]]) -> Item | None:
-    readings = [("", text)] + [(text[:1], text[1:].strip())] * text.startswith(("-", "@"))
+    readings = [("", text)]
+    if text.startswith(("-", "@")):
+        readings.append((text[0], text[1:].strip()))
     for find in (_named, _range):
         for sign, name in readings:
             for axis, names in enumerate(axes):
@@ -95,5 +97,7 @@ def _unknown(item: str, names: list[str]) -> str:
         return f"it has no column names, so {excerpt(name)} cannot be chosen"
     lowered = {other.lower(): other for other in names}
     close = [lowered[n] for n in difflib.get_close_matches(name.lower(), lowered, 3)]
-    shown = ", ".join(map(excerpt, close or names[:8])) + ", ..." * (not close and len(names) > 8)
+    shown = ", ".join(map(excerpt, close or names[:8]))
+    if not close and len(names) > 8:
+        shown += ", ..."
     return f"it has no column {excerpt(name)}, but has {shown}"

@@ -101,7 +101,7 @@ def _key(by: str, found: list[int]) -> tuple[dict[int, str], Array]:
         colours = library("matplotlib.colors").to_rgba_array(_FACE_COLOURS)
         palette[:8] = 0.25 + 0.75 * colours[:, :3]
     else:
-        labels = {k: f"{k} step{'s' * (k != 1)}" for k in found if k != _CYCLES}
+        labels = {k: "1 step" if k == 1 else f"{k} steps" for k in found if k != _CYCLES}
         shades = library("matplotlib").colormaps["Blues"](np.linspace(0.04, 0.8, len(labels)))
         palette[list(labels)] = shades[:, :3]
     return labels | ({_CYCLES: "Newton can cycle"} if _CYCLES in found else {}), palette

@@ -18,17 +18,13 @@ def library(module: str) -> Any:
 
 def axes(ax: Any, size: tuple[float, float] = (6.4, 4.4), solid: bool = False) -> Any:
     if ax is None:
-        figure = library("matplotlib.pyplot").figure(
-            figsize=size, layout=None if solid else "constrained"
-        )
-        # Automatic layout does not see the labels of 3D axes.
-        return (
-            figure.add_axes((0, 0.08, 0.66, 0.86), projection="3d")
-            if solid
-            else figure.add_subplot()
-        )
+        figure = library("matplotlib.pyplot").figure
+        if solid:  # automatic layout does not see the labels of 3D axes
+            return figure(figsize=size).add_axes((0, 0.08, 0.66, 0.86), projection="3d")
+        return figure(figsize=size, layout="constrained").add_subplot()
     if solid != (ax.name == "3d"):
-        raise InputError(f"this picture needs axes with{'' if solid else 'out'} projection='3d'")
+        needed = "with" if solid else "without"
+        raise InputError(f"this picture needs axes {needed} projection='3d'")
     return ax
 
 

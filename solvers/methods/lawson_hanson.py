@@ -48,7 +48,9 @@ def feasible_start(system: FaceSystem, pattern: Array, budget: Budget) -> Iterat
         except SingularFace:
             face = free_in(pattern)
             dropped = face & ~system.independent(face)
-            pattern = pattern * ~(dropped if dropped.any() else face)
+            if not dropped.any():  # no column is to blame, so start from the empty face
+                dropped = face
+            pattern = pattern * ~dropped
             continue
         if iterate.violations == 0 or (iterate.support() == iterate.face).all():
             return iterate
@@ -66,7 +68,7 @@ def _descend(system: FaceSystem, start: Iterate, column: int, budget: Budget) ->
             target = system.step(pattern)
         except SingularFace:
             return None
-        blocking = np.flatnonzero(target.face > target.support())
+        blocking = np.flatnonzero(target.face & ~target.support())
         if blocking.size == 0:
             return target
         if x is None:

@@ -65,7 +65,8 @@ def hypothesis_range(
         raise LimitError(f"A has {matrix.rows} rows; the limit for {statement} is {MAX_ENUMERATED}")
     boundary, holds = _HYPOTHESES[statement]
     P, d = _over_one_denominator(matrix, t)
-    for i, j in np.argwhere(P != P.T)[:1] if gram else ():
+    if gram and (P != P.T).any():
+        i, j = np.argwhere(P != P.T)[0]
         raise InputError(f"B is not symmetric: B[{i}, {j}] differs from B[{j}, {i}]")
     scaled = P * _scalar(d) if gram else P.T @ P  # d²·AᵀA
     polynomials = [d, determinant(P, deadline)]

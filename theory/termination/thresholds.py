@@ -73,8 +73,10 @@ def threshold(*, dimension: int | None = None, period: int | None = None) -> sym
 
     m = None if dimension is None else check_count("dimension", dimension, 1)
     k = None if period is None else check_count("period", period, 2)
-    if k == 2 or (m is not None and (m <= 2 or (k is not None and (k - 1).bit_length() > m))):
-        return sympy.oo  # the last case has fewer patterns than the period
+    if k == 2 or m in (1, 2):
+        return sympy.oo
+    if m is not None and k is not None and (k - 1).bit_length() > m:
+        return sympy.oo  # k > 2ᵐ, so there are fewer patterns than the period
     if m == 3:  # all its cycles have period 3
         return 3 + 2 * sympy.sqrt(2) if k in (None, 3) else sympy.oo
     if k is not None:

@@ -92,15 +92,15 @@ class LCPRun:
 
     def _definite(self, face: Array) -> LCPAnswer:
         bits = 2 * digits_to_bits(self._digits) + 64
-        chosen = {"float": [], "mp": [bits], "exact": [None]}.get(
-            self._arithmetic, [128, 1400, None]
-        )
+        # The bits of each proposal after that in floats; None is exact.
+        fixed: dict[str, list[int | None]] = {"float": [], "mp": [bits], "exact": [None]}
+        precisions = fixed.get(self._arithmetic, [128, 1400, None])
         if not self.M.least and self.M.numbers.has_floats and (-self._q).support().any():
             rays = float_rays(self.M, -self._q, np.zeros_like(face), Budget())
             if self._is_witness(next(rays)):
                 self._warn()
-                chosen = chosen or [None]
-        proposals = lcp_proposals(self.M, -self._q, face, chosen, self._budget)
+                precisions = precisions or [None]
+        proposals = lcp_proposals(self.M, -self._q, face, precisions, self._budget)
         return LCPAnswer(
             *first_good_answer(self.M, self._q, proposals, self._arithmetic, self._digits)
         )
@@ -169,8 +169,10 @@ class LCPRun:
         w, defect = defect_of(M, q, RationalVector.of(x))
         error = _ratio(defect, q)
         scaled = _ratio(defect.shifted(-M.exponents), (-q).positive_part().shifted(-M.exponents))
-        bounds = (None if error else 0.0, error) if self._arithmetic == "verified" else (None, None)
-        return max(error, scaled), LCPAnswer(x, w.floats(), *bounds)
+        answer = LCPAnswer(x, w.floats())
+        if self._arithmetic == "verified":
+            answer = answer._replace(error_bound=None if error else 0.0, backward_error=error)
+        return max(error, scaled), answer
 
     def _is_witness(self, ray: Array) -> bool:
         """Whether My is 0 up to rounding, and qᵀy is negative by more than rounding explains."""
@@ -212,10 +214,8 @@ class LCPRun:
         )
 
     def _exact_answer(self, x: RationalVector) -> LCPAnswer:
-        M, q, arithmetic = self.M, self._q, self._arithmetic
-        return LCPAnswer(
-            *first_good_answer(M, q, iter([x]), arithmetic, self._digits), None, x.fractions()
-        )
+        found = first_good_answer(self.M, self._q, iter([x]), self._arithmetic, self._digits)
+        return LCPAnswer(*found, solution=x.fractions())
 
     def _no_solution(self, y: RationalVector) -> NoSolutionError:
         size = least_solution_size(self.M, self._q, y)

@@ -132,7 +132,7 @@ def _pieces(text: str, line: int) -> Iterator[tuple[int, str]]:
 
 
 def _entries(piece: str, line: int, indices: int, has_values: bool, reading: Reading) -> _Entries:
-    fields = [_INDEX] * indices + [_DECIMAL] * has_values
+    fields = [_INDEX] * indices + ([_DECIMAL] if has_values else [])
     if _is_regular(piece, fields) and (
         not has_values or _means_doubles(piece, len(fields), reading)
     ):

@@ -47,7 +47,7 @@ def read_json(text: str, reading: Reading) -> Numbers:
     for given, length in zip(names, numbers.shape):
         if given is not None and not (isinstance(given, list) and len(given) == length):
             raise InputError("its index or its columns do not fit its data")
-    labels = Labels(*((given and tuple(map(str, given))) or None for given in names))
+    labels = Labels(*(tuple(map(str, given)) if given else None for given in names))
     point_out_summary_names(labels.rows or (), reading)
     return numbers.with_labels(labels)
 

@@ -145,13 +145,11 @@ def _delimiter(lines: list[Line], reading: Reading) -> str:
         return " "
     # Words of a name can pass for numbers, so whitespace must do clearly better than a mark.
     best = max(candidates, key=share, default=" ")
-    return (
-        " "
-        if best != " "
-        and share(" ") > share(best)
-        and (share(" ") == 1 or share(best) == 0 < share(" ") - 0.5)
-        else best
-    )
+    if best == " ":
+        return best
+    by_space, by_mark = share(" "), share(best)
+    is_clearly_better = (by_space == 1 and by_mark < 1) or (by_space > 0.5 and by_mark == 0)
+    return " " if is_clearly_better else best
 
 
 def _comma_or_column(lines: list[Line], reading: Reading) -> str:
