@@ -30,6 +30,7 @@ MOVED = {
     "simcone.core.polyhedra.constraints": "simcone.core.regions.region",
     "simcone.core.shapes": "simcone.core.exact.shapes",
     "simcone.core.rational": "simcone.core.exact.rational",
+    "simcone.engine.auditing.one": "simcone.engine.auditing.error",
     "simcone.theory.identities": "simcone.theory.statements.identities",
     "simcone.theory.lemmas": "simcone.theory.statements.lemmas",
     "simcone.theory.parametric": "simcone.theory.statements.parametric",

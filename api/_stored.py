@@ -14,14 +14,19 @@ from typing import Any, TypeVar
 PUBLIC = "simcone", "simcone.certificates", "simcone.theory"
 # When another class moves or is renamed, change the right side of its row.
 INTERNAL = {
+    "Answer": "simcone.engine.answer:Answer",
     "Convex": "simcone.core.exact.shapes:Convex",
+    "Generators": "simcone.core.generators:Generators",
+    "Judgement": "simcone.engine.auditing.error:Judgement",
     "Labels": "simcone.core.exact.numbers:Labels",
     "Monotone": "simcone.core.exact.shapes:Monotone",
     "Mpf": "simcone.core.state:_Mpf",
     "NotApplicable": "simcone.solvers.registry:NotApplicable",
     "Numbers": "simcone.core.exact.numbers:Numbers",
+    "Orthant": "simcone.core.regions.orthant:Orthant",
     "PiRoot": "simcone.theory.statements.pi_roots:PiRoot",
     "RationalVector": "simcone.core.exact.rational:RationalVector",
+    "Region": "simcone.core.regions.region:Region",
     "RuleCycle": "simcone.theory.search.rule_cycle:RuleCycle",
     "SearchSettings": "simcone.theory.search.state:Settings",
     "Sites": "simcone.core.exact.shapes:Sites",

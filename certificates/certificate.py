@@ -21,10 +21,11 @@ from simcone.core.exact.codec import format_integer, format_rational
 from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector
 from simcone.core.exact.shapes import Steps
+from simcone.core.forms.integers import NO_MULTIPLIERS
 from simcone.core.frozen import Frozen
-from simcone.core.generators import Generators
 from simcone.core.ndarray import Array
-from simcone.core.regions.region import Constraints
+from simcone.core.problem import Problem
+from simcone.core.regions.region import Region
 
 
 @dataclass(frozen=True, repr=False)
@@ -124,27 +125,25 @@ def quotient_fields(vector: RationalVector, prefix: str = "") -> dict[str, Any]:
     }
 
 
-def set_certificate(claim: str, A: Generators, z: Numbers, **fields: Any) -> Certificate:
-    """A claim about the set that A describes: a cone, in either form, or a polyhedron.
-
-    A polyhedron's needs `multipliers`, the ν of its equalities as given.
-    """
-    multipliers = fields.pop("multipliers", None)
-    if A.constraints:
-        if multipliers is not None:
-            fields |= quotient_fields(multipliers, "multiplier_")
-        problem = {"A": _matrix(A.numbers), "z": written(z)} | _constraint_fields(A.constraints)
-        return build(f"polyhedron-{claim}", **problem, **fields)
+def set_certificate(
+    claim: str, problem: Problem, multipliers: RationalVector, **fields: Any
+) -> Certificate:
+    """A claim about a cone, in either form, or a polyhedron with its `multipliers`."""
+    A, z = problem.A, written(problem.z)
+    if not A.region.is_cone:
+        fields |= quotient_fields(multipliers, "multiplier_")
+        given = {"A": _matrix(A.numbers), "z": z} | _region_fields(A.region)
+        return build(f"polyhedron-{claim}", **given, **fields)
     if A.polar:
         C = _matrix(A.numbers, as_inequalities=True)
-        return build(f"inequality-{claim}", C=C, z=written(z), **fields)
-    return build(claim, A=_matrix(A.numbers), z=written(z), **fields)
+        return build(f"inequality-{claim}", C=C, z=z, **fields)
+    return build(claim, A=_matrix(A.numbers), z=z, **fields)
 
 
 def projection_certificate(
-    A: Generators, z: Numbers, x: RationalVector, multipliers: RationalVector | None = None
+    problem: Problem, x: RationalVector, multipliers: RationalVector = NO_MULTIPLIERS
 ) -> Certificate:
-    return set_certificate("projection", A, z, multipliers=multipliers, **quotient_fields(x))
+    return set_certificate("projection", problem, multipliers, **quotient_fields(x))
 
 
 def _matrix(A: Numbers, as_inequalities: bool = False) -> list[Any] | dict[str, Any]:
@@ -167,15 +166,15 @@ def _indices(values: Array) -> list[str]:
     return [str(v) for v in values.tolist()]
 
 
-def _constraint_fields(constraints: Constraints) -> dict[str, Any]:
+def _region_fields(region: Region) -> dict[str, Any]:
     def bounds(values: Numbers, present: Array) -> list[str | None]:
         return [v if kept else None for v, kept in zip(written(values), present, strict=True)]
 
     return {
-        "x_lower": bounds(constraints.lower, constraints.has_lower),
-        "x_upper": bounds(constraints.upper, constraints.has_upper),
-        "E": written(constraints.E),
-        "f": written(constraints.f),
+        "x_lower": bounds(region.lower, region.has_lower),
+        "x_upper": bounds(region.upper, region.has_upper),
+        "E": written(region.E),
+        "f": written(region.f),
     }
 
 

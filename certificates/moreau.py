@@ -22,6 +22,7 @@ from simcone.core.forms.integers import IntegerProblem
 from simcone.core.frozen import Frozen
 from simcone.core.input.options import as_coefficients, as_point
 from simcone.core.ndarray import Array
+from simcone.core.problem import Problem
 
 _MESSAGES = {
     "coefficient": "coefficient {index} is {amount} < 0",
@@ -99,10 +100,11 @@ def check_moreau(A: Any, z: Any, *, coefficients: Any = None, point: Any = None)
     if (coefficients is None) == (point is None):
         raise InputError("give either coefficients or point, and not both")
     generators = description_of(A)
-    problem = IntegerProblem(generators.integers, as_point(z, generators))
+    whole = Problem(generators, as_point(z, generators))
+    problem = whole.integers
     if point is not None:
         p = RationalVector.given(as_point(point, generators, "point"))
-        check = check_point(problem, problem.z - p if generators.polar else p)
+        check = check_point(problem, whole.point_from(p))
     else:
         x = RationalVector.given(as_coefficients(coefficients, generators, "coefficients"))
         check = check_coefficients(problem, x, problem.A.times(x))

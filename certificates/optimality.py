@@ -6,7 +6,6 @@ import numpy as np
 
 from simcone.core.exact.rational import RationalVector
 from simcone.core.forms.integers import IntegerProblem, Solution
-from simcone.core.regions.region import freedom, is_feasible
 
 
 def is_solution(problem: IntegerProblem, solution: Solution, point: RationalVector) -> bool:
@@ -14,9 +13,9 @@ def is_solution(problem: IntegerProblem, solution: Solution, point: RationalVect
 
     On a cone these are Moreau's conditions.
     """
-    x, constraints = solution.x, problem.constraints
-    if not is_feasible(constraints, x):
+    x, region = solution.x, problem.region
+    if not region.hold_for(x):
         return False
     slack = problem.A.transposed_times(problem.residual(point, solution.multipliers))
-    can_fall, can_rise = freedom(constraints, x)
+    can_fall, can_rise = region.freedom(x)
     return not np.any(can_rise & slack.support() | can_fall & (-slack).support())

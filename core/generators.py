@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from flint import arb, arb_mat, fmpq
 
+from simcone._stored import by_kind
 from simcone.core.errors import InputError
 from simcone.core.exact.implicit import Implicit, SparseNumbers
 from simcone.core.exact.integer import IntegerMatrix, has_full_row_rank, independent_rows
@@ -17,38 +18,39 @@ from simcone.core.exact.rational import RationalVector
 from simcone.core.exact.shapes import Shape
 from simcone.core.exact.sparse import SparseIntegerMatrix
 from simcone.core.floats.rounding import allows_underflow
-from simcone.core.forms.integers import IntegerProblem
 from simcone.core.forms.lifting import Lifting
 from simcone.core.forms.matrix import ScaledMatrix
-from simcone.core.forms.scaled import ScaledProblem
 from simcone.core.limits import check_shape
-from simcone.core.regions.region import Constraints
+from simcone.core.ndarray import Array
+from simcone.core.regions.orthant import Orthant
+from simcone.core.regions.region import Region
 from simcone.core.waits import warn_of_dense_solves
 
 
+@by_kind
 class Generators:
     """With `polar`, the caller's cone is the polar of the one that these columns generate.
 
     Solvers and judges ignore that flag: by Moreau's theorem, only the answer is read differently.
-    `constraints` take the place of x ≥ 0, and make the set a polyhedron.
+    A `region` takes the place of x ≥ 0, and makes the set a polyhedron.
     """
 
-    def __init__(
-        self, numbers: Numbers, polar: bool = False, constraints: Constraints | None = None
-    ) -> None:
-        self.numbers, self.polar, self.constraints = numbers, polar, constraints
-        self.shape = numbers.shape
-        self.packed: Any = (
-            None  # the engine's form for the compiled kernels; False if there is none
-        )
+    def __init__(self, numbers: Numbers, polar: bool = False, region: Region | None = None) -> None:
+        self.numbers, self.polar, self.shape = numbers, polar, numbers.shape
+        self._region = region
+        self.packed: Any = None  # the form for the compiled kernels; False if there is none
 
     def __reduce__(self) -> tuple[Any, ...]:
         # FLINT matrices cannot be pickled.
-        return Generators, (self.numbers, self.polar, self.constraints)
+        return Generators, (self.numbers, self.polar, self._region)
+
+    @cached_property
+    def region(self) -> Region:
+        return self._region or Orthant(self.shape[1])
 
     @property
     def has_floats(self) -> bool:
-        return self.numbers.has_floats or bool(self.constraints and self.constraints.has_floats)
+        return self.numbers.has_floats or self.region.has_floats
 
     @property
     def sides(self) -> tuple[str, str]:
@@ -59,7 +61,7 @@ class Generators:
 
     def bare(self) -> Generators:
         """The same matrix without the other forms, for a result to keep."""
-        return Generators(self.numbers, self.polar, self.constraints)
+        return Generators(self.numbers, self.polar, self._region)
 
     @cached_property
     def scaled(self) -> ScaledMatrix:
@@ -77,9 +79,7 @@ class Generators:
 
     @cached_property
     def _lifting(self) -> Lifting | None:
-        if self.constraints is None or not self.constraints.independent:
-            return None
-        return Lifting(self.constraints, self.scaled)
+        return Lifting(self.region, self.scaled) if self.region.independent else None
 
     @property
     def lifted(self) -> Generators:
@@ -96,25 +96,36 @@ class Generators:
             )
         return Generators(self._lifting.matrix(self.numbers))
 
-    def scaled_problem(self, z: Numbers) -> ScaledProblem:
-        return ScaledProblem(self.lifted.scaled, self.lifted_point(z), self.constraints)
-
-    def integer_problem(self, z: Numbers) -> IntegerProblem:
-        return IntegerProblem(self.lifted.integers, self.lifted_point(z), self.constraints)
-
-    def multipliers_as_given(self, multipliers: RationalVector) -> RationalVector | None:
+    def multipliers_as_given(self, multipliers: RationalVector) -> RationalVector:
         """The ν in the slack Aᵀr − Eᵀν, from the multipliers of the lifted problem."""
         if self._lifting:
             return self._lifting.multipliers_as_given(multipliers)
-        return RationalVector.of(np.zeros(self.constraints.f.shape)) if self.constraints else None
+        return RationalVector(np.zeros(self.region.f.shape, dtype=object))
 
     def lifted_point(self, z: Numbers) -> Numbers:
         return self._lifting.point(z) if self._lifting else z
 
+    def plain_slacks(self, r: Array) -> Any:
+        """Aᵀr in doubles and without a bound, for a vector or for each column."""
+        A = self.numbers
+        if isinstance(A, SparseNumbers):
+            return A.matrix.T @ r
+        if isinstance(A, Shape) and np.isfinite(r).all():
+            columns = r.T if r.ndim == 2 else [r]
+            slacks = [
+                self.integers.transposed_times(RationalVector.of(v)).floats() for v in columns
+            ]
+            return np.array(slacks).T.reshape(self.shape[1], *r.shape[1:])
+        if A.is_double:
+            return A.values.T @ r
+        return (
+            np.array([RationalVector.of(row).floats() for row in A.values]).reshape(A.shape).T @ r
+        )
+
     def rationalized(self, digits: int) -> Generators:
         if not self.numbers.irrational:
             return self
-        return Generators(self.numbers.rationalized(digits), self.polar, self.constraints)
+        return Generators(self.numbers.rationalized(digits), self.polar, self._region)
 
     @cached_property
     @allows_underflow

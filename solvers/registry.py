@@ -8,11 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simcone.core.errors import InputError
-from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector
 from simcone.core.forms.scaled import ScaledProblem, Unit
-from simcone.core.generators import Generators
 from simcone.core.ndarray import Array
+from simcone.core.problem import Problem
 from simcone.solvers.arithmetic import Arithmetic
 from simcone.solvers.budget import Budget
 from simcone.solvers.methods import (
@@ -53,15 +52,11 @@ METHODS = ("auto", *NAMED)
 
 
 def run_method(
-    name: str,
-    A: Generators,
-    z: Numbers,
-    arithmetic: Arithmetic,
-    start: Array | None,
-    budget: Budget,
+    name: str, problem: Problem, arithmetic: Arithmetic, start: Array | None, budget: Budget
 ) -> Any:
     """Coefficients from this method alone: doubles, or a `RationalVector`."""
-    method, (n, m) = NAMED[name], A.shape
+    method, A = NAMED[name], problem.A
+    n, m = A.shape
     if method.needs and not (A.is_independent and (n == m or method.needs == "independent")):
         need = "independent generators" if method.needs == "independent" else "a simplicial cone"
         found = f"is {n} x {m}" if A.is_independent else "has dependent columns"
@@ -75,17 +70,17 @@ def run_method(
         return arithmetic.export(arithmetic.constant(np.zeros(m)))
     try:
         with arithmetic.context():
-            x = method.solve(Task(A, z, arithmetic, start, budget))
+            x = method.solve(Task(problem, arithmetic, start, budget))
     except SingularFace:
         raise budget.failure("met a system that rounding made singular", "breakdown") from None
-    if arithmetic.epsilon and not _is_plausible(A, z, x):
+    if arithmetic.epsilon and not _is_plausible(problem.scaled, x):
         raise budget.failure("ended far from the projection, through rounding", "breakdown")
     return x
 
 
-def _is_plausible(A: Generators, z: Numbers, x: Any) -> bool:
+def _is_plausible(problem: ScaledProblem, x: Any) -> bool:
     """Moreau's conditions to a few digits, in floats."""
-    problem = ScaledProblem(matrix := A.scaled, z)
+    matrix = problem.A
     if not isinstance(x, RationalVector):
         if not np.isfinite(x).all():
             return False

@@ -18,6 +18,7 @@ from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.blas import product
 from simcone.core.generators import Generators
 from simcone.core.ndarray import Array
+from simcone.core.problem import Problem
 from simcone.solvers.budget import Budget
 from simcone.solvers.proposers import scipy_coefficients
 from simcone.solvers.safeguarded import safeguarded, solve_float
@@ -35,7 +36,7 @@ def float_rays(M: Semidefinite, c: RationalVector, face: Array, budget: Budget) 
         budget.spend()
         yield y
     for _ in range(3):
-        problem = Generators(Numbers(A.copy())).scaled_problem(Numbers(z))
+        problem = Problem(Generators(Numbers(A.copy())), Numbers(z)).scaled
         found = solve_float(problem, face, budget)
         y, face = problem.solution_as_given(found.x, z, z)[0], found.x > 0
         yield y

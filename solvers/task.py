@@ -7,11 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from simcone.core.exact.numbers import Numbers
-from simcone.core.forms.integers import IntegerProblem
-from simcone.core.forms.scaled import Moderate, ScaledProblem, Unit
-from simcone.core.generators import Generators
+from simcone.core.forms.scaled import Moderate, Unit
 from simcone.core.ndarray import Array
+from simcone.core.problem import Problem
 from simcone.solvers.arithmetic import Arithmetic
 from simcone.solvers.budget import Budget
 from simcone.solvers.systems.base import FaceSystem
@@ -24,10 +22,10 @@ class Task:
     """`start` is a mask of the first face, or None for the method's own start."""
 
     def __init__(
-        self, A: Generators, z: Numbers, arithmetic: Arithmetic, start: Array | None, budget: Budget
+        self, problem: Problem, arithmetic: Arithmetic, start: Array | None, budget: Budget
     ) -> None:
-        self._A, self._z, self.arithmetic, self.budget = A, z, arithmetic, budget
-        self.start, self.size = start, A.shape[1]
+        self._problem, self.arithmetic, self.budget = problem, arithmetic, budget
+        self.start, self.size = start, problem.A.shape[1]
 
     @property
     def face(self) -> Array:
@@ -36,29 +34,24 @@ class Task:
     def system(self, updating: bool = False) -> FaceSystem:
         """With `updating`, for a method that changes one generator at a time."""
         if self.arithmetic.name == "float":
-            return (QRSystem if updating else SturdySystem)(self._scaled)
-        problem = IntegerProblem(self._A.integers, self._z)
+            return (QRSystem if updating else SturdySystem)(self._problem.scaled)
         if self.arithmetic.name == "exact":
-            return ExactSystem(problem)
-        return DyadicSystem(problem, 2 * self.arithmetic.bits)
-
-    @cached_property
-    def _scaled(self) -> ScaledProblem:
-        return ScaledProblem(self._A.scaled, self._z)
+            return ExactSystem(self._problem.integers)
+        return DyadicSystem(self._problem.integers, 2 * self.arithmetic.bits)
 
     @cached_property
     def _moderate(self) -> Moderate:
-        return self._scaled.moderate()
+        return self._problem.scaled.moderate()
 
     @cached_property
     def A(self) -> Array:
         is_float = self.arithmetic.name == "float"
-        return self._moderate.A if is_float else self.arithmetic.array(self._A.numbers)
+        return self._moderate.A if is_float else self.arithmetic.array(self._problem.A.numbers)
 
     @cached_property
     def z(self) -> Array:
         is_float = self.arithmetic.name == "float"
-        return self._moderate.z if is_float else self.arithmetic.array(self._z)
+        return self._moderate.z if is_float else self.arithmetic.array(self._problem.z)
 
     def zeros(self) -> Array:
         return self.arithmetic.constant(np.zeros(self.size))
@@ -67,7 +60,7 @@ class Task:
         """The positive part of coefficients for `A` and `z`, for the problem as given."""
         x = np.where(x > 0, x, self.zeros())
         if self.arithmetic.name == "float":
-            return self._scaled.as_given(x * self._moderate.weights, Unit.COEFFICIENT)
+            return self._problem.scaled.as_given(x * self._moderate.weights, Unit.COEFFICIENT)
         return self.arithmetic.export(x)
 
     @cached_property

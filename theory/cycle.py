@@ -22,11 +22,11 @@ from simcone.core.exact.linear import to_flint
 from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector, round_up, sqrt_bounds
 from simcone.core.exact.spectrum import diagonal
-from simcone.core.forms.integers import IntegerProblem
 from simcone.core.frozen import Rechecked
 from simcone.core.generators import Generators
 from simcone.core.gram import Gram, as_cone, as_iterate, exact_problem
 from simcone.core.ndarray import Array, read_only
+from simcone.core.problem import Problem
 from simcone.solvers.methods.newton import DEFAULT_LIMIT, semismooth_newton
 from simcone.solvers.systems.exact import ExactSystem
 from simcone.solvers.systems.gram import GramSystem
@@ -115,7 +115,7 @@ def own_fractions(numbers: Numbers) -> Array:
 def exact_system(cone: Generators | Gram, point: Numbers) -> ExactSystem | GramSystem:
     if isinstance(cone, Gram):
         return GramSystem(cone._definite, RationalVector.given(point))
-    return ExactSystem(IntegerProblem(cone.integers, point))
+    return ExactSystem(Problem(cone, point).integers)
 
 
 def confirm(A: Any, z: Any, start: Any) -> Cycle | None:

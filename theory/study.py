@@ -21,7 +21,6 @@ from simcone.core.exact.linear import from_flint, to_flint
 from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector
 from simcone.core.exact.spectrum import diagonal, identity
-from simcone.core.forms.integers import IntegerProblem
 from simcone.core.generators import Generators
 from simcone.core.gram import (
     Gram,
@@ -34,6 +33,7 @@ from simcone.core.gram import (
 from simcone.core.input.arrays import as_numbers
 from simcone.core.input.options import check_count, random_generator
 from simcone.core.ndarray import Array
+from simcone.core.problem import Problem
 from simcone.solvers.budget import Budget
 from simcone.solvers.safeguarded import exact_proposals, safeguarded
 from simcone.solvers.systems.gram import GramSystem
@@ -65,7 +65,7 @@ def integer_products(cone: Generators | Gram, point: Numbers) -> tuple[Array, Ar
     if isinstance(cone, Gram):
         B = RationalVector.of(cone.matrix.ravel()).numerators.reshape(cone.matrix.shape)
         return B, RationalVector.given(point).numerators
-    problem = IntegerProblem(cone.integers, point)
+    problem = Problem(cone, point).integers
     rows = problem.A.generators
     return rows @ rows.T, rows @ problem.z.numerators
 
@@ -99,7 +99,7 @@ def squared(x: Any) -> Any:
 
 
 def _exact_coefficients(A: Generators, z: Numbers) -> Any:
-    problem = IntegerProblem(A.integers, z)
+    problem = Problem(A, z).integers
     x = next(exact_proposals(problem, np.zeros(A.shape[1], dtype=bool), Budget())).x
     require_projection(problem, x)
     return to_flint(x.fractions())

@@ -14,7 +14,7 @@ from simcone.core.exact.numbers import Labels
 from simcone.core.input.options import check_count
 from simcone.core.limits import MAX_DIGITS
 from simcone.core.ndarray import Array
-from simcone.engine.answer import UNPROVED
+from simcone.engine.arithmetics.registry import GOALS
 from simcone.files.numerals import bound_numerals, numerals
 from simcone.files.writer import STANDARD_OUTPUT, check_format, is_binary, write_array, write_table
 from simcone.functions.projection import Projection
@@ -56,7 +56,7 @@ class Outputs:
             check_count("--round", self.digits, 1, MAX_DIGITS // 2)
             if not self.paths:
                 raise InputError("--round is for what is saved: give --output too")
-        if self.bounds and arithmetic in UNPROVED:
+        if self.bounds and arithmetic in GOALS and not GOALS[arithmetic].is_proved:
             raise InputError(
                 f"cannot write {self.bounds}: {arithmetic} arithmetic proves no bounds"
             )
@@ -105,4 +105,4 @@ class Outputs:
         return notes
 
     def _coefficients(self, result: Projection) -> Array:
-        return numerals(result.coefficients, self.digits or result.digits, result._A.constraints)
+        return numerals(result.coefficients, self.digits or result.digits, result._A.region)

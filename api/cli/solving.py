@@ -26,25 +26,21 @@ from simcone.cli.outputs import Output, OutputBounds, OutputPoint, Outputs, Roun
 from simcone.cli.report import NOT_DECIDED, Latex, fields_of, report
 from simcone.cli.status import status, working
 from simcone.core.errors import InputError, LimitError
-from simcone.core.exact.numbers import Numbers
-from simcone.core.forms.integers import IntegerProblem
-from simcone.core.generators import Generators
-from simcone.core.input.vectors import as_columns
+from simcone.core.problem import Problem
 from simcone.files.numerals import numerals
-from simcone.functions.polyhedron import set_of
+from simcone.functions.polyhedron import problem_of
 from simcone.functions.projection_summary import ill_posed_advice
 
 _QUICK_ENTRIES, _QUICK_WORK = 50_000, 1e10  # about a second of exact arithmetic
 
 
-def _default_arithmetic(A: Generators, z: Numbers) -> tuple[str, str]:
-    if A.has_floats or z.has_floats:
+def _default_arithmetic(problem: Problem) -> tuple[str, str]:
+    if problem.has_floats:
         return "verified", "the input holds floats"
-    count = z.shape[1] if len(z.shape) == 2 else 1
-    if count > 0 and A.shape[0] * A.shape[1] * count <= _QUICK_ENTRIES:
-        first = z.with_values(z.values.T.reshape(count, -1)[0])
+    (n, m), count = problem.A.shape, problem.count
+    if count > 0 and n * m * count <= _QUICK_ENTRIES:
         try:
-            work = IntegerProblem(A.integers, first).work(np.arange(A.shape[1]) < A.shape[0])
+            work = problem.column(0).integers.work(np.arange(m) < n)
         except LimitError:
             work = np.inf
         if work * count <= _QUICK_WORK:
@@ -86,10 +82,10 @@ def project(
 ) -> None:
     """Project Z onto the cone, or onto the polyhedron that bounds or a total make of it."""
     matrix, point = inputs.problem(a, z)
-    A = set_of(Limits(lower, upper, free, total, except_free).on(matrix, inputs))
-    points = as_columns(point, "z", A.shape[0], A.sides[0], A.numbers.labels.rows)
+    problem = problem_of(Limits(lower, upper, free, total, except_free).on(matrix, inputs), point)
+    A, points = problem.A, problem.z
     if arithmetic == "auto":
-        arithmetic, reason = _default_arithmetic(A, points)
+        arithmetic, reason = _default_arithmetic(problem)
         inputs.notes.append(f"Arithmetic: {arithmetic}, as {reason}")
     outputs = Outputs(output, output_point, output_bounds, round_to)
     outputs.check(inputs, arithmetic, certificate)
@@ -114,13 +110,13 @@ def project(
     fields = fields_of(result, *names, "finishing_steps", "arithmetic", "error_bound", "proof")
     fields["point_names"] = result.point_names
     if as_json:  # the text proves only what it shows
-        if result.digits and A.constraints:
-            fields["coefficients"] = numerals(result.coefficients, digits, A.constraints)
+        if result.digits and not A.region.is_cone:
+            fields["coefficients"] = numerals(result.coefficients, digits, A.region)
         with status("Bounding the coefficients"):
             fields |= fields_of(
                 result, "coefficient_bounds", "face_proved", "unique", "backward_error"
             )
-        if A.constraints:
+        if not A.region.is_cone:
             fields |= fields_of(result, "at_lower", "at_upper", "multipliers", "bound_multipliers")
             if arithmetic != "exact":
                 inputs.notes.append("Not proved: multipliers and bound_multipliers")

@@ -17,9 +17,10 @@ from simcone.core.exact.rational import RationalVector
 from simcone.core.generators import Generators
 from simcone.core.input.bounds import label
 from simcone.core.ndarray import Array
-from simcone.core.regions.region import Constraints
-from simcone.engine.answer import Options
-from simcone.engine.one_point import solve_one
+from simcone.core.problem import Problem
+from simcone.core.regions.region import Region
+from simcone.engine.arithmetics.exact import ExactGoal
+from simcone.engine.route import run
 
 _ROUNDING = Fraction(1, 10**14)  # of the size of the terms: a smaller miss is put down to rounding
 _MOST_PRUNED = 12  # equalities in a conflict; leaving out each one costs a solve
@@ -35,77 +36,72 @@ class Conflict(NamedTuple):
     size: Fraction  # of the terms on both sides
 
 
-def require_feasible(constraints: Constraints, names: Names) -> None:
+def require_feasible(region: Region, names: Names) -> None:
     """Raise an InputError that names few equalities and bounds which no x meets together."""
-    if conflict := _in_one_row(constraints) or _among_rows(constraints):
-        raise InputError(f"the polyhedron is empty: {_described(conflict, constraints, names)}")
+    if conflict := _in_one_row(region) or _among_rows(region):
+        raise InputError(f"the polyhedron is empty: {_described(conflict, region, names)}")
 
 
-def _conflict(constraints: Constraints, weights: RationalVector) -> Conflict | None:
+def _conflict(region: Region, weights: RationalVector) -> Conflict | None:
     """The interval test, on one combination of the equalities."""
-    row, f = constraints.pull(weights), RationalVector.given(constraints.f)
+    row, f = region.pull(weights), RationalVector.given(region.f)
     rising, falling = row.numerators > 0, row.numerators < 0
-    if (rising & ~constraints.has_upper | falling & ~constraints.has_lower).any():
+    if (rising & ~region.has_upper | falling & ~region.has_lower).any():
         return None
-    lower, upper = constraints.exact_bounds
+    lower, upper = region.exact_bounds
     corner = upper.masked(rising) + lower.masked(falling)
     if (most := row.dot(corner)) >= (wanted := weights.dot(f)):
         return None
-    size = _sizes(row).dot(_sizes(corner)) + _sizes(weights).dot(_sizes(f))
+    size = abs(row).dot(abs(corner)) + abs(weights).dot(abs(f))
     return Conflict(weights, row, wanted, most, size)
 
 
-def _sizes(vector: RationalVector) -> RationalVector:
-    return RationalVector(abs(vector.numerators), vector.denominator)
-
-
-def _in_one_row(constraints: Constraints) -> Conflict | None:
-    count = constraints.f.shape[0]
+def _in_one_row(region: Region) -> Conflict | None:
+    count = region.f.shape[0]
     for i in range(count):
         unit = RationalVector.filled(Fraction(1), np.arange(count) == i)
-        if conflict := _conflict(constraints, unit) or _conflict(constraints, -unit):
+        if conflict := _conflict(region, unit) or _conflict(region, -unit):
             return conflict
     return None
 
 
-def _among_rows(constraints: Constraints) -> Conflict | None:
+def _among_rows(region: Region) -> Conflict | None:
     """Equalities that contradict each other come first, since no bound is then to blame."""
-    count, m = constraints.E.shape
-    if count < 2 or (weights := _miss(constraints, np.ones(count, dtype=bool))) is None:
+    count, m = region.E.shape
+    if count < 2 or (weights := _miss(region, np.ones(count, dtype=bool))) is None:
         return None
     zero, none = Numbers(np.zeros(m)), np.zeros(m, dtype=bool)
-    blamed = replace(constraints, lower=zero, upper=zero, has_lower=none, has_upper=none)
+    blamed = replace(region, lower=zero, upper=zero, has_lower=none, has_upper=none)
     if (alone := _miss(blamed, np.ones(count, dtype=bool))) is None:
-        blamed = constraints
+        blamed = region
     else:
         weights = alone
     if len(suspects := np.flatnonzero(weights.numerators != 0)) <= _MOST_PRUNED:
         for i in suspects[::-1]:
             others = (weights.numerators != 0) & (np.arange(count) != i)
             weights = _miss(blamed, others) or weights
-    conflict = _conflict(constraints, weights)
+    conflict = _conflict(region, weights)
     assert conflict is not None  # the conditions for the nearest point say so
     return conflict
 
 
-def _miss(constraints: Constraints, rows: Array) -> RationalVector | None:
+def _miss(region: Region, rows: Array) -> RationalVector | None:
     """f − Ex on these rows, for the nearest x within the bounds; None if that is 0."""
-    E, f = (part.with_values(part.values[rows]) for part in (constraints.E, constraints.f))
-    box = replace(constraints, E=Numbers(E.values[:0]), f=Numbers(f.values[:0]), has_total=False)
-    options = Options("exact", "auto", 0, None)
-    miss: RationalVector = solve_one(Generators(E, constraints=box), f, None, options).answer.polar
+    E, f = (part.with_values(part.values[rows]) for part in (region.E, region.f))
+    box = replace(region, E=Numbers(E.values[:0]), f=Numbers(f.values[:0]), has_total=False)
+    miss: RationalVector = run(ExactGoal(), Problem(Generators(E, region=box), f)).answer.polar
     return miss.spread(rows) if miss.numerators.any() else None
 
 
-def _described(conflict: Conflict, constraints: Constraints, names: Names) -> str:
+def _described(conflict: Conflict, region: Region, names: Names) -> str:
     rows = np.flatnonzero(conflict.weights.numerators != 0).tolist()
     if len(rows) == 1:
-        words = _one_row(conflict, constraints, rows[0], names)
+        words = _one_row(conflict, region, rows[0], names)
     elif bounds := _bounds(conflict.row, names):
-        words = f"no x meets {_equalities(rows, constraints)} within {bounds}"
+        words = f"no x meets {_equalities(rows, region)} within {bounds}"
     else:
-        words = f"{_equalities(rows, constraints)} contradict each other"
-    if constraints.has_floats and conflict.wanted - conflict.most <= _ROUNDING * conflict.size:
+        words = f"{_equalities(rows, region)} contradict each other"
+    if region.has_floats and conflict.wanted - conflict.most <= _ROUNDING * conflict.size:
         words += (
             ". That is only rounding, as a float means its exact binary value: give exact numbers, "
             'such as "1/3", "0.1" or a Fraction, or '
@@ -113,12 +109,12 @@ def _described(conflict: Conflict, constraints: Constraints, names: Names) -> st
     return words
 
 
-def _one_row(conflict: Conflict, constraints: Constraints, i: int, names: Names) -> str:
+def _one_row(conflict: Conflict, region: Region, i: int, names: Names) -> str:
     sign = 1 if conflict.weights[i] > 0 else -1
     side, extreme, bound = ("below", "most", "upper") if sign > 0 else ("above", "least", "lower")
-    name, entries = _equalities([i], constraints), constraints.E.values[i]
+    name, entries = _equalities([i], region), region.E.values[i]
     reached, wanted = (
-        _number(sign * value, constraints.has_floats) for value in (conflict.most, conflict.wanted)
+        _number(sign * value, region.has_floats) for value in (conflict.most, conflict.wanted)
     )
     if not entries.any():
         return f"{name} has no variable, and asks for 0 = {wanted}"
@@ -134,9 +130,9 @@ def _one_row(conflict: Conflict, constraints: Constraints, i: int, names: Names)
     )
 
 
-def _equalities(rows: list[int], constraints: Constraints) -> str:
+def _equalities(rows: list[int], region: Region) -> str:
     """Rows are counted as in the user's E, which lacks the total."""
-    first, names = int(constraints.has_total), constraints.E.labels.rows
+    first, names = int(region.has_total), region.E.labels.rows
     own = [label(i - first, names and names[first:]) for i in rows if i >= first]
     parts = ["the total"] * (rows[0] < first)
     if own:

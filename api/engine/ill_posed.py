@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simcone.core.display.summary import MAX_ITEMS, shortened, text
-from simcone.core.exact.numbers import Names, Numbers
+from simcone.core.exact.numbers import Names
 from simcone.core.exact.rational import RationalVector
 from simcone.core.exact.shapes import Shape
 from simcone.core.forms.scaled import Unit
 from simcone.core.generators import Generators
 from simcone.core.ndarray import Array
+from simcone.core.problem import Problem
 
 CANCELLATION = 1e3  # a term of Ax over ‖z‖, below which the columns are not even looked at
 _SEARCHED = 500  # of a large sparse matrix, the columns with the largest terms
@@ -36,13 +37,14 @@ class Cancellation(NamedTuple):
         )
 
 
-def find_cancellation(A: Generators, z: Numbers, x: Any) -> Cancellation | None:
+def find_cancellation(problem: Problem, x: Any) -> Cancellation | None:
     """For the coefficients of an `Answer`, if most of them lie along a near-null direction."""
+    A = problem.A
     if isinstance(A.numbers, Shape):  # its fit is well-posed, however large the multipliers
         return None
-    if not (A.has_floats or z.has_floats):
+    if not problem.has_floats:
         return None
-    terms = _terms(A, z, x)
+    terms = _terms(problem, x)
     if not np.abs(terms).max(initial=0) > CANCELLATION:
         return None
     table = np.nan_to_num(terms.reshape(len(terms), -1), posinf=0, neginf=0)
@@ -65,14 +67,14 @@ def find_cancellation(A: Generators, z: Numbers, x: Any) -> Cancellation | None:
     return None
 
 
-def _terms(A: Generators, z: Numbers, x: Any) -> Array:
+def _terms(problem: Problem, x: Any) -> Array:
     """‖aⱼ‖xⱼ/‖z‖, within a factor of about 2. Equalities count as rows."""
-    if A.constraints and isinstance(x, np.ndarray) and x.ndim == 2:
-        x = tuple(x.T)
+    if not problem.region.is_cone and isinstance(x, np.ndarray) and x.ndim == 2:
+        x = tuple(x.T)  # bounds are scaled for one point at a time
     if isinstance(x, tuple):
-        columns = [_terms(A, z.with_values(z.values[:, j]), part) for j, part in enumerate(x)]
-        return np.array(columns).reshape(len(x), A.shape[1]).T
-    scaled: Array | RationalVector = A.scaled_problem(z).as_scaled(x, Unit.COEFFICIENT)
+        columns = [_terms(problem.column(j), part) for j, part in enumerate(x)]
+        return np.array(columns).reshape(len(x), problem.A.shape[1]).T
+    scaled: Array | RationalVector = problem.scaled.as_scaled(x, Unit.COEFFICIENT)
     return scaled.floats() if isinstance(scaled, RationalVector) else scaled
 
 

@@ -12,17 +12,17 @@ import numpy as np
 from simcone.core.exact.codec import format_rational, parse_rational
 from simcone.core.exact.decimals import decimal_text, exact_value, rounded, widened
 from simcone.core.ndarray import Array, object_array
-from simcone.core.regions.region import Constraints
+from simcone.core.regions.region import Region
 
 _ROUND_TRIP = 18  # digits that give a double back, even if they were rounded up or down
 _SPARE = 40  # further digits, to find a decimal between two close bounds
 _BOUND_DIGITS = 3
 
 
-def numerals(values: Array, digits: int | None, within: Constraints | None = None) -> Array:
+def numerals(values: Array, digits: int | None, within: Region | None = None) -> Array:
     """Each entry as text: rounded to `digits`, or else a fraction or a double's shortest decimal.
 
-    Taken at its word, none lies outside the bounds `within`.
+    Taken at its word, none lies outside the bounds `within`. On a cone that takes no care.
     """
     entries, is_double = values.ravel().tolist(), values.dtype.kind == "f"
     if digits:
@@ -30,7 +30,7 @@ def numerals(values: Array, digits: int | None, within: Constraints | None = Non
     else:
         written = list(map(repr if is_double else format_rational, entries))
     texts = object_array(written).reshape(values.shape)
-    if within is None or not (digits or is_double):
+    if within is None or within.is_cone or not (digits or is_double):
         return texts
     lower, upper = (bound.fractions() for bound in within.exact_bounds)
 

@@ -6,18 +6,16 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from simcone.core.display.summary import Summary, bound_text, text
 from simcone.core.exact.rational import RationalVector, nearest
-from simcone.engine.answer import what_moves
+from simcone.engine.auditing.backward import what_moves
 from simcone.engine.auditing.breach import worst_breach
 from simcone.engine.auditing.diagnosis import NEARBY, OPEN, RIGHT, WRONG, kind_of
-
-if TYPE_CHECKING:
-    from simcone.functions.audit import Audit
+from simcone.functions.audit_fields import AuditFields
 
 _WORDS = {True: "yes", False: "no", None: "not decided"}
 _ABOUT_X = {
@@ -30,7 +28,7 @@ _WORST = 5  # candidates in the table
 _DIAGNOSED = 200  # at some milliseconds each, a display can wait for this many
 
 
-def summary_of_one(audit: Audit, lower: Fraction, upper: Fraction) -> Summary:
+def summary_of_one(audit: AuditFields, lower: Fraction, upper: Fraction) -> Summary:
     facts: dict[str, Any] = {"diagnosis": audit.diagnosis} if audit.diagnosis else {}
     facts |= {"exact": _WORDS[audit.is_exact], "face correct": _WORDS[audit.face_correct]}
     for label, indices in (("extra", audit.extra), ("missing", audit.missing)):
@@ -49,7 +47,7 @@ def summary_of_one(audit: Audit, lower: Fraction, upper: Fraction) -> Summary:
     return Summary(f"Proved: {_headline(audit, lower, upper)}", facts)
 
 
-def _headline(audit: Audit, lower: Fraction, upper: Fraction) -> str:
+def _headline(audit: AuditFields, lower: Fraction, upper: Fraction) -> str:
     """The bounds are about the point, so the line also says where x is worse than that."""
     error = f"the error is between {bound_text(lower, -1)} and {bound_text(upper, 1)}"
     if not audit.diagnosis:
@@ -64,7 +62,7 @@ def _headline(audit: Audit, lower: Fraction, upper: Fraction) -> str:
     return f"{headline}; {breach.text}" if breach else headline
 
 
-def summary_of_many(audit: Audit) -> Summary:
+def summary_of_many(audit: AuditFields) -> Summary:
     errors, count = audit.error_upper, len(audit.error_upper)
     verdict = f"the error is at most {bound_text(errors.max(initial=0.0), 1)} in the point"
     verdict = f"Proved: {verdict}, for each of {count:,} candidates{_zeros(audit)}"
@@ -94,7 +92,7 @@ def summary_of_many(audit: Audit) -> Summary:
     return Summary(verdict, facts, header, [[names[j], *_row(one)] for j, one in zip(worst, shown)])
 
 
-def _row(one: Audit) -> list[Any]:
+def _row(one: AuditFields) -> list[Any]:
     row: list[Any] = [bound_text(one.error_upper, 1), _WORDS[one.face_correct]]
     if one.diagnosis:
         row += [_named(one, indices) or None for indices in (one.extra, one.missing)]
@@ -102,7 +100,7 @@ def _row(one: Audit) -> list[Any]:
     return row
 
 
-def _about_x(audit: Audit) -> dict[str, str]:
+def _about_x(audit: AuditFields) -> dict[str, str]:
     error, backward = _largest(audit.coefficient_bounds), np.max(audit.backward_error, initial=0.0)
     return {
         "error in x": "no bound" if error == "inf" else f"at most {error}",
@@ -114,7 +112,7 @@ def _largest(bounds: Any) -> str:
     return bound_text(float(np.max(bounds, initial=0.0)) or 0, 1)
 
 
-def _named(audit: Audit, indices: tuple[int, ...]) -> tuple[int | str, ...]:
+def _named(audit: AuditFields, indices: tuple[int, ...]) -> tuple[int | str, ...]:
     names = audit.names
     return tuple(names[j] for j in indices) if names else indices
 
@@ -123,11 +121,11 @@ def _tally(words: Iterable[str]) -> str:
     return ", ".join(f"{count:,} {word}" for word, count in Counter(words).most_common()) or "-"
 
 
-def _zeros(audit: Audit) -> str:
+def _zeros(audit: AuditFields) -> str:
     if not audit.zero:
         return ""
     count, size = int(np.sum(audit.zeroed)), text(nearest(*audit.zero.as_integer_ratio()))
     entries = f"{count:,} {'entry' if count == 1 else 'entries'}"
-    if audit._A.constraints:
+    if not audit._A.region.is_cone:
         return f", with {entries} moved onto a bound by up to {size}"
     return f", with {entries} of size up to {size} read as 0"

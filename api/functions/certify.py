@@ -10,10 +10,13 @@ from simcone.core.input.candidates import paired, snapped
 from simcone.core.input.options import check_count, check_tolerance
 from simcone.core.input.vectors import as_columns
 from simcone.core.ndarray import read_only
+from simcone.core.problem import Problem
 from simcone.core.waits import watched
-from simcone.engine.auditing.many import judge_many, judge_one
+from simcone.engine.auditing.error import ErrorGoal
+from simcone.engine.kernels.chunks import Sharing
+from simcone.engine.route import run
 from simcone.functions.audit import Audit
-from simcone.functions.polyhedron import set_of
+from simcone.functions.polyhedron import problem_of
 
 
 @allows_underflow
@@ -50,23 +53,19 @@ def certify(
     if cutoff and x is None:
         raise InputError("zero applies to coefficients, and not to a point")
     threads = None if workers is None else check_count("workers", workers, 1)
-    generators = set_of(A)
-    labels, (n, m), (rows, columns) = generators.numbers.labels, generators.shape, generators.sides
-    points = as_columns(z, "z", n, rows, labels.rows)
+    problem = problem_of(A, z)
+    A = problem.A
+    labels, (n, m), (rows, columns) = A.numbers.labels, A.shape, A.sides
     if x is None:
         kind, name, given = "point", "point", as_columns(point, "point", n, rows, labels.rows)
     else:
         kind, name, given = "coefficients", "x", as_columns(x, "x", m, columns, labels.columns)
-    points, given = paired(points, given, name)
-    for numbers in (generators.numbers, points, given):
+    points, given = paired(problem.z, given, name)
+    for numbers in (A.numbers, points, given):
         numbers.require_rational()
-    given, changed = snapped(given, cutoff, generators.constraints)
-    is_one = given.values.ndim == 1
-    with watched(progress, "an audit", "candidates", 1 if is_one else given.shape[1]) as advance:
-        if is_one:
-            judged = judge_one(generators, points, kind, given, limit)
-            advance(1)
-        else:
-            judged = judge_many(generators, points, kind, given, limit, threads, advance)
-    zeroed = int(changed) if is_one else read_only(changed)
-    return Audit(judged, generators.bare(), points, (kind, given), cutoff, zeroed, threads)
+    given, changed = snapped(given, cutoff, A.region)
+    problem = Problem(A, points).beside(given)
+    with watched(progress, "an audit", "candidates", problem.count) as advance:
+        judged = run(ErrorGoal(given, kind, limit), problem, Sharing(threads, advance))
+    zeroed = int(changed) if given.count is None else read_only(changed)
+    return Audit(judged, A.bare(), points, (kind, given), cutoff, zeroed, threads)

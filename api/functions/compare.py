@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from statistics import mean, median
 from typing import Any, NamedTuple
 
+from simcone._stored import by_kind
 from simcone.core.atomic import PathLike, write_atomically
 from simcone.core.cone import Cone, description_of
 from simcone.core.display.displayable import Displayable
@@ -29,6 +30,7 @@ from simcone.solvers.registry import METHODS, NotApplicable
 _FEWER = "compare fewer methods, or on fewer or smaller problems"
 
 
+@by_kind
 class Trial(NamedTuple):
     """One method on one problem. `error` is a proved bound on the distance to the projection.
 

@@ -18,8 +18,6 @@ from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.precision import digits_to_bits
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.rounding import allows_underflow
-from simcone.core.forms.integers import IntegerProblem
-from simcone.core.forms.scaled import ScaledProblem
 from simcone.core.frozen import Frozen
 from simcone.core.generators import Generators
 from simcone.core.gram import Gram, as_cone, as_iterate, exact_problem, generator_count, right_side
@@ -30,6 +28,7 @@ from simcone.core.input.options import (
     check_limit,
 )
 from simcone.core.ndarray import Array, read_only
+from simcone.core.problem import Problem
 from simcone.solvers.methods.newton import DEFAULT_LIMIT, semismooth_newton
 from simcone.solvers.systems.base import SingularFace
 from simcone.solvers.systems.exact import ExactSystem
@@ -90,7 +89,7 @@ class NewtonTrace(Frozen, Displayable):
         if self.cycle:
             return cycle_certificate(self._A, self._z, self.iterates[-len(self.cycle) :])
         x = RationalVector.of(self.iterates[-1]).positive_part()
-        return projection_certificate(Generators(self._A), self._z, x)
+        return projection_certificate(Problem(Generators(self._A), self._z), x)
 
     def _main_in_sympy(self) -> Any:
         """The iterates as columns."""
@@ -173,10 +172,10 @@ def _system(A: Generators | Gram, z: Numbers, arithmetic: str, bits: int) -> Any
         return system(A._definite, RationalVector.given(z))
     if arithmetic == "exact":
         z.require_rational(offer_arithmetic=True)
-        return ExactSystem(IntegerProblem(A.integers, z))
+        return ExactSystem(Problem(A, z).integers)
     if arithmetic == "mp":
         return MultiprecisionSystem(A.numbers, z, bits)
-    return SturdySystem(ScaledProblem(A.scaled, z))
+    return SturdySystem(Problem(A, z).scaled)
 
 
 def _first(x0: Numbers, arithmetic: str, bits: int) -> Array:

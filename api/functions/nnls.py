@@ -5,21 +5,20 @@ from __future__ import annotations
 import operator
 from typing import Any
 
-import numpy as np
-
 from simcone.core.errors import ConvergenceError, InputError, warn_caller
 from simcone.core.exact.implicit import SparseNumbers
-from simcone.core.exact.numbers import Labels, Numbers
+from simcone.core.exact.numbers import Labels
 from simcone.core.floats.rounding import allows_underflow
 from simcone.core.forms.scaling import column_norms
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import as_numbers
 from simcone.core.ndarray import Array
-from simcone.engine.answer import Answer
-from simcone.engine.arithmetics.stable import in_stable
-from simcone.engine.kernels.compiled import are_plain
-from simcone.engine.kernels.projecting import nnls_plain
-from simcone.solvers.budget import Budget
+from simcone.core.problem import Problem
+from simcone.engine.answer import Solved
+from simcone.engine.arithmetics.stable import StableGoal
+from simcone.engine.kernels.bypass import are_plain, nnls_plain
+from simcone.engine.ladders.ladder import Ladder
+from simcone.engine.route import run
 from simcone.solvers.proposers import scipy_coefficients
 
 _UNSET: Any = object()
@@ -39,39 +38,43 @@ def nnls(A: Any, b: Any, *, maxiter: int | None = None, atol: Any = _UNSET) -> t
         message = "Arguments {'atol'} are deprecated and have no effect: no tolerance is used."
         warn_caller(message, DeprecationWarning)
     limit = max(operator.index(maxiter), 0) if maxiter else None
-    if are_plain(A, b, stable=True):
-        return nnls_plain(A, b, limit) or _by_general_path(*_checked(A, b), limit)
-    matrix, vector = _checked(A, b)
-    if isinstance(matrix, SparseNumbers):
-        return _by_general_path(matrix, vector, limit)
-    A, b = matrix.values, vector.values
-    found = nnls_plain(A, b, limit) if are_plain(A, b, stable=True) else None
-    return found or _by_general_path(matrix, vector, limit)
-
-
-@allows_underflow
-def _by_general_path(matrix: Numbers, vector: Numbers, limit: int | None) -> tuple[Array, float]:
-    generators, (n, m) = Generators(matrix), matrix.shape
-
-    def solve(face: Array | None, steps: int | None) -> Answer:
-        start = np.zeros(m, dtype=bool) if face is None else face
-        return in_stable(generators, vector, start, Budget(steps)).answer
-
-    # A wide problem has many solutions, and callers may count on Lawson and Hanson's.
-    face = _lawson_hanson(matrix, vector, limit) if m > n else None
-    try:
-        answer = solve(face, limit if face is None else None)
-    except ConvergenceError as error:
-        # Our steps are not SciPy's, and a limit that was enough for it must be enough here.
-        if (face := _lawson_hanson(matrix, vector, limit)) is None:
-            message = "Maximum number of iterations reached."
-            raise ConvergenceError(message, error.status, None, error.iterations) from None
-        answer = solve(face, None)
+    checked = None
+    if not (is_plain := are_plain(A, b, stable=True)):
+        checked = _checked(A, b)
+        if not isinstance(checked.A.numbers, SparseNumbers):
+            A, b = checked.A.numbers.values, checked.z.values
+            is_plain = are_plain(A, b, stable=True)
+    if is_plain and (found := nnls_plain(A, b, limit)):
+        return found
+    goal = _LikeSciPy(max_iterations=limit, kernels_declined=True)
+    answer = run(goal, goal.prepared(checked or _checked(A, b))).answer
     return answer.coefficients, column_norms(answer.polar)
 
 
+class _LikeSciPy(StableGoal):
+    def reach(self, ladder: Ladder) -> Solved:
+        n, m = ladder.problem.A.shape
+        # A wide problem has many solutions, and callers may count on Lawson and Hanson's.
+        if m > n and (face := self._scipys_face(ladder.problem)) is not None:
+            return self.climb(ladder.restarted(face))
+        try:
+            return self.climb(ladder)
+        except ConvergenceError as error:
+            # Our steps are not SciPy's, and a limit that was enough for it must be enough here.
+            if (face := self._scipys_face(ladder.problem)) is None:
+                message = "Maximum number of iterations reached."
+                raise ConvergenceError(message, error.status, None, error.iterations) from None
+            return self.climb(ladder.restarted(face))
+
+    def _scipys_face(self, problem: Problem) -> Array | None:
+        A, b, limit = problem.A.numbers, problem.z, self.max_iterations
+        usable = limit != 0 and A.is_double and b.is_double and not isinstance(A, SparseNumbers)
+        x = scipy_coefficients(A.values, b.values, limit) if usable else None
+        return None if x is None else x > 0
+
+
 @allows_underflow
-def _checked(A: Any, b: Any) -> tuple[Numbers, Numbers]:
+def _checked(A: Any, b: Any) -> Problem:
     try:
         matrix, vector = as_numbers(A, "A"), as_numbers(b, "b")
     except InputError as error:
@@ -89,11 +92,5 @@ def _checked(A: Any, b: Any) -> tuple[Numbers, Numbers]:
             f"Incompatible dimensions. A has {matrix.shape[0]} rows, and b has {vector.shape[0]}"
         )
     # Rows pair up by position, as in SciPy, whatever their names.
-    return matrix.with_labels(Labels()), vector.with_values(vector.values.reshape(-1))
-
-
-def _lawson_hanson(A: Numbers, b: Numbers, limit: int | None) -> Array | None:
-    """The face that SciPy proposes, or None."""
-    usable = limit != 0 and A.is_double and b.is_double and not isinstance(A, SparseNumbers)
-    x = scipy_coefficients(A.values, b.values, limit) if usable else None
-    return None if x is None else x > 0
+    point = vector.with_values(vector.values.reshape(-1))
+    return Problem(Generators(matrix.with_labels(Labels())), point)

@@ -16,9 +16,10 @@ from simcone.core.exact.implicit import DENSE_ENTRIES, Implicit
 from simcone.core.exact.numbers import Numbers, exported_values
 from simcone.core.frozen import Frozen
 from simcone.core.generators import Generators
-from simcone.core.input.bounds import as_constraints
-from simcone.core.input.vectors import is_counting
+from simcone.core.input.bounds import as_region
+from simcone.core.input.vectors import as_columns, is_counting
 from simcone.core.ndarray import Array
+from simcone.core.problem import Problem
 from simcone.engine.emptiness import require_feasible
 
 
@@ -46,14 +47,13 @@ class Polyhedron(Frozen, Displayable):
         self, A: Any, *, bounds: Any = (0, None), total: Any = None, equalities: Any = None
     ) -> None:
         numbers = generators_of(A).numbers
-        constraints = as_constraints(numbers, bounds, total, equalities)
-        require_feasible(constraints, numbers.labels.columns)
-        self._matrix = Generators(numbers, constraints=constraints)
+        region = as_region(numbers, bounds, total, equalities)
+        require_feasible(region, numbers.labels.columns)
+        self._matrix = Generators(numbers, region=region)
 
     def _summary(self) -> Summary:
         n, m = self._matrix.shape
-        given = self._matrix.constraints
-        assert given is not None
+        given = self._matrix.region
         facts: dict[str, Any] = {}
         if n * m <= DENSE_ENTRIES or not isinstance(self._matrix.numbers, Implicit):
             facts["A"] = exported_values(self._matrix.numbers)
@@ -83,3 +83,10 @@ def _shown(bounds: Numbers, present: Array, absent: float) -> Any:
 def set_of(A: Any) -> Generators:
     """The description of a `Polyhedron`, a `Cone` or a matrix."""
     return A._matrix if isinstance(A, Polyhedron) else description_of(A)
+
+
+def problem_of(A: Any, z: Any) -> Problem:
+    """From the caller's set, and a point or a point in each column."""
+    given = set_of(A)
+    points = as_columns(z, "z", given.shape[0], given.sides[0], given.numbers.labels.rows)
+    return Problem(given, points)

@@ -1,12 +1,15 @@
-"""`project`: checks the arguments and chooses the path."""
+"""`project`: checks the arguments, and runs the goal of the arithmetic."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
-from simcone.core.display.progress import progress_bar
+from simcone.core.cone import Cone, description_of
+from simcone.core.display.progress import Advance, progress_bar
 from simcone.core.errors import IllPosedWarning, InputError, warn_caller
 from simcone.core.exact.numbers import Numbers
 from simcone.core.floats.rounding import allows_underflow
@@ -14,15 +17,15 @@ from simcone.core.generators import Generators
 from simcone.core.input.options import check_choice, check_count, check_digits, check_limit
 from simcone.core.input.vectors import as_columns
 from simcone.core.ndarray import Array, read_only
+from simcone.core.problem import Problem
 from simcone.core.waits import watched
-from simcone.engine.active import active_bounds, on_bounds, pattern_from
-from simcone.engine.answer import EXACT_PROBLEM, PROJECTION_ARITHMETICS, Options, Solved
+from simcone.engine.answer import Solved
+from simcone.engine.arithmetics.registry import GOALS, PROJECTION_ARITHMETICS
 from simcone.engine.ill_posed import CANCELLATION, find_cancellation
-from simcone.engine.kernels.compiled import are_plain
-from simcone.engine.kernels.projecting import solve_one_in_kernel, solve_plain
-from simcone.engine.many_points import solve_many
-from simcone.engine.one_point import solve_one
-from simcone.functions.polyhedron import set_of
+from simcone.engine.kernels.bypass import pack_if_plain, solve_plain
+from simcone.engine.kernels.chunks import Sharing
+from simcone.engine.route import run
+from simcone.functions.polyhedron import problem_of
 from simcone.functions.projection import Projection
 from simcone.solvers.registry import METHODS
 
@@ -57,35 +60,39 @@ def project(
     check_choice("method", method, METHODS)
     digits, limit = check_digits(digits), check_limit(max_iterations)
     threads = None if workers is None else check_count("workers", workers, 1)
-    # Checking one small problem takes far longer than solving it, so the kernels try it first.
-    usual = method == "auto" and start is None and limit is None
-    plain = usual and arithmetic in ("auto", "verified", "float") and are_plain(A, z)
-    if plain and (found := solve_plain(A, z, arithmetic)):
-        arithmetic = "verified" if arithmetic == "auto" else arithmetic
-        return _result(Generators(_own_copy(A)), _own_copy(z), found, arithmetic, digits)
-    generators = set_of(A)
-    matrix = generators.numbers
-    points = as_columns(z, "z", matrix.shape[0], generators.sides[0], matrix.labels.rows)
+    for_floats = "verified" if arithmetic == "auto" else arithmetic
+    packed, stable = None, GOALS[for_floats].moves_data
+    if method == "auto" and start is None and limit is None and GOALS[for_floats].suits_kernels:
+        packed = pack_if_plain(A, z, stable=stable)
+    if packed:  # the bypass
+        given = description_of(A) if type(A) is Cone else Generators(_own_copy(A))
+        if solved := solve_plain(packed, given.shape, z, stable=stable):
+            return _result(given, _own_copy(z), solved, for_floats, digits)
+    problem = problem_of(A, z)
     if arithmetic == "auto":
-        arithmetic = "verified" if generators.has_floats or points.has_floats else "exact"
-    if arithmetic not in ("float", "mp"):
-        matrix.require_rational(offer_arithmetic=True)
-        points.require_rational(offer_arithmetic=True)
-    if generators.constraints and method != "auto":
+        arithmetic = for_floats if problem.has_floats else "exact"
+    if method != "auto" and not problem.region.is_cone:
         raise InputError(f'the method "{method}" has no form for a Polyhedron; use "auto"')
-    faces = None if start is None else _start_faces(start, generators, points)
-    options = Options(arithmetic, method, digits, limit, threads)
-    if points.values.ndim == 2:
-        with watched(progress, "a projection", "points", points.shape[1]) as advance:
-            solved = solve_many(generators, points, faces, options, advance)
-    elif not plain and (found := solve_one_in_kernel(generators, points, faces, options)):
-        solved = found
-    elif progress:
-        with progress_bar(progress, "steps", None) as advance:
-            solved = solve_one(generators, points, faces, options, advance)
+    starts = None if start is None else _start_patterns(start, problem)
+    with _watching(problem, progress) as (on_point, on_step):
+        goal = GOALS[arithmetic](
+            digits, method, limit, starts, on_step, kernels_declined=bool(packed)
+        )
+        solved = run(goal, goal.prepared(problem), Sharing(threads, on_point))
+    if problem.z.count is not None:  # each point may have ended with another method
+        solved = solved._replace(method=method)
+    return _result(problem.A, problem.z, solved, arithmetic, digits, threads)
+
+
+@contextmanager
+def _watching(problem: Problem, progress: bool) -> Iterator[tuple[Advance, Advance | None]]:
+    """Whom to tell of each point, and of each step. A bar counts the steps of a single point."""
+    if problem.z.count is None:
+        with progress_bar(progress, "steps", None) as on_step:
+            yield Sharing().advance, on_step if progress else None
     else:
-        solved = solve_one(generators, points, faces, options)
-    return _result(generators, points, solved, arithmetic, digits, threads)
+        with watched(progress, "a projection", "points", problem.count) as on_point:
+            yield on_point, None
 
 
 def _own_copy(doubles: Array) -> Numbers:
@@ -93,46 +100,49 @@ def _own_copy(doubles: Array) -> Numbers:
 
 
 def _result(
-    generators: Generators,
-    points: Numbers,
+    A: Generators,
+    z: Numbers,
     solved: Solved,
     arithmetic: str,
     digits: int,
     threads: int | None = None,
 ) -> Projection:
+    goal = GOALS[arithmetic]
+    bounds_point = goal.is_proved and not goal.moves_data
     result = Projection(
         arithmetic,
         solved.method,
-        solved.iterations,
+        solved.steps,
         solved.finishing_steps,
-        solved.error_bound,
-        solved.proof,
-        digits if arithmetic == "mp" else None,
-        generators.bare(),
-        points,
+        solved.bound if bounds_point else None,
+        solved.proof if goal.is_proved else None,
+        digits if goal.has_digits else None,
+        A.bare(),
+        z,
         solved.answer,
-        solved.backward_error,
+        solved.bound if goal.moves_data else None,
         threads,
     )
-    may_cancel = arithmetic in EXACT_PROBLEM and solved.largest_term > CANCELLATION / 4
-    if may_cancel and (cause := find_cancellation(generators, points, solved.answer.coefficients)):
-        warn_caller(cause.describe(generators, result.names), IllPosedWarning)
+    largest = solved.largest_term if z.count is None else solved.largest_term.max(initial=0)
+    may_cancel = bounds_point and largest > CANCELLATION / 4
+    if may_cancel and (cause := find_cancellation(Problem(A, z), solved.answer.coefficients)):
+        warn_caller(cause.describe(A, result.names), IllPosedWarning)
     return result
 
 
-def _start_faces(start: Any, A: Generators, z: Numbers) -> Array:
+def _start_patterns(start: Any, problem: Problem) -> Array:
     """The first pattern, with a column for each point if z has columns."""
-    shape = (A.shape[1], *z.shape[1:])
+    A, region = problem.A, problem.region
+    shape = (A.shape[1], *problem.z.shape[1:])
     fit = "start", shape[0], A.sides[1], A.numbers.labels.columns
     if isinstance(start, Projection):
-        masks = [
-            as_columns(mask, *fit).values > 0 for mask in active_bounds(start._A, start._answer)
-        ]
+        patterns = region.pattern_at(*(as_columns(mask, *fit).values > 0 for mask in start._held))
     else:
-        masks = list(on_bounds(A.constraints, as_columns(start, *fit).rationalized(20).values))
-    faces = pattern_from(A.constraints, *masks)
-    if faces.shape == shape:
-        return faces
-    if faces.size != shape[0]:
-        raise InputError(f"start has shape {faces.shape}, but the coefficients have shape {shape}")
-    return np.broadcast_to(faces.reshape(shape[:1] + (1,) * (len(shape) - 1)), shape)
+        patterns = region.pattern_as_given(as_columns(start, *fit).rationalized(20))
+    if patterns.shape == shape:
+        return patterns
+    if patterns.size != shape[0]:
+        raise InputError(
+            f"start has shape {patterns.shape}, but the coefficients have shape {shape}"
+        )
+    return np.broadcast_to(patterns.reshape(shape[:1] + (1,) * (len(shape) - 1)), shape)

@@ -6,15 +6,12 @@ import math
 from collections.abc import Sequence
 from decimal import ROUND_CEILING
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from simcone.core.display.summary import MAX_ITEMS, bound_as_shown, printable, shortened, text
 from simcone.core.exact.decimals import decimal_text, exact_value, rounded
 from simcone.core.ndarray import Array
-from simcone.engine.answer import UNPROVED, doubt
-
-if TYPE_CHECKING:
-    from simcone.functions.projection import Projection
+from simcone.functions.projection_fields import ProjectionFields
 
 WORDS = {True: "yes", False: "no", None: "not decided"}
 _WIDTH = 100  # characters in a line
@@ -26,26 +23,26 @@ _DIGITS = 6
 class CoefficientTable(NamedTuple):
     header: Sequence[str]
     rows: Sequence[Sequence[Any]]
-    shown: list[Projection]  # the points that it covers
+    shown: list[ProjectionFields]  # the points that it covers
     notes: dict[str, str]
 
 
-def table_of_one(result: Projection) -> CoefficientTable:
+def table_of_one(result: ProjectionFields) -> CoefficientTable:
     """A row for each coefficient, in full."""
     kept, notes = _rows_to_show([result])
     columns: dict[str, Any] = {"name": _row_names(result), "coefficient": result.coefficients}
-    if result.arithmetic not in (*UNPROVED, "exact"):
+    if result._goal.has_bounds:
         columns["error at most"] = shown_bounds(result, kept)
-    if result._A.constraints:
-        label = f"bound multiplier{doubt(result.arithmetic)}"
+    if not result._A.region.is_cone:
+        label = result._goal.marked("bound multiplier")
         columns[label] = list(map(_brief, result.bound_multipliers))
     rows = [[... if i is ... else column[i] for column in columns.values()] for i in kept]
     return CoefficientTable(list(columns), rows, [result], notes)
 
 
-def table_of_many(whole: Projection) -> CoefficientTable:
+def table_of_many(whole: ProjectionFields) -> CoefficientTable:
     """A column for each of the first points, as many as fit in a line."""
-    count = whole._count or 0
+    count = whole._z.count or 0
     shown = [whole.column(j) for j in range(min(count, MAX_ITEMS))]
     kept, notes = _rows_to_show(shown)
     names, titles = _row_names(whole), whole._z.labels.columns or range(count)
@@ -67,7 +64,7 @@ def table_of_many(whole: Projection) -> CoefficientTable:
     return CoefficientTable(header, rows, shown, notes)
 
 
-def shown_bounds(result: Projection, kept: list[Any]) -> Array:
+def shown_bounds(result: ProjectionFields, kept: list[Any]) -> Array:
     """The bounds on the coefficients; in the rows that are kept, on their printed digits too."""
     bounds = result.coefficient_bounds.copy()
     for i in kept:
@@ -76,12 +73,12 @@ def shown_bounds(result: Projection, kept: list[Any]) -> Array:
     return bounds
 
 
-def distance_label(result: Projection) -> str:
+def distance_label(result: ProjectionFields) -> str:
     """No bound covers the distance, and even in "exact" it is a rounded square root."""
-    return "distance" + (" (rounded)" if result.arithmetic == "exact" else doubt(result.arithmetic))
+    return "distance (rounded)" if result._goal.is_exact else result._goal.marked("distance")
 
 
-def _rows_to_show(shown: list[Projection]) -> tuple[list[Any], dict[str, str]]:
+def _rows_to_show(shown: list[ProjectionFields]) -> tuple[list[Any], dict[str, str]]:
     """Of a long table, the zeros give way first."""
     every = range(len(shown[0].coefficients))
     if len(every) <= _ROWS:
@@ -91,25 +88,25 @@ def _rows_to_show(shown: list[Projection]) -> tuple[list[Any], dict[str, str]]:
     return shortened(used, _ROWS), {"left out": f"{zeros:,} rows of zeros"} if zeros else {}
 
 
-def _row_names(result: Projection) -> list[str]:
+def _row_names(result: ProjectionFields) -> list[str]:
     names = result._A.numbers.labels.columns or range(result._A.shape[1])
     return [_cut(str(name)) for name in names]
 
 
-def _cells(result: Projection, kept: list[Any]) -> list[str]:
+def _cells(result: ProjectionFields, kept: list[Any]) -> list[str]:
     values = ["" if i is ... else _brief(result.coefficients[i]) for i in kept]
-    if result.arithmetic in (*UNPROVED, "exact"):
+    if not result._goal.has_bounds:
         return values
     bounds = [0 if i is ... else result.coefficient_bounds[i] for i in kept]
     width = max(map(len, values), default=0)
     return [f"{v:{width}} +/- {_one_digit(b)}" if b else v for v, b in zip(values, bounds)]
 
 
-def _about(result: Projection) -> dict[str, str]:
+def _about(result: ProjectionFields) -> dict[str, str]:
     about = {distance_label(result): _brief(result.distance)}
-    if result.arithmetic not in (*UNPROVED, "exact"):
+    if result._goal.has_bounds:
         about["face proved"] = WORDS[result.face_proved]
-    if result.arithmetic not in UNPROVED:
+    if result._goal.is_proved:
         about["unique"] = WORDS[result.unique]
     return about
 

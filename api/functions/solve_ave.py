@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from simcone.certificates.certificate import Certificate
-from simcone.certificates.claims.equations import Problem, certifiable, solution_certificate
+from simcone.certificates.claims.equations import EquationData, certifiable, solution_certificate
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary
 from simcone.core.errors import ConvergenceError, InputError
@@ -20,7 +20,7 @@ from simcone.core.input.arrays import as_matrix
 from simcone.core.input.options import check_choice, check_digits, check_limit
 from simcone.core.input.vectors import as_vector
 from simcone.core.ndarray import Array, read_only
-from simcone.engine.answer import ARITHMETICS, exported, verdict
+from simcone.engine.arithmetics.registry import ARITHMETICS, exported, goal_of
 from simcone.engine.equations.absolute import AVERun
 from simcone.solvers.arithmetic import GUARD_BITS, Float, Multiprecision
 from simcone.solvers.mangasarian import signs_of
@@ -36,7 +36,7 @@ class AVESolution(Frozen, Displayable):
     arithmetic: str
     iterations: int
     error_bound: float | None
-    _problem: Problem | None = None
+    _problem: EquationData | None = None
     _solution: Array | None = None
 
     def certificate(self) -> Certificate:
@@ -50,7 +50,7 @@ class AVESolution(Frozen, Displayable):
 
     def _summary(self) -> Summary:
         facts = {"x": self.x, "iterations": self.iterations}
-        return Summary(verdict("solution", self.arithmetic, self.error_bound, unique=False), facts)
+        return Summary(goal_of(self.arithmetic).headline("a solution", self.error_bound), facts)
 
 
 @allows_underflow

@@ -9,7 +9,7 @@ import numpy as np
 
 from simcone.certificates.certificate import Certificate
 from simcone.certificates.claims.equations import (
-    Problem,
+    EquationData,
     backward_certificate,
     certifiable,
     solution_certificate,
@@ -23,7 +23,7 @@ from simcone.core.input.arrays import as_matrix
 from simcone.core.input.options import check_choice, check_digits, check_limit
 from simcone.core.input.vectors import as_vector
 from simcone.core.ndarray import Array, read_only
-from simcone.engine.answer import ARITHMETICS, verdict
+from simcone.engine.arithmetics.registry import ARITHMETICS, goal_of
 from simcone.engine.equations.complementarity import LCPRun
 from simcone.engine.equations.lcp_ladder import unique_solution_certificate
 from simcone.solvers.budget import Budget
@@ -47,7 +47,7 @@ class LCPSolution(Frozen, Displayable):
     error_bound: float | None
     backward_error: float | None = None
     unique: bool | None = True  # as in the pickles from before this field
-    _problem: Problem | None = None
+    _problem: EquationData | None = None
     _solution: Array | None = None
 
     @allows_underflow
@@ -71,7 +71,8 @@ class LCPSolution(Frozen, Displayable):
                 "that a solution is near x, or unique: M is singular up to rounding"
             )
         else:
-            line = verdict("solution", self.arithmetic, self.error_bound, bool(self.unique))
+            answer = "the solution" if self.unique else "a solution"
+            line = goal_of(self.arithmetic).headline(answer, self.error_bound)
         return Summary(line, facts)
 
 

@@ -25,10 +25,9 @@ from simcone.core.forms.feasible import feasible_near
 from simcone.core.forms.integers import NO_MULTIPLIERS, IntegerProblem, Solution
 from simcone.core.forms.residual import Residual
 from simcone.core.forms.scaled import ScaledProblem, Unit
-from simcone.core.generators import Generators
 from simcone.core.ndarray import Array
+from simcone.core.problem import Problem
 from simcone.core.regions.box import FREE, RESTING
-from simcone.core.regions.region import freedom
 
 _SHORTEST = 0.499  # of the scaled z, and of each scaled generator that is not zero
 _ABSORBED = 2.0**-47  # the largest |dⱼ − 1|; a larger change of xⱼ is charged to z instead
@@ -49,10 +48,9 @@ def by_another_residual(x: Array, own: Residual, other: Residual) -> float:
     return _on_cone(x, np.zeros_like(x), up(drift), other)
 
 
-def by_standing(
-    A: Generators, problem: ScaledProblem, x: Array, standing: Standing, residual: Residual
-) -> float:
+def by_standing(whole: Problem, x: Array, standing: Standing, residual: Residual) -> float:
     """A bound on a polyhedron, for x as given. x̃ is the standing, and `residual` is its own."""
+    A, problem = whole.A, whole.scaled
     gaps, sizes = abs(standing.given(problem) - RationalVector.of(x)), np.abs(x)
     moved, gaps_up = gaps.support(), np.nextafter(gaps.floats(), math.inf)
     if (moved & (gaps_up >= sizes)).any():
@@ -116,16 +114,15 @@ class Witness(NamedTuple):
     multipliers: RationalVector = NO_MULTIPLIERS  # of the lifted equalities
 
 
-def best_witness(
-    scaled: ScaledProblem, problem: IntegerProblem, x: RationalVector, guess: Solution
-) -> Witness:
+def best_witness(whole: Problem, x: RationalVector, guess: Solution) -> Witness:
     """The best of a few witnesses, measured exactly. `guess` is any guess at the solution."""
+    scaled, problem, region = whole.scaled, whole.integers, whole.region
     A, own = problem.A, scaled.own_rows
     choices = _stretchings(scaled, x, guess.x)
     residuals = [(problem.z - A.times(choice)).part(own) for choice in choices]
     lengths = A.squared_norms(len(problem.z) - problem.equalities)
     z, point = problem.z.part(own), A.times(x)
-    size = max(v.dot(v) for v in ((z, point.part(own)) if problem.constraints else (z,)))
+    size = region.yardstick(z.dot(z), lambda: point.part(own).dot(point.part(own)))
     zero, is_own = RationalVector(0 * problem.z.numerators), np.arange(len(problem.z)) < len(z)
     duals = [problem.residual(q, guess.multipliers) for q in (point, A.times(guess.x))]
     found = [Witness(math.inf, x, zero.part(own), guess.multipliers)]
@@ -133,11 +130,11 @@ def best_witness(
         y, slack = dual.part(own), A.transposed_times(dual)
         products = A.transposed_times(dual.masked(is_own)) if problem.equalities else slack
         for stretched, r in zip(choices, residuals):
-            can_fall, can_rise = freedom(problem.constraints, stretched)
+            can_fall, can_rise = region.freedom(stretched)
             defect = slack.masked(np.where(slack.support(), can_rise, can_fall))
             square = _squared_distance(size, lengths, x, stretched, r, y, defect, products)
             if square is not None:
-                if problem.constraints:  # d changes the bounds and the equalities too
+                if not region.is_cone:  # d changes the bounds and the equalities too
                     square = max(square, _largest_stretch(x, stretched) ** 2)
                 bound = round_up(sqrt_bounds(square)[1])
                 found.append(Witness(bound, stretched, y, dual.part(~is_own)))
@@ -160,14 +157,14 @@ def _stretchings(
     scaled: ScaledProblem, x: RationalVector, refined: RationalVector
 ) -> list[RationalVector]:
     """Feasible coefficients with the signs of x, from none, the small, or all of the changes."""
-    gaps, used, constraints = refined - x, x.numerators != 0, scaled.constraints
+    gaps, used = refined - x, x.numerators != 0
     absorbed = (abs(x).shifted(round(math.log2(_ABSORBED))) - abs(gaps)).support()
-    choices = [x, x + gaps.masked(absorbed), refined.masked(used)]
-    if constraints:
-        tries = [(choice, constraints.pattern_of(choice)) for choice in choices]
-        tries.append((x, np.full(len(x), FREE)))  # an equality may need x̃ just off a bound
-        near = (feasible_near(scaled, c, np.where(used, p, RESTING), True) for c, p in tries)
-        choices = [choice for choice in near if choice is not None]
+    changed = x, x + gaps.masked(absorbed), refined.masked(used)
+    tries = [(choice, scaled.region.pattern_of(choice)) for choice in changed]
+    if scaled.equalities:  # one may need x̃ just off a bound
+        tries.append((x, np.full(len(x), FREE)))
+    near = (feasible_near(scaled, c, np.where(used, p, RESTING), True) for c, p in tries)
+    choices = [choice for choice in near if choice is not None]
     return [c for c in choices if np.array_equal(np.sign(c.numerators), np.sign(x.numerators))]
 
 
@@ -217,14 +214,13 @@ def _largest_stretch(x: RationalVector, stretched: RationalVector) -> Fraction:
     return max((abs(stretched[j] / x[j] - 1) for j in changed), default=Fraction(0))
 
 
-def witness_certificate(A: Generators, z: Numbers, x: Numbers, witness: Witness) -> Certificate:
+def witness_certificate(problem: Problem, x: Numbers, witness: Witness) -> Certificate:
     return set_certificate(
         "backward-error",
-        A,
-        z,
+        problem,
+        problem.A.multipliers_as_given(witness.multipliers),
         coefficients=written(x),
         bound=format_rational(witness.bound),
-        multipliers=A.multipliers_as_given(witness.multipliers),
         **quotient_fields(witness.stretched),
         **quotient_fields(witness.y, "polar_"),
     )

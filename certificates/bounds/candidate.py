@@ -9,34 +9,33 @@ from simcone.certificates.bounds.standing import exact_sum
 from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.rounding import EPSILON, two_sum, up
-from simcone.core.forms.scaled import ScaledProblem
-from simcone.core.generators import Generators
+from simcone.core.problem import Problem
 from simcone.core.regions.box import free_in
-from simcone.core.regions.region import pattern_as_given
 
 
 class Candidate:
     """The point to be judged: given itself, or as Ax."""
 
-    def __init__(self, A: Generators, z: Numbers, kind: str, numbers: Numbers) -> None:
-        self._A, self._z, self.kind, self.numbers = A, z, kind, numbers
-        self.given = RationalVector.given(numbers)
-        if A.polar and kind == "point":  # z minus it has the same error on the cone of A
-            self.given = RationalVector.given(z) - self.given
-        self.pattern = pattern_as_given(A.constraints, numbers) if kind == "coefficients" else None
+    def __init__(self, problem: Problem, kind: str, numbers: Numbers) -> None:
+        self._problem, self.kind, self.numbers = problem, kind, numbers
+        self.given, self.pattern = RationalVector.given(numbers), None
+        if kind == "point":  # the Ax that it stands for has the same error
+            self.given = problem.point_from(self.given)
+        else:
+            self.pattern = problem.region.pattern_as_given(numbers)
         self.face = None if self.pattern is None else free_in(self.pattern)
 
     @cached_property
     def point(self) -> RationalVector:
-        return self.given if self.face is None else self._A.integers.times(self.given)
+        return self.given if self.face is None else self._problem.A.integers.times(self.given)
 
     def ball(self) -> tuple[RationalVector, Fraction]:
         """A centre, and a radius within which the point lies, without exact products."""
         if self.face is None:
             return self.given, Fraction(0)
         used = self.given.numerators != 0
-        A = self._A.scaled
-        x = ScaledProblem(A, self._z).per_scaled_generator(self.given)
+        A = self._problem.A.scaled
+        x = A.per_scaled_generator(self.given)
         exponent = x.exponent()  # a candidate can be of any size
         x = x.part(used).shifted(-exponent)
         high = x.floats()

@@ -10,7 +10,7 @@ import numpy as np
 from simcone.core.exact.rational import RationalVector, nearest
 from simcone.core.forms.integers import NO_MULTIPLIERS
 from simcone.core.ndarray import Array
-from simcone.core.regions.region import Constraints, freedom, pattern_of, stay_inside
+from simcone.core.regions.region import Region
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,26 +23,33 @@ class Enclosure:
     """
 
     proof: str
+    region: Region
     centre: RationalVector
     radius: Fraction
     x: RationalVector
     idle: Array
     x_radii: RationalVector | None = None
     unique: bool = False
-    constraints: Constraints | None = None
     multipliers: RationalVector = NO_MULTIPLIERS
+
+    @classmethod
+    def of_solution(
+        cls, region: Region, point: RationalVector, x: RationalVector, idle: Array
+    ) -> Enclosure:
+        """For an x that has passed the conditions for a solution."""
+        return cls("exact", region, point, Fraction(0), x, idle, RationalVector(0 * x.numerators))
 
     def signs(self) -> tuple[Array, Array]:
         """Masks of that solution's coefficients that are proved off their bounds, and on one."""
         if self.x_radii is None:
             return np.zeros_like(self.idle), self.idle
-        inside = stay_inside(self.constraints, self.x, self.x_radii)
+        inside = self.region.stay_inside(self.x, self.x_radii)
         return inside, self.idle | ~(inside | self.x_radii.support())
 
     def agrees_with(self, pattern: Array) -> Array:
         """A mask of the variables that x has in the pattern's state, or that are fixed."""
-        movable = np.logical_or(*freedom(self.constraints, self.x))
-        mask: Array = (pattern_of(self.constraints, self.x) == pattern) | ~movable
+        movable = np.logical_or(*self.region.freedom(self.x))
+        mask: Array = (self.region.pattern_of(self.x) == pattern) | ~movable
         return mask
 
     def has_pattern(self, pattern: Array) -> bool:

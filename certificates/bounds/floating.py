@@ -7,10 +7,12 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from simcone.certificates.bounds.chosen import Chosen, choose_columns
 from simcone.certificates.bounds.enclosure import Enclosure
 from simcone.certificates.bounds.multipliers import leverage
 from simcone.certificates.bounds.spans import in_span
@@ -44,13 +46,13 @@ class FloatEnclosure(NamedTuple):
         point = exact_sum(self.residual.point).part(problem.own_rows)
         return Enclosure(
             RUNG,
+            problem.region,
             problem.as_given(point, Unit.LENGTH),
             problem.as_given(Fraction(self.radius), Unit.LENGTH),
             self.standing.given(problem),
             _idle(self.standing, self.residual, self.reach),
             None if radii is None else problem.as_given(radii, Unit.COEFFICIENT),
             self.unique,
-            problem.constraints,
             self.multipliers(problem),
         )
 
@@ -106,25 +108,26 @@ def enclose(
     best = FloatEnclosure(
         standing, residual, distance, math.inf if problem.equalities else distance
     )
-    chosen, spanned, radius = face.copy(), np.zeros_like(face), 0.0
-    for attempt in range(4 if distance > enough else 0):
-        undecided = ~(chosen | spanned | _idle(standing, residual, radius))
-        spanned |= in_span(A, face, undecided)
-        if attempt and not (undecided > spanned).any():
-            break
-        chosen |= undecided > spanned
-        if np.count_nonzero(chosen) > A.shape[0] or not (sigma := A.scaled.block(chosen).sigma):
-            return best
-        radius = float(by_residual(residual, standing.can_fall, sigma, chosen, standing.can_rise))
-    else:
+    if distance <= enough:
         return best
+
+    def sigma_of(chosen: Array) -> float:
+        return 0.0 if np.count_nonzero(chosen) > A.shape[0] else A.scaled.block(chosen).sigma
+
+    def radius_of(chosen: Array, sigma: float) -> float:
+        return float(by_residual(residual, standing.can_fall, sigma, chosen, standing.can_rise))
+
+    first, idle = Chosen(face, np.zeros_like(face), 0.0, 0.0), partial(_idle, standing, residual)
+    if not (found := choose_columns(first, idle, partial(in_span, A, face), sigma_of, radius_of)):
+        return best
+    chosen, spanned, sigma, radius = found
     x_radius = float(up(radius / sigma))
     best = best._replace(radius=min(radius, distance), reach=min(radius, best.reach))
     if spanned.any() or problem.equalities:
         inside = standing.inside(problem, min(x_radius, HUGE)) & (x_radius < HUGE)
     if problem.equalities:
         best = best._replace(reach=float(up(radius * leverage(problem, inside))))
-        if not (chosen | spanned | _idle(standing, residual, best.reach)).all():
+        if not (chosen | spanned | idle(best.reach)).all():
             return best._replace(reach=math.inf)
     # A generator in the span of the face has no slack only if the whole face stays free.
     if spanned.any() and not inside[face].all():

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
 from flint import arb, arb_mat, fmpq
 
+from simcone.certificates.bounds.chosen import Chosen, choose_columns
 from simcone.certificates.bounds.enclosure import Enclosure
 from simcone.certificates.bounds.multipliers import leverage
 from simcone.core.exact.integer import IntegerMatrix, has_full_row_rank, rank_modulo_prime
@@ -19,7 +21,6 @@ from simcone.core.forms.integers import IntegerProblem, Solution
 from simcone.core.forms.scaled import ScaledProblem, Unit
 from simcone.core.ndarray import Array
 from simcone.core.regions.box import free_in
-from simcone.core.regions.region import freedom, stay_inside
 
 RUNG = "high-precision"
 
@@ -32,11 +33,11 @@ def enclose_precisely(
     `bits` is the precision to spend on σ_min. The bounds are found in the scaled units, where no
     generator is longer than 1.
     """
-    constraints = problem.constraints
+    region = problem.region
     if (x := feasible_near(scaled, solution.x, solution.pattern)) is None:
         return None
-    face, point = free_in(solution.pattern) if constraints else x.support(), problem.A.times(x)
-    can_fall, can_rise = (mask | face for mask in freedom(constraints, x))
+    face, point = free_in(solution.pattern), problem.A.times(x)
+    can_fall, can_rise = (mask | face for mask in region.freedom(x))
     r = problem.residual(point, solution.multipliers)
     slack = scaled.as_scaled(problem.A.transposed_times(r), Unit.SLACK)
     defect = slack.masked(np.where(slack.support(), can_rise, can_fall)).norm_bounds()[1]
@@ -49,27 +50,22 @@ def enclose_precisely(
 
     def enclosure(radius: Fraction, reach: Fraction | None, **more: Any) -> Enclosure:
         centre, length = point.part(scaled.own_rows), scaled.as_given(radius, Unit.LENGTH)
-        more |= {"constraints": constraints, "multipliers": solution.multipliers}
-        return Enclosure(RUNG, centre, length, x, idle(reach), **more)
+        more["multipliers"] = solution.multipliers
+        return Enclosure(RUNG, region, centre, length, x, idle(reach), **more)
+
+    def in_span(others: Array) -> Array:
+        return others & (others.any() and _adds_no_rank(scaled, problem, face, others))
 
     # Without a defect, the conditions for a solution hold.
     distance = scaled.as_scaled(r.norm_bounds()[1], Unit.LENGTH) if defect else Fraction(0)
     fallback = enclosure(distance, None if defect and problem.equalities else distance)
-    chosen, spanned, radius = face.copy(), scaled.A.is_zero > face, defect
-    for attempt in range(4):
-        undecided = ~(chosen | spanned | idle(radius))
-        if undecided.any() and _adds_no_rank(scaled, problem, face, undecided):
-            spanned |= undecided
-        if attempt and not (undecided > spanned).any():
-            break
-        chosen |= undecided > spanned
-        if not (sigma := _sigma(scaled, problem.A, chosen, bits)):
-            return fallback
-        radius = defect / sigma
-    else:
+    first = Chosen(face, scaled.A.is_zero & ~face, Fraction(0), defect)
+    sigma_of = partial(_sigma, scaled, problem.A, bits=bits)
+    if not (found := choose_columns(first, idle, in_span, sigma_of, lambda _, s: defect / s)):
         return fallback
+    chosen, spanned, sigma, radius = found
     x_radii = scaled.as_given(RationalVector.filled(radius / sigma, chosen), Unit.COEFFICIENT)
-    inside, best = face & stay_inside(constraints, x, x_radii), min(radius, distance)
+    inside, best = face & region.stay_inside(x, x_radii), min(radius, distance)
     usable = not (defect and spanned.any()) or inside[face].all()
     reach: Fraction | None = best
     if defect and problem.equalities:
@@ -102,7 +98,7 @@ def _sigma(scaled: ScaledProblem, A: IntegerMatrix, chosen: Array, bits: int) ->
     rows = A.rows(chosen)
     if not has_full_row_rank(rows):
         return Fraction(0)
-    scales = scaled.per_scaled_generator(A.inverse_scales)
+    scales = scaled.A.per_scaled_generator(A.inverse_scales)
     with working_precision(bits):
         try:
             inverse = arb_mat(rows * rows.transpose()).inv()

@@ -55,7 +55,9 @@ def enclose_pair(
         return None
     point, zeros = problem.A.times(x), RationalVector(np.zeros(len(x), dtype=object))
     radius = (problem.z - point - y).norm_bounds()[1]
-    found = Enclosure("exact", point, radius, x, slack.numerators < 0, zeros, shape.is_independent)
+    found = Enclosure(
+        "exact", problem.region, point, radius, x, slack.numerators < 0, zeros, shape.is_independent
+    )
     if not radius:
         return found
     if not isinstance(shape, Convex):

@@ -12,7 +12,6 @@ from simcone.core.forms.feasible import feasible_near
 from simcone.core.forms.scaled import ScaledProblem, Unit
 from simcone.core.ndarray import Array
 from simcone.core.regions.box import free_in
-from simcone.core.regions.region import stay_inside
 
 
 class Standing(NamedTuple):
@@ -40,14 +39,14 @@ class Standing(NamedTuple):
             mask: Array = self.x.high > up(radius)
             return mask
         radii = problem.as_given(RationalVector.of(self.face * radius), Unit.COEFFICIENT)
-        return self.face & stay_inside(problem.constraints, self.exact, radii)
+        return self.face & problem.region.stay_inside(self.exact, radii)
 
 
 def standing_of(problem: ScaledProblem, pattern: Array, x: Pair) -> Standing | None:
     """None if x is too large to judge, or nothing feasible is found near it."""
     if not is_judgeable(x).all():
         return None
-    if problem.constraints is None:
+    if problem.region.is_cone:  # the signs of the high parts tell, with no exact arithmetic
         face = x.high > 0
         return None if (x.high < 0).any() else Standing(x, face, face)
     scaled, face = exact_sum(x), free_in(pattern)
@@ -58,7 +57,7 @@ def standing_of(problem: ScaledProblem, pattern: Array, x: Pair) -> Standing | N
     drift = round_up(
         RationalVector(np.abs(moved.numerators).sum(keepdims=True), moved.denominator)[0]
     )
-    can_fall, can_rise = problem.constraints.freedom(exact)
+    can_fall, can_rise = problem.region.freedom(exact)
     return Standing(x, face, can_fall | face, can_rise | face, drift, exact) if drift < 1 else None
 
 

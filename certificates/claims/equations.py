@@ -18,11 +18,11 @@ from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.rounding import EPSILON
 from simcone.core.ndarray import Array
 
-Problem = tuple[Numbers, Numbers]
+EquationData = tuple[Numbers, Numbers]
 _NAMES = {"lcp": ("M", "q"), "ave": ("C", "b")}
 
 
-def certifiable(problem: Problem | None, arithmetic: str) -> Problem:
+def certifiable(problem: EquationData | None, arithmetic: str) -> EquationData:
     if arithmetic in ("float", "mp"):
         raise InputError(
             f'a result in {arithmetic} arithmetic is not proved; use "verified" or "exact"'
@@ -32,13 +32,13 @@ def certifiable(problem: Problem | None, arithmetic: str) -> Problem:
     return problem
 
 
-def equation_certificate(claim: str, problem: Problem, **fields: Any) -> Certificate:
+def equation_certificate(claim: str, problem: EquationData, **fields: Any) -> Certificate:
     data = {name: written(numbers) for name, numbers in zip(_NAMES[claim[:3]], problem)}
     return build(claim, **data, **fields)
 
 
 def solution_certificate(
-    kind: str, problem: Problem, x: Array, bound: float, solution: RationalVector
+    kind: str, problem: EquationData, x: Array, bound: float, solution: RationalVector
 ) -> Certificate:
     """That x is within `bound` of an exact solution, which is the witness."""
     if not bound:
@@ -74,7 +74,7 @@ def definite_certificate(
     )
 
 
-def backward_certificate(problem: Problem, x: Array, bound: float) -> Certificate:
+def backward_certificate(problem: EquationData, x: Array, bound: float) -> Certificate:
     fields = {"candidate": written(Numbers(x)), "bound": format_rational(Fraction(bound))}
     return equation_certificate("lcp-backward-error", problem, **fields)
 

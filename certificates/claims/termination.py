@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from simcone._stored import by_kind
 from simcone.certificates import checker
 from simcone.certificates.certificate import Certificate, build, written
 from simcone.core.exact.codec import format_integer, format_rational, fraction
@@ -15,6 +16,7 @@ from simcone.core.generators import Generators
 from simcone.core.gram import Gram
 
 
+@by_kind
 class WrittenCone(NamedTuple):
     """The field of a certificate that holds the cone: A, or B for a Gram matrix."""
 

@@ -12,18 +12,14 @@ from simcone.certificates.checker import roots_add_up_to_at_most
 from simcone.core.exact.codec import format_rational
 from simcone.core.exact.dyadic import solve_normal
 from simcone.core.exact.integer import IntegerMatrix, check_exact_solve, flint_matrix
-from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector, to_integers
 from simcone.core.forms.integers import IntegerProblem, Solution
-from simcone.core.generators import Generators
 from simcone.core.ndarray import Array, object_array
-from simcone.core.regions.region import Constraints, freedom
+from simcone.core.problem import Problem
 
 
 def error_certificate(
-    A: Generators,
-    z: Numbers,
-    problem: IntegerProblem,
+    whole: Problem,
     candidate: Candidate,
     bounds: tuple[Fraction, Fraction],
     near: Solution,
@@ -34,6 +30,7 @@ def error_certificate(
 
     `y` is a point of the polar cone near z − Ax, if one is known.
     """
+    A, problem = whole.A, whole.integers
     x, point, own = near.x, problem.A.times(near.x), slice(A.shape[0])
     r = problem.residual(point, near.multipliers)
     offset = point.part(own) - candidate.point
@@ -41,20 +38,19 @@ def error_certificate(
     if y is None:
         y = _into_polar(problem, r, x, bits)
     rest = (r - y).part(own)
-    gap = rest.dot(rest) + 2 * _rise(problem.A.transposed_times(y), x, A.constraints)
+    gap = rest.dot(rest) + 2 * A.region.rise(problem.A.transposed_times(y), x)
     if not _within(distance, gap, upper**2) or (lower and not _within(lower**2, gap, distance)):
         return None
     return set_certificate(
         "error-bound",
-        A,
-        z,
+        whole,
+        A.multipliers_as_given(y.part(slice(own.stop, None))),
         candidate_kind=candidate.kind,
         candidate=written(candidate.numbers),
         lower=format_rational(lower),
         upper=format_rational(upper),
         **quotient_fields(x),
         **quotient_fields(y.part(own), "polar_"),
-        multipliers=A.multipliers_as_given(y.part(slice(own.stop, None))),
     )
 
 
@@ -62,25 +58,12 @@ def _within(*squares: Fraction) -> bool:
     return roots_add_up_to_at_most(*(v.as_integer_ratio() for v in squares))
 
 
-def _rise(slack: RationalVector, x: RationalVector, constraints: Constraints | None) -> Fraction:
-    """The most that ⟨slack, x⟩ can grow within the bounds. No slack may point at a missing one."""
-    if constraints is None:
-        return -slack.dot(x)
-    lower, upper = constraints.exact_bounds
-    return slack.dot(upper.masked(slack.support()) + lower.masked(~slack.support()) - x)
-
-
 def _into_polar(
     problem: IntegerProblem, r: RationalVector, x: RationalVector, bits: int
 ) -> RationalVector:
     """r, tilted just enough that no slack points at a missing bound; failing that, 0."""
-    A, zero, constraints = (
-        problem.A,
-        RationalVector(object_array([0] * len(r))),
-        problem.constraints,
-    )
-    no_lower = ~constraints.has_lower if constraints else np.zeros(len(x), dtype=bool)
-    no_upper = ~constraints.has_upper if constraints else np.ones(len(x), dtype=bool)
+    A, region, zero = problem.A, problem.region, RationalVector(object_array([0] * len(r)))
+    no_lower, no_upper = ~region.has_lower, ~region.has_upper
 
     def astray(slack: Array) -> Array:
         mask: Array = (slack > 0) & no_upper | (slack < 0) & no_lower
@@ -94,7 +77,7 @@ def _into_polar(
     size = max(v.bit_length() for v in r.numerators) - bits // 2
     small = [abs(w).bit_length() < size + b for w, b in zip(slack, A.bits.tolist())]
     sides = no_upper.astype(int) - no_lower
-    touching = (np.logical_and(*freedom(constraints, x)) | wrong | small) & (sides != 0)
+    touching = (np.logical_and(*region.freedom(x)) | wrong | small) & (sides != 0)
     near = A.independent(np.r_[np.flatnonzero(free), np.flatnonzero(touching)])
     rows, pairs = A.operator(near), zip(sides[near].tolist(), A.bits[near].tolist())
     lengths = object_array(side << b for side, b in pairs)

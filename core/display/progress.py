@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+Advance = Callable[[int], None]  # hears how many more steps are done
+
 
 @contextmanager
-def progress_bar(shown: bool, title: str, total: int | None) -> Iterator[Callable[[int], None]]:
+def progress_bar(shown: bool, title: str, total: int | None) -> Iterator[Advance]:
     """Yields a function that advances the bar. Without a total it counts."""
     if not shown:
         yield lambda steps: None

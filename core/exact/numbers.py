@@ -74,6 +74,21 @@ class Numbers(Frozen):
         entries = (v if type(v) is Fraction else _evaluate(v, digits) for v in self.values.flat)
         return Numbers(object_array(entries).reshape(self.shape), True, self.labels)
 
+    @property
+    def count(self) -> int | None:
+        """The number of columns, or None for a vector."""
+        return self.shape[1] if len(self.shape) == 2 else None
+
+    def column(self, j: int) -> Numbers:
+        """Column j, with its labels. A vector stands for each of its columns."""
+        if self.count is None:
+            return self
+        rows, columns = self.labels
+        labels = Labels(rows, columns and columns[j : j + 1])
+        return Numbers(
+            read_only(self.values[:, j].copy()), self.has_floats, labels, self.irrational
+        )
+
     def of_columns(self, columns: Array) -> Numbers:
         """These columns of a matrix, without labels."""
         return self.with_values(self.values[:, columns])

@@ -1,4 +1,4 @@
-"""From coefficients that meet a polyhedron's constraints to rounding, ones that do so exactly."""
+"""From coefficients that meet the constraints to rounding, ones that do so exactly."""
 
 from __future__ import annotations
 
@@ -21,18 +21,16 @@ def feasible_near(
     The result meets every constraint exactly. None if no such correction is found. With `relative`,
     it prefers variables that are large beside their correction.
     """
-    constraints, movable = problem.constraints, free_in(pattern).copy()
-    if constraints is None:
-        return x.positive_part()
-    x = constraints.clipped(constraints.pinned(x, pattern))
+    region, movable = problem.region, free_in(pattern).copy()
+    x = region.clipped(region.pinned(x, pattern))
     for _ in range(_ATTEMPTS):
-        gap = constraints.gap(x)
+        gap = region.gap(x)
         if not gap.numerators.any():
             return x
         if not movable.any():
             return None
-        moved = x + constraints.closing_step(gap, _pivots(problem, x, movable, relative))
-        x = constraints.clipped(moved)
+        moved = x + region.closing_step(gap, _pivots(problem, x, movable, relative))
+        x = region.clipped(moved)
         movable &= (x - moved).numerators == 0
     return None
 

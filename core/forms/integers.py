@@ -12,7 +12,7 @@ from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector, lcm
 from simcone.core.ndarray import Array
 from simcone.core.regions.box import Box
-from simcone.core.regions.region import Constraints
+from simcone.core.regions.region import Region
 
 NO_MULTIPLIERS = RationalVector(np.zeros(0, dtype=object))
 
@@ -28,21 +28,19 @@ class Solution(NamedTuple):
 class IntegerProblem:
     """A and z, exactly. Solvers see the generators, the numerators of z, and `box` in their units.
 
-    With `constraints`, A and z are lifted: their last rows are the `equalities`.
+    The last rows of A and z are the `equalities`. On a cone, `box` is None.
     """
 
-    def __init__(
-        self, A: IntegerMatrix, z: Numbers, constraints: Constraints | None = None
-    ) -> None:
-        self.A, self.z, self.constraints = A, RationalVector.given(z), constraints
-        self.equalities = len(constraints.independent) if constraints else 0
+    def __init__(self, A: IntegerMatrix, z: Numbers, region: Region) -> None:
+        self.A, self.z, self.region = A, RationalVector.given(z), region
+        self.equalities = len(region.independent)
         self.box: Box | None = None
-        if constraints:
-            bounds = [bound.times(A.scales).reduced() for bound in constraints.exact_bounds]
+        if not region.is_cone:
+            bounds = [bound.times(A.scales).reduced() for bound in region.exact_bounds]
             common = lcm(vector.denominator for vector in (self.z, *bounds))
             lower, upper = (bound.over(common).numerators for bound in bounds)
             self.z = self.z.over(common)
-            self.box = Box(lower, upper, constraints.has_lower, constraints.has_upper)
+            self.box = Box(lower, upper, region.has_lower, region.has_upper)
 
     def with_heavy_equalities(self, bits: int) -> IntegerProblem:
         """The problem with bounds alone, in which the equalities are rows 2**bits times as long."""

@@ -15,19 +15,19 @@ from simcone.core.exact.numbers import Labels, Numbers, narrowest
 from simcone.core.exact.rational import RationalVector
 from simcone.core.forms.matrix import ScaledMatrix
 from simcone.core.ndarray import Array
-from simcone.core.regions.region import Constraints
+from simcone.core.regions.region import Region
 
 
 class Lifting:
     """The independent equalities, each weighted to the size of a typical column of A."""
 
-    def __init__(self, constraints: Constraints, A: ScaledMatrix) -> None:
-        self._constraints, self._rows = constraints, constraints.independent
-        self._weights = constraints.row_weights(A.exponents, ~A.is_zero)
-        self._heights = narrowest(constraints.f.fractions()[self._rows] * self._weights)
+    def __init__(self, region: Region, A: ScaledMatrix) -> None:
+        self._region, self._rows = region, region.independent
+        self._weights = region.row_weights(A.exponents, ~A.is_zero)
+        self._heights = narrowest(region.f.fractions()[self._rows] * self._weights)
 
     def matrix(self, A: Numbers) -> Numbers:
-        rows = self._constraints.E.fractions()[self._rows] * self._weights[:, None]
+        rows = self._region.E.fractions()[self._rows] * self._weights[:, None]
         return _stacked(A, narrowest(rows))
 
     def point(self, z: Numbers) -> Numbers:
@@ -37,7 +37,7 @@ class Lifting:
 
     def multipliers_as_given(self, multipliers: RationalVector) -> RationalVector:
         """ν = −Wλ, and 0 for an equality that the others imply."""
-        kept = np.isin(np.arange(self._constraints.f.shape[0]), self._rows)
+        kept = np.isin(np.arange(self._region.f.shape[0]), self._rows)
         return -multipliers.times(RationalVector.of(self._weights)).spread(kept)
 
 

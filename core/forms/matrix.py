@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from simcone.core.exact.numbers import Numbers
+from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.blas import gram, product
 from simcone.core.floats.rounding import require_standard_arithmetic
 from simcone.core.floats.singular import Factor, factorize, smallest_singular_value
@@ -19,7 +20,7 @@ class ScaledMatrix:
     """The generators, each scaled to a norm between 0.499 and 1; see `ScaledColumns`.
 
     Products are in plain floating point, and leave out the low parts of rational entries.
-    Only a `ScaledProblem` converts results by `exponents`.
+    Only a `ScaledProblem` converts results to the caller's units.
     """
 
     is_sparse = False
@@ -44,6 +45,10 @@ class ScaledMatrix:
         result: Array = product(self._values.T, y)
         result *= self._factors
         return result
+
+    def per_scaled_generator(self, x: RationalVector) -> RationalVector:
+        """The coefficients with which the scaled generators give Ax itself."""
+        return x.shifted(self.exponents)
 
     def columns(self, indices: Array | None = None) -> Array:
         """A copy of these columns, or of all."""

@@ -17,7 +17,7 @@ from simcone.core.forms.matrix import ScaledMatrix
 from simcone.core.forms.scaling import scale_columns, shifted
 from simcone.core.ndarray import Array
 from simcone.core.regions.box import Box
-from simcone.core.regions.region import Constraints
+from simcone.core.regions.region import Region
 
 Values = TypeVar("Values", Array, RationalVector, Fraction)
 
@@ -44,32 +44,32 @@ class ScaledProblem:
     For `as_given` and `as_scaled` alone, `z` and the values may have a column for each of several
     points.
 
-    With `constraints`, there is one point, and the last rows of A and z are the `equalities`. Then
-    z may be shorter, so that no resting coefficient is above 1.
+    On a polyhedron there is one point, and the last rows of A and z are the `equalities`. Then z
+    may be shorter, so that no resting coefficient is above 1. On a cone, `box` is None.
     """
 
-    def __init__(self, A: ScaledMatrix, z: Numbers, constraints: Constraints | None = None) -> None:
+    def __init__(self, A: ScaledMatrix, z: Numbers, region: Region) -> None:
         values, low, factor, self._exponent, self.z_norm = scale_columns(z)
-        self.A, self.constraints = A, constraints
+        self.A, self.region = A, region
         self.z: Array = values * factor
         self.z_low: Array | None = None if low is None else low * factor
-        self.equalities = len(constraints.independent) if constraints else 0
+        self.equalities = len(region.independent)
         self.box: Box | None = None
-        if constraints:
-            self._scale_bounds(constraints)
+        if not region.is_cone:
+            self._scale_bounds(region)
 
-    def _scale_bounds(self, constraints: Constraints) -> None:
+    def _scale_bounds(self, region: Region) -> None:
         zeros = RationalVector.of(np.zeros(self.A.shape[1]))
-        resting = self.as_scaled(constraints.clipped(zeros), Unit.COEFFICIENT)
+        resting = self.as_scaled(region.clipped(zeros), Unit.COEFFICIENT)
         if resting.numerators.any() and (resting.exponent() > 0 or self.z_norm == 0):
             shift = resting.exponent()
             self._exponent += shift
             self.z, self.z_norm = shifted(self.z, -shift), float(shifted(self.z_norm, -shift))
             self.z_low = None if self.z_low is None else shifted(self.z_low, -shift)
         (lower, has_lower), (upper, has_upper) = (
-            _as_pair(self.as_scaled(bound, Unit.COEFFICIENT)) for bound in constraints.exact_bounds
+            _as_pair(self.as_scaled(bound, Unit.COEFFICIENT)) for bound in region.exact_bounds
         )
-        present = constraints.has_lower & has_lower, constraints.has_upper & has_upper
+        present = region.has_lower & has_lower, region.has_upper & has_upper
         self.box, self.box_low = (Box(a, b, *present) for a, b in zip(lower, upper))
 
     def pinned(self, pattern: Array) -> Pair:
@@ -89,11 +89,6 @@ class ScaledProblem:
         return slice(len(self.z) - self.equalities)
 
     @property
-    def is_zero(self) -> bool:
-        """Whether x = 0 is the answer because z is 0."""
-        return self.constraints is None and bool(self.z_norm == 0)
-
-    @property
     def coefficient_bits(self) -> int:
         """The most by which the exponent of a coefficient grows in the caller's units."""
         return int(self._exponent) - int(self.A.exponents.min(initial=0))
@@ -111,10 +106,6 @@ class ScaledProblem:
     def as_scaled(self, values: Values, unit: Unit) -> Values:
         """The inverse of `as_given`."""
         return _shifted(values, -self._exponents(unit))
-
-    def per_scaled_generator(self, x: RationalVector) -> RationalVector:
-        """The coefficients with which the scaled generators give Ax itself."""
-        return x.shifted(self.A.exponents)
 
     def bound_as_given(self, point: Pair, radius: float) -> float:
         """A bound on the error of `as_given(point.high)`, from a radius around the pair."""

@@ -27,7 +27,7 @@ from simcone.core.input.pairs import (
 )
 from simcone.core.input.vectors import as_vector, is_counting, order_by_name
 from simcone.core.ndarray import Array, object_array, read_only
-from simcone.core.regions.region import Constraints
+from simcone.core.regions.region import Region
 
 NOT_FINITE = re.compile(r"(?ai)[-+]?(inf|infinity|nan)")
 _ABSENT = {"lower": -math.inf, "upper": math.inf}
@@ -35,7 +35,7 @@ _DEFAULT = {"lower": 0, "upper": None}
 _COLUMNS = "A has {} columns"
 
 
-def as_constraints(A: Numbers, bounds: Any, total: Any, equalities: Any) -> Constraints:
+def as_region(A: Numbers, bounds: Any, total: Any, equalities: Any) -> Region:
     """Whether any x meets them all is not decided here."""
     m, names = A.shape[1], A.labels.columns
     if isinstance(bounds, Iterator):  # such as zip(lower, upper), which can be read only once
@@ -55,7 +55,7 @@ def as_constraints(A: Numbers, bounds: Any, total: Any, equalities: Any) -> Cons
     f = _joined([Numbers(np.zeros(0)), *(row[1] for row in rows)])
     if rows and (row_names := rows[-1][0].labels.rows):
         E = E.with_labels(Labels(("total",) * (total is not None) + row_names))
-    return Constraints(lower, upper, has_lower, has_upper, E, f, total is not None)
+    return Region(lower, upper, has_lower, has_upper, E, f, total is not None)
 
 
 def label(j: int, names: Names) -> str:

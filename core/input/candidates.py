@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
 from simcone.core.errors import InputError, excerpt
-from simcone.core.exact.numbers import Labels, Names, Numbers
+from simcone.core.exact.numbers import Names, Numbers
 from simcone.core.exact.rational import round_down
 from simcone.core.input.vectors import is_counting
 from simcone.core.ndarray import Array, read_only
-from simcone.core.regions.box import Box
-from simcone.core.regions.region import Constraints
+from simcone.core.regions.region import Region
 
 
 def paired(z: Numbers, candidates: Numbers, name: str) -> tuple[Numbers, Numbers]:
@@ -31,33 +28,11 @@ def paired(z: Numbers, candidates: Numbers, name: str) -> tuple[Numbers, Numbers
     return z, _in_order(candidates, z.labels.columns, name)
 
 
-def column_of(numbers: Numbers, j: int) -> Numbers:
-    """Column j of a matrix. A vector stands for each of its columns."""
-    if numbers.values.ndim == 1:
-        return numbers
-    rows, columns = numbers.labels
-    labels = Labels(rows, columns and columns[j : j + 1])
-    return numbers.with_values(read_only(numbers.values[:, j].copy())).with_labels(labels)
-
-
-@contextmanager
-def naming_column(j: int) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise type(error)(f"column {j}: {error}") from None
-
-
-def snapped(x: Numbers, zero: Fraction, constraints: Constraints | None) -> tuple[Numbers, Array]:
+def snapped(x: Numbers, zero: Fraction, region: Region) -> tuple[Numbers, Array]:
     """x with each entry within `zero` of a bound on the nearer one, and the changes by column."""
     if zero == 0:
         return x, np.zeros(x.shape[1:], dtype=int)
-    limit, nought = (round_down(zero), 0.0) if x.is_double else (zero, Fraction(0))
-    zeros, every = np.full(x.shape[0], nought), np.ones(x.shape[0], dtype=bool)
-    box = constraints.doubles if constraints else Box(zeros, zeros, every, ~every)
-    if constraints and not x.is_double:
-        lower, upper = (bound.fractions() for bound in constraints.exact_bounds)
-        box = box._replace(lower=lower, upper=upper)
+    box, limit = region.box_for(x), round_down(zero) if x.is_double else zero
     given = x.values.T
     with np.errstate(over="ignore"):
         above, below = np.abs(given - box.lower), np.abs(given - box.upper)

@@ -1,28 +1,37 @@
-"""The bounds and equalities of a polyhedron, held exactly."""
+"""Where the coefficients may lie: bounds and equalities, held exactly."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from typing import ClassVar, TypeVar
 
 import numpy as np
 
 from simcone.core.exact.integer import IntegerMatrix, flint_matrix, independent_rows
 from simcone.core.exact.numbers import Numbers
+from simcone.core.exact.precision import to_mpf_array
 from simcone.core.exact.rational import RationalVector, lcm, to_integers
 from simcone.core.frozen import Frozen
 from simcone.core.ndarray import Array, object_array
-from simcone.core.regions.box import Box, free_in
+from simcone.core.regions.box import AT_LOWER, AT_UPPER, FREE, Box, free_in
+
+Size = TypeVar("Size", Fraction, float, Array)
 
 
 @dataclass(frozen=True, eq=False)
-class Constraints(Frozen):
+class Region(Frozen):
     """lower ≤ x ≤ upper and Ex = f, which some x meets. A missing bound is stored as 0.
 
-    With `has_total`, the first row of E is the sum of x.
+    With `has_total`, the first row of E is the sum of x. These methods are right for any region;
+    `Orthant` has shortcuts for x ≥ 0.
     """
+
+    is_cone: ClassVar[bool] = False
+    pattern_type: ClassVar[type] = np.int8
 
     lower: Numbers
     upper: Numbers
@@ -59,6 +68,13 @@ class Constraints(Frozen):
         """Rows of E that imply the others."""
         return independent_rows(self._integers.flint.transpose()) if self.E.values.size else []
 
+    def box_for(self, x: Numbers) -> Box:
+        """The bounds, in the number type of x."""
+        if x.is_double:
+            return self.doubles
+        lower, upper = self.exact_bounds
+        return Box(lower.fractions(), upper.fractions(), self.has_lower, self.has_upper)
+
     def freedom(self, x: RationalVector) -> tuple[Array, Array]:
         """Masks of the entries that are above their lower bound, and below their upper one."""
         box, values = self._beside(x)
@@ -67,6 +83,46 @@ class Constraints(Frozen):
     def pattern_of(self, x: RationalVector) -> Array:
         box, values = self._beside(x)
         return box.pattern_of(values.numerators)
+
+    def pattern_as_given(self, x: Numbers) -> Array:
+        """`pattern_of`, but a double counts as at a bound if it is the last one before it."""
+        return self.box_for(x).pattern_of(x.values.T).T
+
+    def pattern_at(self, at_lower: Array, at_upper: Array) -> Array:
+        """The pattern that holds these variables at their bounds, where they have them."""
+        low, high = (at_lower.T & self.has_lower).T, (at_upper.T & self.has_upper).T
+        return np.where(low, AT_LOWER, np.where(high, AT_UPPER, FREE)).astype(np.int8)
+
+    def inside(self, x: Array) -> Array:
+        """A mask of the doubles that are off their bounds. x may have a column for each point."""
+        return (self.doubles.can_fall(x.T) & self.doubles.can_rise(x.T)).T
+
+    def stay_inside(self, x: RationalVector, radii: RationalVector) -> Array:
+        """A mask of the entries that are further than `radii` from both of their bounds."""
+        mask: Array = self.freedom(x - radii)[0] & self.freedom(x + radii)[1]
+        return mask
+
+    def in_doubles(self, x: RationalVector) -> Array:
+        """The nearest doubles that are within the bounds, and inf where x is past their range."""
+        return self.doubles.clipped(x.floats())
+
+    def in_mp(self, x: RationalVector, bits: int) -> Array:
+        """The same in mpmath numbers of `bits` bits."""
+        nearest, (lower, upper) = to_mpf_array(x, bits), self.exact_bounds
+        low, high = to_mpf_array(lower, bits, "c"), to_mpf_array(upper, bits, "f")
+        crossed = self.has_lower & self.has_upper & (low > high)  # no such number lies between
+        box = Box(low, high, self.has_lower, self.has_upper)
+        return np.where(crossed, nearest, box.clipped(nearest))
+
+    def rise(self, slack: RationalVector, x: RationalVector) -> Fraction:
+        """The most that ⟨slack, x⟩ can grow within the bounds. No slack may point at none."""
+        lower, upper = self.exact_bounds
+        return slack.dot(upper.masked(slack.support()) + lower.masked(~slack.support()) - x)
+
+    def yardstick(self, z_size: Size, point_size: Callable[[], Size]) -> Size:
+        """What errors are relative to. The set may be far from 0, so Ax counts as z does."""
+        size: Size = np.maximum(z_size, point_size())  # type: ignore[call-overload]
+        return size
 
     def clipped(self, x: RationalVector) -> RationalVector:
         box, values = self._beside(x)
@@ -129,36 +185,10 @@ class Constraints(Frozen):
         return box.times(common // lower.denominator), x.over(common)
 
 
-def freedom(constraints: Constraints | None, x: RationalVector) -> tuple[Array, Array]:
-    """`Constraints.freedom`, where None stands for x ≥ 0."""
-    if constraints is None:
-        return x.support(), np.ones(len(x), dtype=bool)
-    return constraints.freedom(x)
-
-
-def pattern_of(constraints: Constraints | None, x: RationalVector) -> Array:
-    """`Constraints.pattern_of`, where None stands for x ≥ 0."""
-    return x.support() if constraints is None else constraints.pattern_of(x)
-
-
-def pattern_as_given(constraints: Constraints | None, x: Numbers) -> Array:
-    """`pattern_of`, but a double counts as at a bound if it is the last one before it."""
-    if constraints is not None and x.is_double:
-        return constraints.doubles.pattern_of(x.values)
-    return pattern_of(constraints, RationalVector.given(x))
-
-
-def is_feasible(constraints: Constraints | None, x: RationalVector) -> bool:
-    return bool((x.numerators >= 0).all()) if constraints is None else constraints.hold_for(x)
-
-
-def stay_inside(constraints: Constraints | None, x: RationalVector, radii: RationalVector) -> Array:
-    """A mask of the entries that are further than `radii` from both of their bounds."""
-    above: Array = freedom(constraints, x - radii)[0]
-    return above if constraints is None else above & constraints.freedom(x + radii)[1]
-
-
 def _rounded_up(values: RationalVector) -> Array:
     nearest = np.maximum(values.floats(), -np.finfo(float).max)
     below = [v < values[j] for j, v in enumerate(nearest.tolist())]
     return np.where(below, np.nextafter(nearest, math.inf), nearest)
+
+
+Constraints = Region  # the name in released pickles

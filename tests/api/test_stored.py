@@ -20,9 +20,9 @@ from simcone.core.exact.normal import DeferredVector
 from simcone.core.exact.rational import RationalVector
 from simcone.core.exact.shapes import Shape
 from simcone.core.frozen import Frozen, Rechecked
+from simcone.functions.audit_fields import AuditFields
+from simcone.functions.projection_fields import ProjectionFields
 from simcone.theory.statements.pi_roots import PiRoot
-
-STILL_BY_MODULE = {"Answer", "Constraints", "Generators", "Judgement", "Trial"}
 
 
 def internal_names(value):
@@ -55,7 +55,7 @@ def values():
 
 
 def test_no_new_pickle_names_an_internal_module(values):
-    assert internal_names(values) == STILL_BY_MODULE
+    assert internal_names(values) == set()
 
 
 def test_new_pickles_load_in_a_fresh_interpreter(values):
@@ -80,9 +80,17 @@ def test_every_class_that_can_be_stored_has_a_kind():
     for name in simcone.__all__:
         getattr(simcone, name)
     classes = descendants(Frozen) | descendants(simcone.SimconeError) | descendants(RationalVector)
-    never_stored = {Frozen, Rechecked, Implicit, Shape, DeferredVector}
+    never_stored = {
+        Frozen,
+        Rechecked,
+        Implicit,
+        Shape,
+        DeferredVector,
+        AuditFields,
+        ProjectionFields,
+    }
     for cls in classes - never_stored:
-        if cls.__module__.startswith("simcone.") and cls.__name__ not in STILL_BY_MODULE:
+        if cls.__module__.startswith("simcone."):
             assert _stored.class_of(_stored.kind_of(cls) or cls.__name__) is cls
 
 

@@ -13,17 +13,16 @@ from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.rounding import Pair
 from simcone.core.forms.integers import Solution
 from simcone.core.forms.scaled import Unit
-from simcone.core.input.arrays import as_numbers
-from simcone.engine.arithmetics.ladder import Ladder
-from simcone.functions.polyhedron import set_of
+from simcone.engine.route import ladder_for
+from simcone.functions.polyhedron import problem_of
 from simcone.solvers.budget import Budget
 
 
 def enclosures(case):
     """Of the ladder itself, and of proposals that are ever further from its answer."""
     rng, m = case.rng, len(case.lower)
-    ladder = Ladder(set_of(case.set), as_numbers(case.z, "z"), np.zeros(m, bool), Budget())
-    yield from ladder.first_rung()
+    ladder = ladder_for(problem_of(case.set, case.z), np.zeros(m, bool), Budget())
+    yield from ladder.float_enclosures()
     yield ladder.precise(256)
     yield (best := ladder.exact())
     scaled, good = ladder.scaled, best.multipliers.floats()
@@ -32,10 +31,12 @@ def enclosures(case):
         multipliers = good + rng.choice([size, 1e-3]) * rng.standard_normal(len(good))
         pattern = np.where(rng.random(m) < size**0.1 / 2, rng.integers(4, size=m), ladder.pattern)
         guess = Solution(RationalVector.of(x), pattern, RationalVector.of(multipliers))
-        yield enclose_precisely(scaled, ladder.problem, guess, 256)
+        yield enclose_precisely(scaled, ladder.integers, guess, 256)
         x, last = scaled.as_scaled(x, Unit.COEFFICIENT), scaled.as_scaled(multipliers, Unit.LENGTH)
         x = np.where(pattern == 1, x, scaled.box.pinned(pattern))
-        if found := enclose(ladder.A, scaled, pattern, Pair(x, 0 * x), 3, 0, Pair(last, 0 * last)):
+        if found := enclose(
+            ladder.problem.A, scaled, pattern, Pair(x, 0 * x), 3, 0, Pair(last, 0 * last)
+        ):
             yield found.exactly(scaled)
 
 
@@ -45,7 +46,7 @@ def check(seeds):
         case = Bounded(seed)
         for found in filter(None, enclosures(case)):
             x = found.x.fractions()
-            assert found.constraints.hold_for(found.x), seed
+            assert found.region.hold_for(found.x), seed
             assert within(found.centre.fractions(), case.point, found.radius), seed
             for other in case.neighbours:
                 assert (other == x)[found.idle].all(), seed

@@ -16,20 +16,21 @@ from simcone.certificates.bounds.precise import enclose_precisely
 from simcone.core.cone import generators_of
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.rounding import Pair
-from simcone.core.forms.integers import IntegerProblem, Solution
-from simcone.core.forms.scaled import ScaledProblem, Unit
+from simcone.core.forms.integers import Solution
+from simcone.core.forms.scaled import Unit
 from simcone.core.input.arrays import as_numbers
+from simcone.core.problem import Problem
 
 
 def enclosures(A, z, x):
     generators, point = generators_of(A), as_numbers(z, "z")
-    floats = ScaledProblem(generators.scaled, point)
+    problem = Problem(generators, point)
+    floats = problem.scaled
     scaled = floats.as_scaled(x, Unit.COEFFICIENT)
     for depth in (1, 3):
         if found := enclose(generators, floats, x != 0, Pair(scaled, np.zeros_like(scaled)), depth):
             yield found.exactly(floats)
-    problem = IntegerProblem(generators.integers, point)
-    yield enclose_precisely(floats, problem, Solution(RationalVector.of(x), x > 0), 256)
+    yield enclose_precisely(floats, problem.integers, Solution(RationalVector.of(x), x > 0), 256)
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -9,7 +9,7 @@ from mutation import changed_copies, quotient, released
 from oracle import bounded_solutions, exact, squared
 
 import simcone
-from simcone.engine.arithmetics.ladder import Ladder
+from simcone.engine.ladders.rungs import MatrixRungs
 
 CLAIMS = ["polyhedron-projection", "polyhedron-error-bound", "polyhedron-backward-error"]
 THIRD = Fraction(1, 3)
@@ -66,7 +66,7 @@ def test_a_witness_needs_no_exact_solve_with_every_kind_of_bound(monkeypatch):
     bounds = [None, 0, None, 0] * 8, [None, None, 0.1, 0.1] * 8
     polyhedron = simcone.Polyhedron(rng.standard_normal((50, 32)), bounds=bounds, total=1)
     result = simcone.project(polyhedron, rng.standard_normal(50))
-    monkeypatch.delattr(Ladder, "exact")
+    monkeypatch.setattr(MatrixRungs, "exact", None)
     assert simcone.verify(result.certificate())
 
 

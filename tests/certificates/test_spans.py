@@ -13,9 +13,10 @@ from simcone.certificates.bounds.spans import annihilates, in_span
 from simcone.core.cone import generators_of
 from simcone.core.floats.rounding import Pair
 from simcone.core.floats.splitting import STRIP
-from simcone.core.forms.scaled import ScaledProblem, Unit
+from simcone.core.forms.scaled import Unit
 from simcone.core.input.arrays import as_numbers
 from simcone.core.ndarray import object_array
+from simcone.core.problem import Problem
 
 # The last column from three independent ones, of 20-bit integers or of indicators.
 DEPENDENCES = {
@@ -99,7 +100,7 @@ def test_enclosures_hold_on_dependent_and_nearly_dependent_columns(kind, nudge):
         A[1, 3] *= 1 + nudge
         z = A[:, :3] @ [1, 2, 1e6] + 1e4 * rng.standard_normal(6)
         truth, generators = nearest_point(A, z), generators_of(A)
-        problem, face = ScaledProblem(generators.scaled, as_numbers(z, "z")), np.arange(4) < 3
+        problem, face = Problem(generators, as_numbers(z, "z")).scaled, np.arange(4) < 3
         x = problem.as_scaled(np.append(np.linalg.lstsq(A[:, :3], z)[0], 0), Unit.COEFFICIENT)
         found = enclose(generators, problem, face, Pair(x * face, 0 * x), 1).exactly(problem)
         assert within(found.centre.fractions(), truth, found.radius)

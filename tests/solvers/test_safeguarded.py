@@ -4,9 +4,7 @@ from hypothesis import strategies as st
 from oracle import nearest_point
 from problems import problems, vectors
 
-from simcone.core.cone import generators_of
-from simcone.core.forms.integers import IntegerProblem
-from simcone.core.input.options import as_point
+from simcone.functions.polyhedron import problem_of
 from simcone.solvers.budget import Budget
 from simcone.solvers.methods.lawson_hanson import lawson_hanson
 from simcone.solvers.safeguarded import safeguarded
@@ -17,8 +15,7 @@ from simcone.solvers.systems.exact import ExactSystem
 @given(problems(), st.data())
 def test_exact_methods_end_from_every_face_without_help_from_floats(method, problem, data):
     A, z = problem
-    generators = generators_of(A)
-    system = ExactSystem(IntegerProblem(generators.integers, as_point(z, generators)))
+    system = ExactSystem(problem_of(A, z).integers)
     face = data.draw(vectors(A.shape[1], st.integers(0, 1))) > 0
     x = system.coefficients(method(system, face, Budget(200))).fractions()
     assert list(A @ x) == list(nearest_point(A, z))

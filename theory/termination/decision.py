@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from simcone._stored import by_kind
 from simcone.certificates import checker
 from simcone.certificates.certificate import Certificate
 from simcone.certificates.claims.termination import WrittenCone
@@ -36,8 +35,6 @@ _Z3_SECONDS = 6
 _CONDITION_BITS = 400  # its square, times a rounded matrix, must be within the checker's limit
 _THRESHOLD_SECONDS = {5: 600}  # by dimension; the smaller ones take under a second
 _OF_A_FAMILY = re.compile("no cone (of dimension .*) has a cycle")  # from `prove_threshold`
-
-by_kind(WrittenCone)  # a Termination stores one
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,1 +1,1 @@
-"""One point in each arithmetic that proves, and the ladder that they climb."""
+"""The goals of `project`: a file for each arithmetic."""

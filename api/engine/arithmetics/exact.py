@@ -1,69 +1,93 @@
-"""The exact projection from a proposed pattern, judged by the conditions for a solution."""
+"""The arithmetic "exact": the projection itself, which has passed the conditions in integers."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import suppress
+import sys
+from typing import Any
 
-from simcone.certificates.moreau import (
-    check_slack,
-    require_conditions,
-)
-from simcone.certificates.optimality import is_solution
-from simcone.core.errors import SimconeError
-from simcone.core.exact.implicit import Implicit
-from simcone.core.exact.normal import normal_equations, point_and_residual
-from simcone.core.exact.numbers import Numbers
-from simcone.core.exact.rational import RationalVector
-from simcone.core.forms.integers import IntegerProblem, Solution
-from simcone.core.generators import Generators
-from simcone.core.limits import MAX_EXACT_ENTRIES
+import numpy as np
+
+from simcone.certificates.certificate import Certificate, projection_certificate
+from simcone.certificates.moreau import require_projection
+from simcone.core.exact.precision import to_mpf
+from simcone.core.exact.rational import RationalVector, nearest
 from simcone.core.ndarray import Array
-from simcone.core.regions.box import free_in
-from simcone.engine.answer import Solved, rational_answer
+from simcone.core.problem import Problem
+from simcone.core.regions.region import Region
+from simcone.engine.answer import Answer, Solved
+from simcone.engine.arithmetics.base import for_each_point
+from simcone.engine.arithmetics.rationals import RationalGoal
+from simcone.engine.auditing.coefficients import prove_coefficients
+from simcone.engine.kernels.chunks import Sharing
+from simcone.engine.ladders.ladder import Ladder
+from simcone.engine.route import ladder_for
+from simcone.solvers.arithmetic import Exact
 from simcone.solvers.budget import Budget
-from simcone.solvers.safeguarded import exact_proposals, safeguarded, solve_precise
-from simcone.solvers.systems.base import SingularFace
-from simcone.solvers.systems.exact import ExactSystem, GramSystem
-
-_DEAR = 3e6  # the work of an exact step, some milliseconds, past which 256 bits cost much less
-_TALL = 2  # rows for each generator, from which the normal equations are the smaller problem
+from simcone.solvers.registry import NAMED
 
 
-def in_exact(A: Generators, z: Numbers, pattern: Array, budget: Budget) -> Solved:
-    """The exact projection. `pattern` is tried first."""
-    n, m = A.shape
-    is_tall_cone = n >= _TALL * m > 0 and A.constraints is None
-    if isinstance(A.numbers, Implicit) and n * m > MAX_EXACT_ENTRIES:
-        is_tall_cone = False  # the normal equations are formed from the whole dense matrix
-    if is_tall_cone and (equations := normal_equations(A.numbers, z)) is not None:
-        system = GramSystem(equations)
-        x = system.coefficients(safeguarded(system, pattern, budget))
-        require_conditions(check_slack(x, equations.slack(x)))
-        answer = rational_answer(A, Solution(x, x.support()), *point_and_residual(A.numbers, z, x))
-    else:
-        problem = A.integer_problem(z)
-        solution, point = confirm_or_repair(problem, pattern, budget)
-        answer = rational_answer(A, solution, point, problem.z - point)
-    return Solved(answer, 0.0, "exact")
+class ExactGoal(RationalGoal):
+    is_exact = True
+
+    def climb(self, ladder: Ladder) -> Solved:
+        return Solved(ladder.exact_answer(), 0.0, "exact")
+
+    def by_method(self, ladder: Ladder) -> Solved:
+        if NAMED[self.method].iterative:
+            return super().by_method(ladder)
+        x, problem = self._run_method(ladder, Exact()), ladder.problem
+        answer = self._answer_of(problem, x, require_projection(problem.integers, x))
+        return Solved(answer, 0.0, "exact")
+
+    def headline(self, answer: str, bound: Any) -> str:
+        article, noun = answer.split()
+        return f"Proved: {'an' if article == 'a' else article} exact {noun}"
+
+    def export(self, vector: RationalVector) -> Array:
+        return vector.fractions()
+
+    def export_coefficients(self, x: RationalVector, region: Region) -> Array:
+        return x.fractions()
+
+    def _norm(self, vector: RationalVector) -> Any:
+        """A float, or an mpmath number past the range of doubles."""
+        norm = vector.norm_bounds()[0]
+        if norm and not sys.float_info.min <= norm <= sys.float_info.max:
+            return to_mpf(*norm.as_integer_ratio(), 53)
+        return nearest(*norm.as_integer_ratio())
+
+    def _square(self, vector: RationalVector) -> Any:
+        return vector.dot(vector)
+
+    def coefficient_proof(self, problem: Problem, answer: Answer, sharing: Sharing) -> Any:
+        return _ExactProof(problem, answer)
+
+    def backward_error(self, problem: Problem, answer: Answer, sharing: Sharing) -> Any:
+        return for_each_point(problem, 0.0)
+
+    def certificate(self, problem: Problem, answer: Answer, bound: Any) -> Certificate:
+        return projection_certificate(problem, answer.coefficients, answer.multipliers)
 
 
-def confirm_or_repair(
-    problem: IntegerProblem, pattern: Array, budget: Budget
-) -> tuple[Solution, RationalVector]:
-    """A solution and its Ax, which have passed the conditions. A right pattern takes one solve."""
-    for solution in _proposals(problem, pattern, budget):
-        if is_solution(problem, solution, point := problem.A.times(solution.x)):
-            return solution, point
-    raise SimconeError("a defect in simcone: its exact answer fails the conditions for a solution")
+class _ExactProof:
+    """Only uniqueness takes any work."""
 
+    def __init__(self, problem: Problem, answer: Answer) -> None:
+        self._problem, self._x = problem, answer.coefficients
+        self.bounds, self.face_proved = (
+            np.zeros(answer.support.shape),
+            for_each_point(problem, True),
+        )
 
-def _proposals(problem: IntegerProblem, pattern: Array, budget: Budget) -> Iterator[Solution]:
-    if problem.equalities or problem.work(free_in(pattern)) > _DEAR:
-        budget.spend()
-        with suppress(SingularFace):
-            yield ExactSystem(problem).solution_on(pattern)
-        pattern = solve_precise(problem, pattern, 256, budget).pattern
-        if problem.equalities:
-            yield ExactSystem(problem).solution_on(pattern)
-    yield from exact_proposals(problem, pattern, budget)
+    @property
+    def unique(self) -> Any:
+        if isinstance(self._x, tuple):
+            return tuple(self._is_unique(j, x) for j, x in enumerate(self._x))
+        return self._is_unique(0, self._x)
+
+    def _is_unique(self, j: int, x: RationalVector) -> Any:
+        if self._problem.A.is_independent:
+            return True
+        problem = self._problem.column(j)
+        ladder = ladder_for(problem, problem.region.pattern_of(x), Budget())
+        return prove_coefficients(ladder, x).unique

@@ -15,7 +15,7 @@ from simcone.core.exact.shapes import Shape
 from simcone.core.generators import Generators
 from simcone.core.input.candidates import column_names
 from simcone.core.ndarray import Array
-from simcone.core.regions.region import Constraints
+from simcone.core.regions.region import Region
 
 
 class Breach(NamedTuple):
@@ -28,7 +28,7 @@ class Breach(NamedTuple):
 
 def worst_breach(A: Generators, x: RationalVector) -> Breach | None:
     """None if x is feasible."""
-    return max([*_of_bounds(A, x), *_of_equalities(A.constraints, x)], default=None)
+    return max([*_of_bounds(A, x), *_of_equalities(A.region, x)], default=None)
 
 
 def worst_breaches(A: Generators, X: Numbers, wanted: Array) -> Iterator[Breach | None]:
@@ -36,19 +36,15 @@ def worst_breaches(A: Generators, X: Numbers, wanted: Array) -> Iterator[Breach 
     if not wanted.any():
         yield from [None] * len(wanted)
         return
-    x, constraints = X.values.T, A.constraints
-    beyond: Array = x < 0 if constraints is None else constraints.doubles.clipped(x) != x
-    for j, is_wanted in enumerate(wanted.tolist()):
-        if is_wanted and beyond[j].any():
+    x, region = X.values.T, A.region
+    beyond = region.doubles.clipped(x) != x
+    for j, (is_wanted, is_beyond) in enumerate(zip(wanted.tolist(), np.any(beyond, 1).tolist())):
+        if is_wanted and is_beyond:
             yield worst_breach(A, RationalVector.of(x[j]))
-        elif is_wanted and constraints:
-            yield max(_of_equalities(constraints, RationalVector.of(x[j])), default=None)
+        elif is_wanted and region.independent:
+            yield max(_of_equalities(region, RationalVector.of(x[j])), default=None)
         else:
             yield None
-
-
-def clipped(A: Generators, x: RationalVector) -> RationalVector:
-    return x.positive_part() if A.constraints is None else A.constraints.clipped(x)
 
 
 def for_equal_columns(A: Generators, x: RationalVector) -> RationalVector:
@@ -65,12 +61,12 @@ def largest(vector: RationalVector) -> Fraction:
 
 def _of_bounds(A: Generators, x: RationalVector) -> Iterator[Breach]:
     """The worst as given, and for columns of equal length, so that no unit can hide a breach."""
-    excess, names = x - clipped(A, x), column_names(A.numbers)
+    excess, names = x - A.region.clipped(x), column_names(A.numbers)
     if not excess.numerators.any():
         return
     for beyond, whole in ((excess, x), (for_equal_columns(A, excess), for_equal_columns(A, x))):
         j = int(np.argmax(np.abs(beyond.numerators)))
-        if A.constraints is None:
+        if A.region.is_cone:
             fault = "negative"
         else:
             fault = "above its upper bound" if excess[j] > 0 else "below its lower bound"
@@ -79,13 +75,11 @@ def _of_bounds(A: Generators, x: RationalVector) -> Iterator[Breach]:
         yield Breach(share, _by_about(where, excess[j]), is_of_bound=True)
 
 
-def _of_equalities(constraints: Constraints | None, x: RationalVector) -> Iterator[Breach]:
-    if constraints is None:
-        return
-    gap = constraints.gap(x)
+def _of_equalities(region: Region, x: RationalVector) -> Iterator[Breach]:
+    gap = region.gap(x)
     for i in np.flatnonzero(gap.numerators).tolist():
-        row = i - constraints.has_total
-        terms = abs(RationalVector.of(constraints.E.values[i])).dot(abs(x))
+        row = i - region.has_total
+        terms = abs(RationalVector.of(region.E.values[i])).dot(abs(x))
         where = "x misses the total" if row < 0 else f"x misses equality {row}"
         yield Breach(_share(abs(gap[i]), terms), _by_about(where, gap[i]))
 

@@ -17,20 +17,20 @@ from simcone.core.exact.numbers import Numbers, narrowest
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.rounding import allows_underflow
 from simcone.core.generators import Generators
-from simcone.core.input.candidates import column_of
 from simcone.core.ndarray import Array
-from simcone.engine.answer import what_moves
+from simcone.core.problem import Problem
+from simcone.engine.auditing.backward import BackwardGoal, what_moves
 from simcone.engine.auditing.breach import (
     Breach,
-    clipped,
     for_equal_columns,
     largest,
     worst_breach,
     worst_breaches,
 )
-from simcone.engine.auditing.many import entry_of, judge_one
-from simcone.engine.auditing.many_coefficients import backward_errors, prove_one
-from simcone.engine.auditing.one import Judgement
+from simcone.engine.auditing.coefficients import CoefficientGoal
+from simcone.engine.auditing.error import ErrorGoal, Judgement, exactly
+from simcone.engine.route import run
+from simcone.engine.table import entry
 
 RIGHT, NEARBY, WRONG, OPEN = "right", "right for data within rounding", "wrong", "not decided"
 ROUNDING = Fraction(1, 10**12)  # a relative change of the data that counts as rounding
@@ -57,45 +57,47 @@ class _Evidence(NamedTuple):
     x_off_by_at_most: float
 
 
+class Audited(NamedTuple):
+    """Of the coefficients x: for one candidate, or with a column for each."""
+
+    x: Numbers
+    judged: Judgement
+    backward_error: Any
+    bounds: Array
+
+
 @allows_underflow
-def diagnose(
-    A: Generators, z: Numbers, x: Numbers, judged: Judgement, backward: float, bounds: Array
-) -> str:
+def diagnose(problem: Problem, found: Audited) -> str:
     """One of the four kinds, a colon, and the grounds."""
-    return _diagnosis(A, z, x, _evidence(A, z, x, judged, backward, bounds))
+    return _diagnosis(problem, found.x, _evidence(problem, found))
 
 
 @allows_underflow
-def diagnose_many(
-    A: Generators, Z: Numbers, X: Numbers, judged: Judgement, backward: Array, bounds: Array
-) -> tuple[str, ...]:
+def diagnose_many(problem: Problem, found: Audited) -> tuple[str, ...]:
     """`diagnose` for each column. Where doubles are safe, they compare with the thresholds."""
-    is_plain, signs = _signs_of_many(A, Z, X, judged, backward, bounds)
+    X, judged, backward, bounds = found
+    is_plain, signs = _signs_of_many(problem, found)
     numbers = (judged.lower, backward, bounds.max(axis=0, initial=0.0))
     rows = zip(judged.face_correct, *(array.tolist() for array in numbers))
-    breaches = worst_breaches(A, X, is_plain)
     sentences = []
-    for j, (row, breach) in enumerate(zip(rows, breaches)):
+    for j, (row, breach) in enumerate(zip(rows, worst_breaches(problem.A, X, is_plain))):
         if is_plain[j] and breach is None:
-            sentences.append(_sentence(A, _Evidence(_Signs(*signs[j]), None, *row)))
+            sentences.append(_sentence(problem.A, _Evidence(_Signs(*signs[j]), None, *row)))
             continue
-        z, x = column_of(Z, j), column_of(X, j)
+        point, x = problem.column(j), X.column(j)
         if is_plain[j]:
             evidence = _Evidence(_Signs(*signs[j]), breach, *row)
         else:
-            one = entry_of(judged, j) or judge_one(A, z, "coefficients", x, None)
-            evidence = _evidence(A, z, x, one, backward[j], bounds[:, j])
-        sentences.append(_diagnosis(A, z, x, evidence))
+            one = exactly(entry(judged, j)) or run(ErrorGoal(x), point)
+            evidence = _evidence(point, Audited(x, one, backward[j], bounds[:, j]))
+        sentences.append(_diagnosis(point, x, evidence))
     return tuple(sentences)
 
 
-def _evidence(
-    A: Generators, z: Numbers, x: Numbers, judged: Judgement, backward: float, bounds: Array
-) -> _Evidence:
-    given = RationalVector.given(x)
-    size = RationalVector.given(z).norm_bounds()[0]
-    if A.constraints:
-        size = max(size, A.integers.times(given).norm_bounds()[0])
+def _evidence(problem: Problem, found: Audited) -> _Evidence:
+    (x, judged, backward, bounds), A = found, problem.A
+    given, z_size = RationalVector.given(x), problem.exact_z.norm_bounds()[0]
+    size = A.region.yardstick(z_size, lambda: A.integers.times(given).norm_bounds()[0])
     signs = _Signs(
         is_close=_is_close(A, given, bounds),
         is_stable=backward <= ROUNDING,
@@ -106,10 +108,9 @@ def _evidence(
     return _Evidence(signs, breach, judged.face_correct, judged.lower, backward, worst)
 
 
-def _signs_of_many(
-    A: Generators, Z: Numbers, X: Numbers, judged: Judgement, backward: Array, bounds: Array
-) -> tuple[Array, list[list[bool]]]:
+def _signs_of_many(problem: Problem, found: Audited) -> tuple[Array, list[list[bool]]]:
     """A mask of the columns that are far from overflow and underflow, and the signs of each."""
+    (X, judged, backward, bounds), A, Z = found, problem.A, problem.z
     if isinstance(A.numbers, Implicit):
         return np.zeros(X.shape[1], dtype=bool), []
     exponents = A.scaled.exponents[:, None]
@@ -122,8 +123,7 @@ def _signs_of_many(
         is_plain &= (size == 0) | (size > 1e-100) & (size < 1e100)
     with np.errstate(over="ignore", invalid="ignore"):
         size = np.linalg.norm(z, axis=0)
-        if A.constraints:
-            size = np.maximum(size, np.linalg.norm(A.numbers.values @ x, axis=0))
+        size = A.region.yardstick(size, lambda: np.linalg.norm(A.numbers.values @ x, axis=0))
         is_close = np.ones_like(is_plain)
         for scales in (1.0, np.ldexp(1.0, exponents)):
             error, top = ((v * scales).max(axis=0, initial=0) for v in (bounds, sizes))
@@ -137,26 +137,26 @@ def _signs_of_many(
     return is_plain, np.column_stack(signs).tolist()
 
 
-def _diagnosis(A: Generators, z: Numbers, x: Numbers, evidence: _Evidence) -> str:
+def _diagnosis(problem: Problem, x: Numbers, evidence: _Evidence) -> str:
     """The sentence, and any constraint that x breaks."""
-    sentence, breach = _sentence(A, evidence), evidence.breach
+    sentence, breach = _sentence(problem.A, evidence), evidence.breach
     if breach is None or breach.text in sentence:
         return sentence
     if not (breach.is_of_bound and breach.share <= ROUNDING):
         return f"{sentence}; {breach.text}"
     if kind_of(sentence) in (RIGHT, NEARBY):
         return f"{sentence}; {breach.text}, and clipping mends that"
-    kind, _, grounds = _once_clipped(A, z, x).partition(": ")
+    kind, _, grounds = _once_clipped(problem, x).partition(": ")
     if kind in (RIGHT, NEARBY):
         return f"{kind}: {breach.text}, and clipping mends that: once clipped, {grounds}"
     return f"{sentence}; {breach.text}"
 
 
-def _once_clipped(A: Generators, z: Numbers, x: Numbers) -> str:
-    x = x.with_values(narrowest(clipped(A, RationalVector.given(x)).fractions()))
-    judged = judge_one(A, z, "coefficients", x, None)
-    backward, bounds = float(backward_errors(A, z, x)), prove_one(A, z, x).bounds
-    return _sentence(A, _evidence(A, z, x, judged, backward, bounds))
+def _once_clipped(problem: Problem, x: Numbers) -> str:
+    x = x.with_values(narrowest(problem.region.clipped(RationalVector.given(x)).fractions()))
+    judged, backward = run(ErrorGoal(x), problem), run(BackwardGoal(x), problem)
+    found = Audited(x, judged, backward, run(CoefficientGoal(x), problem).bounds)
+    return _sentence(problem.A, _evidence(problem, found))
 
 
 def _sentence(A: Generators, evidence: _Evidence) -> str:

@@ -15,7 +15,7 @@ from simcone.certificates.bounds.complementarity import (
 )
 from simcone.certificates.certificate import Certificate, quotient_fields
 from simcone.certificates.claims.equations import (
-    Problem,
+    EquationData,
     equation_certificate,
 )
 from simcone.core.definite import PATIENT_TEST, QUICK_TEST, Semidefinite
@@ -31,7 +31,7 @@ from simcone.core.exact.precision import digits_to_bits
 from simcone.core.exact.rational import RationalVector, round_up
 from simcone.core.floats.blas import product
 from simcone.core.ndarray import Array, read_only
-from simcone.engine.answer import exported
+from simcone.engine.arithmetics.registry import exported
 from simcone.engine.equations.lcp_ladder import first_good_answer, lcp_proposals
 from simcone.solvers.budget import Budget
 from simcone.solvers.semidefinite import exact_ray, float_rays, null_vector_near
@@ -50,7 +50,7 @@ class NoSolutionError(InputError):
 
     witness: Array
     proved: bool
-    _problem: Problem
+    _problem: EquationData
 
     def certificate(self) -> Certificate:
         """A certificate that there is no solution. Raises InputError unless that is `proved`."""

@@ -12,7 +12,7 @@ from simcone.certificates.bounds.complementarity import (
 from simcone.certificates.bounds.enclosure import nearest_doubles
 from simcone.certificates.certificate import Certificate
 from simcone.certificates.claims.equations import (
-    Problem,
+    EquationData,
     definite_certificate,
     solution_certificate,
 )
@@ -22,7 +22,8 @@ from simcone.core.errors import (
 )
 from simcone.core.exact.rational import RationalVector, round_up
 from simcone.core.ndarray import Array
-from simcone.engine.answer import exported, finite, half_gaps
+from simcone.engine.answer import finite, half_gaps
+from simcone.engine.arithmetics.registry import exported
 from simcone.solvers.budget import Budget
 from simcone.solvers.safeguarded import safeguarded
 from simcone.solvers.systems.base import FaceSystem
@@ -73,7 +74,7 @@ def _if_enough(found: LCPEnclosure, arithmetic: str) -> tuple[Array, Array, floa
     return x, found.w.positive_part().floats(), round_up(bound)
 
 
-def unique_solution_certificate(problem: Problem, x: Array, bound: float) -> Certificate:
+def unique_solution_certificate(problem: EquationData, x: Array, bound: float) -> Certificate:
     """That x is within `bound` of the solution, for a definite M."""
     M, c = Symmetric(problem[0]), -RationalVector.given(problem[1])
     for near in lcp_proposals(M, c, x > 0, [256, None], Budget()):

@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from typing import NamedTuple, TypeVar
+import math
+from typing import NamedTuple
 
 import numpy as np
 
 from simcone.core.exact.numbers import Numbers
-from simcone.core.generators import Generators
-from simcone.core.input.candidates import column_of, naming_column
-from simcone.core.ndarray import Array
+from simcone.core.ndarray import Array, as_table
+from simcone.core.problem import Problem
 from simcone.engine.kernels import compiled
-from simcone.engine.kernels.chunks import in_chunks
-
-T = TypeVar("T")
+from simcone.engine.kernels.chunks import Sharing, in_chunks
 
 
 class Findings(NamedTuple):
@@ -29,50 +26,27 @@ class Findings(NamedTuple):
 
 
 def ask(
-    question: str,
-    A: Generators,
-    Z: Numbers,
-    candidates: Numbers,
-    workers: int | None = None,
-    advance: Callable[[int], None] = lambda _: None,
+    question: str, problem: Problem, candidates: Numbers, sharing: Sharing, limit: float = math.inf
 ) -> Findings | None:
-    """`question` names a `Question` of the judge. A vector counts as a single column."""
-    if not candidates.is_double or not Z.is_double:
+    """`question` names a `Question` of the judge.
+
+    An error is decided only if its bounds lie on one side of `limit`.
+    """
+    if not candidates.is_double or (packed := compiled.packed_for(problem)) is None:
         return None
-    given = candidates.values if candidates.values.ndim == 2 else candidates.values[:, None]
-    points, count = Z.values, given.shape[1]
-    if points.ndim == 1:
-        points = np.broadcast_to(points[:, None], (len(points), count))
-    if (packed := compiled.packed_for(A, Z.with_values(points))) is None:
-        return None
-    judge = compiled.judge
-    rows = 0 if question == "BACKWARD_ERROR" else A.shape[1]
+    judge, count = compiled.judge, problem.count
+    points, given = map(as_table, (problem.z.values, candidates.values))
+    rows = 0 if question == "BACKWARD_ERROR" else problem.A.shape[1]
     entries = np.zeros((rows, count), float if question == "COEFFICIENTS" else np.int8, order="F")
     table = np.zeros((judge.FINDINGS, count))
+    lower, upper = table[judge.LOWER], table[judge.UPPER]
 
     def solve(part: slice) -> int:
         arrays = (array[:, part] for array in (points, given, entries, table))
         packed.audit(compiled.PROPOSER, getattr(judge, question), *arrays)
+        table[judge.IS_DECIDED, part] *= (upper[part] <= limit) | (lower[part] > limit)
         return int(np.count_nonzero(table[judge.IS_DECIDED, part]))
 
-    in_chunks(solve, count, A.shape, workers, advance)
+    in_chunks(solve, problem, sharing)
     is_decided, correct, unique = table[[judge.IS_DECIDED, judge.FACE_CORRECT, judge.UNIQUE]] > 0
-    return Findings(is_decided, table[judge.LOWER], table[judge.UPPER], correct, unique, entries)
-
-
-def one_by_one(
-    work: Callable[[Numbers, Numbers], T], Z: Numbers, candidates: Numbers, left: Array
-) -> Iterator[tuple[int, T]]:
-    """`work(z, candidate)` for the columns in the mask. Those that are all 0 share one result."""
-    blank: list[T] = []
-    for j in np.flatnonzero(left).tolist():
-        is_blank = Z.is_double and candidates.is_double and Z.values.ndim == 2
-        is_blank = is_blank and not (Z.values[:, j].any() or candidates.values[:, j].any())
-        if is_blank and blank:
-            yield j, blank[0]
-            continue
-        with naming_column(j):
-            result = work(column_of(Z, j), column_of(candidates, j))
-        if is_blank:
-            blank.append(result)
-        yield j, result
+    return Findings(is_decided, lower, upper, correct, unique, entries)

@@ -4,22 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+from simcone.core.problem import Problem
 
 _WORK = 4e7  # multiplications in a chunk, roughly: some hundredths of a second
 
 
-def in_chunks(
-    solve: Callable[[slice], int],
-    count: int,
-    shape: tuple[int, ...],
-    workers: int | None,
-    advance: Callable[[int], None],
-) -> None:
-    """Call `solve` on parts of range(count), and `advance` by what it returns.
+class Sharing(NamedTuple):
+    """The threads among which the points are shared, and whom to tell how many are done."""
+
+    workers: int | None = None
+    advance: Callable[[int], None] = lambda _: None
+
+
+def in_chunks(solve: Callable[[slice], int], problem: Problem, sharing: Sharing) -> None:
+    """Call `solve` on parts of the points, and `advance` by what it returns.
 
     The parts depend on the shape of the matrix alone. Ctrl-C waits only for those that have begun.
     """
-    n, m = shape
+    (n, m), count, (workers, advance) = problem.A.shape, problem.count, sharing
     size = 8 * int(_WORK / (8 * (5000 + m * (8 * n + min(n, m) ** 2 / 2))) + 1)
     parts = [slice(first, first + size) for first in range(0, count, size)]
     if len(parts) < 2 or (threads := workers or _cores()) == 1:

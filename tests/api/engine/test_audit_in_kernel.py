@@ -10,12 +10,11 @@ from oracle import any_solution, bounded_solutions, exact, squared
 
 import simcone
 from simcone.core.exact.numbers import Numbers
-from simcone.core.regions.region import pattern_as_given
-from simcone.engine.arithmetics.ladder import Ladder
-from simcone.engine.auditing.backward_error import _exact_witness, backward_error
 from simcone.engine.kernels import compiled
 from simcone.engine.kernels.auditing import ask
-from simcone.functions.polyhedron import set_of
+from simcone.engine.kernels.chunks import Sharing
+from simcone.engine.route import ladder_for
+from simcone.functions.polyhedron import problem_of
 from simcone.solvers.budget import Budget
 
 pytestmark = pytest.mark.skipif(not compiled.INSTRUCTIONS, reason="needs the kernels")
@@ -87,7 +86,8 @@ class Problem:
         return any(ray is not None and min(ray) >= 0 for ray in rays)
 
     def ask(self, question, candidates):
-        return ask(question, set_of(self.set), Numbers(self.z), Numbers(candidates))
+        given = Numbers(candidates)
+        return ask(question, problem_of(self.set, self.z).beside(given), given, Sharing())
 
 
 def check_error(found, j, offset):
@@ -148,16 +148,17 @@ def test_backward_errors_have_exact_witnesses(kind, shape):
     checked = 0
     for seed in range(3):
         problem = Problem(seed, kind, shape)
-        X, A, z = problem.candidates(), set_of(problem.set), Numbers(problem.z)
+        X, whole = problem.candidates(), problem_of(problem.set, problem.z)
         found = problem.ask("BACKWARD_ERROR", X)
         for j in np.flatnonzero(found.is_decided):
             x, bound = Numbers(X[:, j].copy()), found.upper[j]
-            general = backward_error(A, z, x)
+            ladder = ladder_for(whole, pattern := whole.region.pattern_as_given(x), Budget())
+            general = ladder.backward_error(x)
             assert bound <= max(1e-12, 30 * general) or general > 0.1
             if bound < 1e-3:
-                ladder = Ladder(A, z, pattern_as_given(A.constraints, x), Budget())
+                ladder = ladder.restarted(pattern)
                 enough = max(4 * bound, 2.0**-52)  # the two paths try slightly other witnesses
-                assert _exact_witness(ladder, x, enough, (256,), np.inf).bound <= enough
+                assert ladder.exact_witness(x, enough, (256,), np.inf).bound <= enough
                 checked += 1
     assert checked
 
@@ -211,7 +212,7 @@ def test_ordinary_work_stays_in_the_kernels(shape, monkeypatch):
     Z = rng.standard_normal((len(A), 100)) / 10 + A @ rng.dirichlet(np.ones(A.shape[1]), 100).T
     region = simcone.Polyhedron(A, total=1) if shape == "sum" else A
     result = simcone.project(region, Z)
-    monkeypatch.setattr("simcone.engine.arithmetics.ladder.Ladder.__init__", None)
+    monkeypatch.setattr("simcone.engine.ladders.ladder.Ladder.__init__", None)
     assert result.face_proved.all()
     assert result.coefficient_bounds.max() < 1e-13
     assert result.backward_error.max() < 1e-14

@@ -11,6 +11,7 @@ import pytest
 
 from simcone import Cone, InputError, Polyhedron, project
 from simcone.engine.kernels import chunks
+from simcone.functions.polyhedron import problem_of
 
 RNG = np.random.default_rng(0)
 A, Z = RNG.standard_normal((60, 20)), RNG.standard_normal((60, 12_000))
@@ -82,7 +83,9 @@ def test_ctrl_c_drops_the_chunks_that_have_not_begun(workers, monkeypatch):
 
     monkeypatch.setattr(chunks, "ThreadPoolExecutor", Pool)
     with pytest.raises(KeyboardInterrupt):
-        chunks.in_chunks(solve, 10**5, A.shape, workers, interrupt)
+        chunks.in_chunks(
+            solve, problem_of(A, np.zeros((60, 10**5))), chunks.Sharing(workers, interrupt)
+        )
     assert 1 <= len(begun) <= workers + 1
 
 

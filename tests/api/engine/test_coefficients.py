@@ -11,10 +11,11 @@ from oracle import exact, nearest_point, solve
 from problems import conditioned, hilbert, problems
 
 import simcone
-from simcone.core.cone import description_of
 from simcone.core.exact.rational import RationalVector
-from simcone.core.input.arrays import as_numbers
-from simcone.engine.auditing import coefficients, many_coefficients
+from simcone.engine.auditing import coefficients
+from simcone.engine.route import ladder_for
+from simcone.functions.polyhedron import problem_of
+from simcone.solvers.budget import Budget
 
 pytestmark = pytest.mark.filterwarnings("ignore::simcone.IllPosedWarning")
 
@@ -88,7 +89,7 @@ class Truth:
 
 def prove(A, z, x):
     x = RationalVector.of(exact(x))
-    return coefficients.prove_coefficients(description_of(A), as_numbers(z, "z"), x)
+    return coefficients.prove_coefficients(ladder_for(problem_of(A, z), x.support(), Budget()), x)
 
 
 @few_and_many
@@ -153,7 +154,7 @@ def test_coefficients_past_the_range_of_doubles():
 
 
 def test_dear_work_is_left_undone(monkeypatch):
-    monkeypatch.setattr(coefficients, "_WORK", 0)
+    monkeypatch.setattr("simcone.engine.ladders.exact.AFFORDABLE", 0)
     A = np.array([[1, 1], [1, 1 + Fraction(1, 10**40)]])
     bounds, face_proved, unique = prove(A, A @ [1, 1], [1, 1])
     assert (bounds.tolist(), face_proved, unique) == ([np.inf] * 2, False, None)
@@ -178,10 +179,8 @@ def test_a_wrong_face_is_marked_in_every_view():
 
 @pytest.fixture
 def proofs_one_by_one(monkeypatch):
-    calls, one = [], many_coefficients.prove_coefficients
-    monkeypatch.setattr(
-        many_coefficients, "prove_coefficients", lambda *a: calls.append(1) or one(*a)
-    )
+    calls, one = [], coefficients.prove_coefficients
+    monkeypatch.setattr(coefficients, "prove_coefficients", lambda *a: calls.append(1) or one(*a))
     return calls
 
 

@@ -15,7 +15,7 @@ import simcone
 from simcone import Cone, Polyhedron, certify, nnls, project
 from simcone.certificates import check_moreau
 from simcone.engine.kernels import chunks, compiled
-from simcone.engine.kernels.projecting import solve_plain
+from simcone.engine.kernels.bypass import pack_if_plain, solve_plain
 
 
 def strided(array):
@@ -186,7 +186,8 @@ def test_a_sparse_matrix_from_loadmat():
 
 def test_the_kernels_take_an_array_from_loadmat(kernels):
     A, Z = map(from_matlab, problem(5, 3, 1)[:2])
-    assert solve_plain(A, Z[:, 0], "verified") is not None
+    packed = pack_if_plain(A, Z[:, 0], stable=False)
+    assert solve_plain(packed, A.shape, Z[:, 0], stable=False) is not None
 
 
 @each_set

@@ -6,7 +6,7 @@ from problems import CYCLE_A, CYCLE_X, CYCLE_Z
 
 import simcone
 from simcone import Cone, project, random_problem
-from simcone.engine import many_points
+from simcone.engine import route
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -28,10 +28,8 @@ def test_a_batch_is_solved_at_once_and_agrees_with_single_calls(
     arithmetic, family, m, count, kernels, monkeypatch
 ):
     A, rng = random_problem(family, m, rng=0)[0], np.random.default_rng(0)
-    Z, singles, solve_one = rng.standard_normal((m, count)), [], many_points.solve_one
-    monkeypatch.setattr(
-        many_points, "solve_one", lambda *args: singles.append(1) or solve_one(*args)
-    )
+    Z, singles, ladder_for = rng.standard_normal((m, count)), [], route.ladder_for
+    monkeypatch.setattr(route, "ladder_for", lambda *args: singles.append(1) or ladder_for(*args))
     result = project(A, Z, arithmetic=arithmetic)
     assert len(singles) <= count // 4
     assert np.abs(A @ result.coefficients - result.point).max() < 1e-9

@@ -11,7 +11,7 @@ from oracle import exact
 
 from simcone import Cone, InputError, Polyhedron, nnls, project, verify
 from simcone.engine.kernels import compiled
-from simcone.engine.kernels.projecting import nnls_plain
+from simcone.engine.kernels.bypass import are_plain, nnls_plain
 
 needs_kernels = pytest.mark.skipif(not compiled.INSTRUCTIONS, reason="needs the kernels")
 
@@ -88,7 +88,7 @@ def test_one_point_on_a_very_tall_matrix_is_proved_by_the_kernels(spread, order)
     A = np.asarray(1 + spread * A, order=order)
     z = A @ [1, -1, 2, 0, 1] + z
     found, truth = project(A, z), project(A, z, arithmetic="exact")
-    assert compiled.are_plain(A, z)
+    assert are_plain(A, z)
     assert (found.method, found.face, found.face_proved) == ("lawson-hanson", truth.face, True)
     assert all(abs(truth.coefficients - exact(found.coefficients)) <= found.coefficient_bounds)
     errors = truth.point - exact(found.point)
@@ -99,7 +99,7 @@ def test_one_point_on_a_very_tall_matrix_is_proved_by_the_kernels(spread, order)
 @pytest.mark.parametrize("make", [workloads.dummies, workloads.centred_shares])
 def test_of_very_tall_dependent_columns_the_kernels_take_only_stable(make):
     A, z = make(np.random.default_rng(0), 20_000)
-    assert (compiled.are_plain(A, z), compiled.are_plain(A, z, stable=True)) == (False, True)
+    assert (are_plain(A, z), are_plain(A, z, stable=True)) == (False, True)
     x, distance = nnls_plain(A, z, None)
     assert 0 <= x.min() <= x.max() < 10
     assert distance == pytest.approx(project(A, z, arithmetic="stable", max_iterations=99).distance)
@@ -113,3 +113,15 @@ def test_an_entry_of_a_very_tall_matrix_that_is_not_finite_is_named(solve, bad):
     A[0, 1] = bad
     with pytest.raises(InputError, match=r"A\[0, 1\]: .* not a finite number"):
         solve(A, z)
+
+
+@needs_kernels
+@pytest.mark.parametrize("arithmetic", ["verified", "float", "stable"])
+@pytest.mark.parametrize("make", [np.asarray, simcone.Cone])
+def test_the_bypass_gives_what_the_route_gives(make, arithmetic, monkeypatch):
+    A, z = problem(8, 5, 0)
+    by_route = repr(project(A, z.tolist(), arithmetic=arithmetic))
+    with monkeypatch.context() as patch:
+        patch.setattr("simcone.functions.project.run", None)
+        result = project(make(A), z, arithmetic=arithmetic)
+    assert repr(result) == by_route

@@ -16,6 +16,7 @@ from simcone.core.exact.shapes import Convex, Sites
 from simcone.core.floats.rounding import Pair
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import as_numbers
+from simcone.core.problem import Problem
 
 KINDS = {
     "increasing": Cone.monotone,
@@ -102,7 +103,7 @@ def test_the_isotonic_judge_rejects(fit, sums, least):
 @pytest.mark.parametrize(("x", "y"), [([-1], [0, 0, 0]), ([0], [0, 1, 0]), ([1], [1, 0, 1])])
 def test_the_judge_of_pairs_rejects(x, y):
     shape = Convex(Sites.counted(3))
-    problem = Generators(shape).integer_problem(as_numbers([0, 1, 0], "z"))
+    problem = Problem(Generators(shape), as_numbers([0, 1, 0], "z")).integers
     vectors = (RationalVector.of(np.array(v, float)) for v in (x, y))
     assert enclose_pair(shape, problem, *vectors) is None
     rough = enclose_pair(shape, problem, *(RationalVector.of(np.zeros(k)) for k in (1, 3)))

@@ -11,13 +11,17 @@ from problems import CYCLE_A, CYCLE_Z, conditioned
 
 import simcone
 from simcone import Cone, project
-from simcone.core.cone import description_of
 from simcone.core.input.arrays import as_numbers
-from simcone.engine.auditing.backward_error import backward_certificate, backward_error
+from simcone.engine.auditing.certifying import backward_certificate
+from simcone.engine.route import ladder_for
+from simcone.functions.polyhedron import problem_of
+from simcone.solvers.budget import Budget
 
 
-def problem_of(A, z, x):
-    return description_of(A), as_numbers(z, "z"), as_numbers(x, "x")
+def backward_error(A, z, x):
+    """On the general path."""
+    x = as_numbers(x, "x")
+    return ladder_for(problem_of(A, z), x.values > 0, Budget()).backward_error(x)
 
 
 def assert_solves_a_problem_within(A, z, x, bound, document):
@@ -50,7 +54,7 @@ def test_the_promise_holds_on_hard_problems(kind, count):
         bound = Fraction(certificate.to_dict()["bound"])
         assert result.backward_error <= bound <= min(max(1.1 * result.backward_error, 1e-14), 1e-12)
         assert_solves_a_problem_within(A, z, result.coefficients, bound, certificate.to_dict())
-        assert backward_error(*problem_of(A, z, result.coefficients)) <= 1e-12
+        assert backward_error(A, z, result.coefficients) <= 1e-12
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -60,14 +64,14 @@ def test_the_bound_for_a_poor_candidate_holds(kind, count):
         good = np.minimum(project(A, z, arithmetic="float").coefficients, 1e300)
         noise = rng.standard_normal(len(good))
         for x in (good, good * (1 + 1e-6 * noise), good * (noise > -0.5), abs(noise)):
-            if (bound := 1.1 * backward_error(*problem_of(A, z, x))) < math.inf:
-                document = backward_certificate(*problem_of(A, z, x), 0.0).to_dict()
+            if (bound := 1.1 * backward_error(A, z, x)) < math.inf:
+                document = backward_certificate(problem_of(A, z), as_numbers(x, "x"), 0.0).to_dict()
                 assert_solves_a_problem_within(A, z, x, bound, document)
 
 
 def test_a_wrong_candidate_has_a_large_backward_error():
-    assert backward_error(*problem_of(np.eye(2), [1.0, 1], [1.0, 0.5])) > 0.2
-    assert backward_error(*problem_of(np.eye(2), [1.0, 1], [1.0, -1e-30])) == math.inf
+    assert backward_error(np.eye(2), [1.0, 1], [1.0, 0.5]) > 0.2
+    assert backward_error(np.eye(2), [1.0, 1], [1.0, -1e-30]) == math.inf
 
 
 @pytest.mark.parametrize("power", [-1, 1])

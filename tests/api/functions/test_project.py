@@ -28,10 +28,8 @@ from problems import (
 import simcone
 from simcone import project
 from simcone.certificates.certificate import projection_certificate
-from simcone.core.cone import description_of
-from simcone.core.forms.integers import IntegerProblem
-from simcone.core.input.options import as_point
-from simcone.engine.arithmetics import exact as exact_engine
+from simcone.engine.ladders import exact as exact_engine
+from simcone.functions.polyhedron import problem_of
 from simcone.solvers.budget import Budget
 
 ARITHMETICS = ["exact", "mp", "float"]
@@ -204,10 +202,10 @@ def test_a_large_face_is_confirmed_or_repaired(fault):
     idle = next(j for j in np.flatnonzero(~face) if j not in twins)
     changes = {"none": [], "missing": [truth.face[5]], "extra": [idle], "singular": twins}[fault]
     face[changes] = fault != "missing"
-    generators, budget = description_of(cone), Budget()
-    problem = IntegerProblem(generators.integers, as_point(z, generators))
+    whole, budget = problem_of(cone, z), Budget()
+    problem = whole.integers
     assert problem.work(face) > exact_engine._DEAR
     (x, _, _), point = exact_engine.confirm_or_repair(problem, face, budget)
     assert (budget.steps == 1) == (fault == "none")
     assert list(point.fractions()) == list(truth.point)
-    assert simcone.verify(projection_certificate(generators, as_point(z, generators), x))
+    assert simcone.verify(projection_certificate(whole, x))

@@ -8,11 +8,11 @@ import workloads
 from oracle import exact, nearest_point
 
 import simcone
-from simcone.core.cone import generators_of
 from simcone.core.exact.normal import normal_equations
 from simcone.core.exact.rational import RationalVector
 from simcone.core.input.arrays import as_numbers
-from simcone.engine.arithmetics.exact import in_exact
+from simcone.engine.ladders.cone import ConeLadder
+from simcone.functions.polyhedron import problem_of
 from simcone.solvers.budget import Budget
 from simcone.solvers.systems.exact import GramSystem
 
@@ -40,9 +40,7 @@ def test_any_first_face_leads_to_the_projection():
     for _ in range(60):
         A, z = rng.integers(-2, 3, (8, 4)), rng.integers(-5, 6, 8)
         A[:, 3] = A[:, :3] @ rng.integers(-1, 2, 3) if rng.random() < 0.6 else A[:, 3]
-        answer = in_exact(
-            generators_of(A), as_numbers(z, "z"), rng.random(4) < 0.6, Budget()
-        ).answer
+        answer = ConeLadder(problem_of(A, z), rng.random(4) < 0.6, Budget())._confirmed_answer()
         truth = nearest_point(A, z)
         assert (answer.point.fractions() == truth).all()
         assert (answer.polar.fractions() == exact(z) - truth).all()

@@ -13,14 +13,13 @@ from simcone.core.floats.blas import gram, product
 from simcone.core.floats.rounding import two_sum
 from simcone.core.floats.singular import Factor, exceeds_half, factorize, smallest_singular_value
 from simcone.core.floats.splitting import STRIP, SplitMatrix
-from simcone.core.forms.matrix import ScaledMatrix
 from simcone.core.forms.residual import on_all_columns, on_columns
-from simcone.core.forms.scaled import ScaledProblem, Unit
-from simcone.core.input.arrays import as_numbers
+from simcone.core.forms.scaled import Unit
+from simcone.functions.polyhedron import problem_of
 
 
 def scaled_and_truth(A, z):
-    problem = ScaledProblem(ScaledMatrix(as_numbers(A, "A")), as_numbers(z, "z"))
+    problem = problem_of(A, z).scaled
     true_z = problem.as_scaled(RationalVector.of(exact(z)), Unit.LENGTH).fractions()
     return problem, exact(A) / (np.array(Fraction(2)) ** exact(problem.A.exponents)), true_z
 

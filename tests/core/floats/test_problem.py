@@ -6,13 +6,12 @@ from hard import KINDS, hard_problems
 from oracle import exact
 
 from simcone.core.exact.rational import RationalVector
-from simcone.core.forms.matrix import ScaledMatrix
-from simcone.core.forms.scaled import ScaledProblem, Unit
-from simcone.core.input.arrays import as_numbers
+from simcone.core.forms.scaled import Unit
+from simcone.functions.polyhedron import problem_of
 
 
 def scaled(A, z):
-    return ScaledProblem(ScaledMatrix(as_numbers(A, "A")), as_numbers(z, "z"))
+    return problem_of(A, z).scaled
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -1,0 +1,39 @@
+"""The arithmetic "rounded": each entry is the double nearest to the true one."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from simcone.certificates.bounds.enclosure import Enclosure, nearest_doubles
+from simcone.core.exact.rational import RationalVector
+from simcone.core.problem import Problem
+from simcone.engine.answer import Solved, answer_in_doubles, finite, half_gaps
+from simcone.engine.arithmetics.base import ProjectionGoal
+from simcone.engine.ladders.ladder import Ladder
+
+
+class RoundedGoal(ProjectionGoal):
+    def climb(self, ladder: Ladder) -> Solved:
+        """The exact rung has radii of zero, which always decide."""
+        attempts = (_rounded(ladder.problem, enclosure) for enclosure in ladder.enclosures())
+        return next(filter(None, attempts))
+
+    def headline(self, answer: str, bound: Any) -> str:
+        return f"Proved: {answer}, with each entry rounded to the nearest double"
+
+
+def _rounded(problem: Problem, enclosure: Enclosure) -> Solved | None:
+    """Everything but the name of the rung follows from the rounded values, on any machine."""
+    if enclosure.x_radii is None:
+        return None
+    x = nearest_doubles(enclosure.x, enclosure.x_radii)
+    # A coordinate in which no generator that may be in use has an entry is exactly zero.
+    unused = enclosure.signs()[1] & (enclosure.x.numerators == 0)
+    reached = problem.A.numbers.rows_reached(~unused)
+    centre = problem.point_from(enclosure.centre.masked(reached))
+    point = nearest_doubles(centre, RationalVector.filled(enclosure.radius, reached))
+    if x is None or point is None:
+        return None
+    polar = (problem.exact_z - RationalVector.of(finite(point))).floats()
+    answer = answer_in_doubles(problem, x, *problem.oriented(point, polar), enclosure.multipliers)
+    return Solved(answer, 0.0 if problem.is_zero else half_gaps(point), enclosure.proof)

@@ -1,0 +1,42 @@
+"""What the goals about given candidates share."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+from simcone.core.exact.numbers import Numbers
+from simcone.core.ndarray import Array
+from simcone.core.problem import Problem
+from simcone.engine.goal import Goal
+from simcone.engine.ladders.ladder import Ladder
+from simcone.engine.table import Row
+
+
+@dataclass(frozen=True)
+class AuditGoal(Goal[Row]):
+    """`given` has a candidate for each point. Where both are all 0, as in the masked pixels of an
+    image, the kernels decline; those points share one result.
+    """
+
+    place = "column {}"
+
+    given: Numbers
+    _of_zeros: list[Row] = field(default_factory=list, kw_only=True)
+
+    @abstractmethod
+    def judge(self, ladder: Ladder) -> Row: ...
+
+    def column(self, j: int) -> Self:
+        return replace(self, given=self.given.column(j))
+
+    def start(self, problem: Problem) -> Array:
+        return problem.region.pattern_as_given(self.given)
+
+    def reach(self, ladder: Ladder) -> Row:
+        if self.given.values.any() or ladder.problem.z.values.any():
+            return self.judge(ladder)
+        if not self._of_zeros:
+            self._of_zeros.append(self.judge(ladder))
+        return self._of_zeros[0]

@@ -1,0 +1,1 @@
+"""Ever dearer ways to one projection, for each kind of set."""

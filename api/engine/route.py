@@ -1,0 +1,50 @@
+"""The whole way of a problem, for `project`, `nnls` and `certify` alike."""
+
+from __future__ import annotations
+
+from simcone.core.errors import ConvergenceError, InputError
+from simcone.core.exact.shapes import Shape
+from simcone.core.floats.rounding import allows_underflow
+from simcone.core.ndarray import Array
+from simcone.core.problem import Problem
+from simcone.engine.goal import Goal
+from simcone.engine.kernels.chunks import Sharing
+from simcone.engine.ladders.cone import ConeLadder
+from simcone.engine.ladders.ladder import Ladder
+from simcone.engine.ladders.polyhedron import PolyhedronLadder
+from simcone.engine.ladders.shape import ShapeLadder
+from simcone.engine.table import Row
+from simcone.solvers.budget import Budget
+
+_QUIETLY = Sharing()
+
+
+@allows_underflow
+def run(goal: Goal[Row], problem: Problem, sharing: Sharing = _QUIETLY) -> Row:
+    """Reach the goal for each point: in the kernels where they can, and else on a ladder.
+
+    If the solver fails on a point, the others are still solved, and the error carries them all.
+    """
+    table, failures = goal.blank(problem), {}
+    goal.in_kernels(problem, table, sharing)
+    for j in table.undecided():
+        point, own = problem.column(j), goal.column(j)
+        try:
+            table.put(j, own.reach(ladder_for(point, own.start(point), own.budget())))
+        except ConvergenceError as error:
+            failures[j] = error
+        except InputError as error:
+            raise table.placed(error, goal.place.format(j)) from None
+        sharing.advance(1)
+    if failures:
+        raise goal.failure(problem, table, failures)
+    return table.result()
+
+
+def ladder_for(problem: Problem, pattern: Array, budget: Budget) -> Ladder:
+    """For one point."""
+    if not problem.region.is_cone:
+        return PolyhedronLadder(problem, pattern, budget)
+    if isinstance(problem.A.numbers, Shape):
+        return ShapeLadder(problem, pattern, budget)
+    return ConeLadder(problem, pattern, budget)
