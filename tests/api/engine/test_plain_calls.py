@@ -117,7 +117,7 @@ def test_an_entry_of_a_very_tall_matrix_that_is_not_finite_is_named(solve, bad):
 
 @needs_kernels
 @pytest.mark.parametrize("arithmetic", ["verified", "float", "stable"])
-@pytest.mark.parametrize("make", [np.asarray, simcone.Cone])
+@pytest.mark.parametrize("make", [np.asarray, Cone])
 def test_the_bypass_gives_what_the_route_gives(make, arithmetic, monkeypatch):
     A, z = problem(8, 5, 0)
     by_route = repr(project(A, z.tolist(), arithmetic=arithmetic))
