@@ -17,7 +17,7 @@ from simcone.core.exact.precision import dyadic_vector, mantissa_and_exponent, w
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.rounding import EPSILON
 from simcone.core.ndarray import Array, object_array
-from simcone.solvers.systems.base import SingularFace
+from simcone.solvers.systems.base import SingularFace, solve_in_flint
 from simcone.solvers.systems.multiprecision import from_arb, rounded, to_arb
 
 
@@ -68,12 +68,8 @@ class Exact(Float):
     def solve(self, matrix: Array, right: Array) -> Array:
         if not len(matrix):
             return right
-        try:
-            return object_array(to_flint(matrix).solve(to_flint(right)).entries()).reshape(
-                right.shape
-            )
-        except ZeroDivisionError:
-            raise SingularFace from None
+        solution = solve_in_flint(to_flint(matrix), to_flint(right))
+        return object_array(solution.entries()).reshape(right.shape)
 
     def export(self, vector: Array) -> Any:
         return RationalVector.of(object_array(map(fmpq, vector)))
@@ -94,10 +90,7 @@ class Multiprecision(Float):
     def solve(self, matrix: Array, right: Array) -> Array:
         if not len(matrix):
             return right
-        try:
-            solution = to_arb(matrix).solve(to_arb(right), algorithm="approx")
-        except ZeroDivisionError:
-            raise SingularFace from None
+        solution = solve_in_flint(to_arb(matrix), to_arb(right), algorithm="approx")
         return from_arb(solution).reshape(right.shape)
 
     def export(self, vector: Array) -> Any:

@@ -47,8 +47,7 @@ def float_rays(M: Semidefinite, c: RationalVector, face: Array, budget: Budget) 
 def exact_ray(M: Symmetric, c: RationalVector, face: Array, budget: Budget) -> RationalVector:
     """y itself, from the normal equations, whose matrix is M + ccᵀ."""
     row = c.fractions()
-    values = np.array([RationalVector.of(v).fractions() for v in M.numbers.values])
-    system = GramSystem(Symmetric(Numbers(values + np.outer(row, row))), c)
+    system = GramSystem(Symmetric(Numbers(M.numbers.fractions() + np.outer(row, row))), c)
     return system.coefficients(safeguarded(system, face, budget))
 
 

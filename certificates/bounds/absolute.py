@@ -15,7 +15,7 @@ from simcone.core.ndarray import Array
 
 
 def residual(C: IntegerMatrix, b: RationalVector, x: RationalVector) -> RationalVector:
-    return C.times(x) - RationalVector(np.abs(x.numerators), x.denominator) - b
+    return C.times(x) - abs(x) - b
 
 
 def distance_to_solution(rounded_C: Array, x: Array, defect: RationalVector) -> Fraction | None:

@@ -23,6 +23,14 @@ class SingularFace(Exception):
     """The face's generators are dependent, as far as this arithmetic can tell."""
 
 
+def solve_in_flint(matrix: Any, right: Any, **options: str) -> Any:
+    """`matrix.solve(right)`, for exact matrices and those of balls. Raises SingularFace."""
+    try:
+        return matrix.solve(right, **options)
+    except ZeroDivisionError:
+        raise SingularFace from None
+
+
 class Iterate:
     """The step from `pattern`, equal to `values` times `scale` > 0. `face` masks what is free.
 

@@ -15,7 +15,7 @@ from simcone.core.exact.rational import RationalVector, to_integers
 from simcone.core.forms.integers import IntegerProblem, Solution
 from simcone.core.ndarray import Array, object_array
 from simcone.core.regions.box import free_in
-from simcone.solvers.systems.base import Iterate, SingularFace, iterate_of
+from simcone.solvers.systems.base import Iterate, SingularFace, iterate_of, solve_in_flint
 
 
 class ExactSystem:
@@ -75,10 +75,7 @@ class ExactSystem:
         G = to_integers(rows * rows.transpose()).reshape(k, k)
         system = np.block([[G, -T], [T.T, np.zeros((N.shape[1],) * 2, dtype=object)]])
         right = np.append(to_integers(rows * z), to_integers(z)[-count:] @ N)
-        try:
-            found, denominator = flint_matrix(system).solve(flint_matrix(right)).numer_denom()
-        except ZeroDivisionError:
-            raise SingularFace from None
+        found, denominator = solve_in_flint(flint_matrix(system), flint_matrix(right)).numer_denom()
         values = to_integers(found)
         return values[:k], N @ values[k:] + np.zeros(count, dtype=object), denominator
 
@@ -120,10 +117,7 @@ class ExactSystem:
     def _solve(self, rows: Any, face: Array, z: Any) -> tuple[Any, Any]:
         self.problem.check_size(face)
         dense = self.problem.A.rows(face)
-        try:
-            x, denominator = (dense * dense.transpose()).solve(rows * z).numer_denom()
-        except ZeroDivisionError:
-            raise SingularFace from None
+        x, denominator = solve_in_flint(dense * dense.transpose(), rows * z).numer_denom()
         return x, denominator
 
     def _noise(self, denominator: Any) -> Any:
@@ -180,20 +174,13 @@ class GramSystem:
 
     def coefficients(self, iterate: Iterate) -> RationalVector:
         """x⁺."""
-        return self.vector(iterate).masked(iterate.support())
-
-    def vector(self, iterate: Iterate) -> RationalVector:
-        """The whole iterate."""
-        return RationalVector(object_array(map(int, iterate.values)), int(iterate.scale.q))
+        return RationalVector(object_array(map(int, iterate.clipped())), int(iterate.scale.q))
 
     def _on_face(self, face: Array) -> RationalVector:
         if not face.any():
             return RationalVector(np.zeros(self.size, dtype=object))
         check_exact_solve(int(np.count_nonzero(face)), int(self._bits[face].sum()) + self._c_bits)
         B, c = self._equations
-        try:
-            solution = flint_matrix(B[np.ix_(face, face)]).solve(flint_matrix(c[face]))
-        except ZeroDivisionError:
-            raise SingularFace from None
+        solution = solve_in_flint(flint_matrix(B[np.ix_(face, face)]), flint_matrix(c[face]))
         x, denominator = solution.numer_denom()
         return RationalVector(to_integers(x), int(denominator)).spread(face)

@@ -15,7 +15,7 @@ from simcone.core.floats.blas import product
 from simcone.core.floats.rounding import EPSILON
 from simcone.core.floats.singular import Factor, with_estimate
 from simcone.core.ndarray import Array, object_array
-from simcone.solvers.systems.base import Iterate, SingularFace
+from simcone.solvers.systems.base import Iterate, SingularFace, solve_in_flint
 
 
 class GramSystem:
@@ -44,9 +44,7 @@ class GramSystem:
         return np.zeros_like(face)
 
     def coefficients(self, iterate: Iterate) -> RationalVector:
-        return RationalVector(
-            np.where(iterate.support(), iterate.values, 0), iterate.scale.denominator
-        )
+        return RationalVector(iterate.clipped(), iterate.scale.denominator)
 
     def vector(self, iterate: Iterate) -> RationalVector:
         """The whole iterate."""
@@ -68,10 +66,8 @@ class GramSystem:
         right = self.c.times(M.integers.inverse_scales).part(face)
         M.check_size(face, right)
         block = flint_matrix(M.integers.generators[np.ix_(face, face)])
-        try:
-            numerators, denominator = block.solve(flint_matrix(right.numerators)).numer_denom()
-        except ZeroDivisionError:
-            raise SingularFace from None
+        solution = solve_in_flint(block, flint_matrix(right.numerators))
+        numerators, denominator = solution.numer_denom()
         return RationalVector(to_integers(numerators), int(denominator) * right.denominator)
 
 
@@ -102,8 +98,7 @@ class FloatGramSystem:
         return np.zeros_like(face)
 
     def coefficients(self, iterate: Iterate) -> RationalVector:
-        x = RationalVector.of(np.where(iterate.support(), iterate.values, 0))
-        return x.shifted(self._exponent - self.M.exponents)
+        return RationalVector.of(iterate.clipped()).shifted(self._exponent - self.M.exponents)
 
     def vector(self, iterate: Iterate) -> Array:
         """The whole iterate, for the problem as given. Slacks scale inversely to coefficients."""

@@ -11,7 +11,7 @@ from flint import arb, arb_mat
 from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.precision import mantissa_and_exponent, to_mpf, working_precision
 from simcone.core.ndarray import Array, object_array
-from simcone.solvers.systems.base import Iterate, SingularFace
+from simcone.solvers.systems.base import Iterate, solve_in_flint
 
 
 def rounded(numbers: Numbers, bits: int) -> Array:
@@ -48,10 +48,7 @@ class MultiprecisionSystem:
             rows = self._rows(face)
             columns, x = rows.transpose(), arb_mat(0, 1)
             if rows.nrows():
-                try:
-                    x = (rows * columns).solve(rows * self._z, algorithm="approx")
-                except ZeroDivisionError:
-                    raise SingularFace from None
+                x = solve_in_flint(rows * columns, rows * self._z, algorithm="approx")
             values = from_arb(self._all * (self._z - columns * x).mid())
             values[face] = from_arb(x)
         return Iterate(face, values)
@@ -75,10 +72,7 @@ class MultiprecisionGramSystem:
             return Iterate(face, self._c)
         with working_precision(self._bits):
             block = to_arb(self._B[np.ix_(face, face)])
-            try:
-                x = block.solve(to_arb(self._c[face]), algorithm="approx")
-            except ZeroDivisionError:
-                raise SingularFace from None
+            x = solve_in_flint(block, to_arb(self._c[face]), algorithm="approx")
             values = from_arb(to_arb(self._c) - to_arb(self._B[:, face]) * x)
             values[face] = from_arb(x)
         return Iterate(face, values)
