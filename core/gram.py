@@ -87,9 +87,7 @@ def exact_cone(A: Any, user: str) -> Generators | Gram:
     cone = as_cone(A)
     if isinstance(cone, Gram) or cone.numbers.irrational:
         return gram_of(cone, user)
-    cone.numbers.require_rational()
-    require_simplicial(cone, user)
-    return cone
+    return simplicial(cone, user)
 
 
 def exact_problem(A: Any, z: Any, user: str) -> tuple[Generators | Gram, Numbers]:
@@ -109,6 +107,14 @@ def as_iterate(data: Any, cone: Generators | Gram, name: str) -> Numbers:
 
 def generator_count(cone: Generators | Gram) -> int:
     return cone.dimension if isinstance(cone, Gram) else cone.shape[1]
+
+
+def simplicial(A: Any, user: str) -> Generators:
+    """The generators of a rational simplicial cone, or an InputError that names `user`."""
+    generators = generators_of(A)
+    generators.numbers.require_rational()
+    require_simplicial(generators, user)
+    return generators
 
 
 def require_simplicial(generators: Generators, user: str) -> None:

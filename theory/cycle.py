@@ -10,11 +10,7 @@ from typing import Any
 import numpy as np
 
 from simcone.certificates.certificate import Certificate
-from simcone.certificates.claims.cycle import (
-    cycle_certificate,
-    gram_cycle_certificate,
-    spectrum_bounds,
-)
+from simcone.certificates.claims.cycle import cycle_certificate, spectrum_bounds
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary, pattern_text
 from simcone.core.errors import InputError, excerpt
@@ -85,9 +81,8 @@ class Cycle(Rechecked, Displayable):
         return condition_bound(self.A)
 
     def certificate(self) -> Certificate:
-        if isinstance(self.A, Gram):
-            return gram_cycle_certificate(self.A._entries, Numbers(self.z), self.iterates)
-        return cycle_certificate(Numbers(self.A), Numbers(self.z), self.iterates)
+        cone = self.A if isinstance(self.A, Gram) else Numbers(self.A)
+        return cycle_certificate(cone, Numbers(self.z), self.iterates)
 
     def _summary(self) -> Summary:
         path = " -> ".join(map(pattern_text, self.patterns + self.patterns[:1]))
@@ -101,14 +96,12 @@ class Cycle(Rechecked, Displayable):
 
 
 def condition_bound(A: Array | Gram) -> float:
-    matrix = to_flint(A.matrix if isinstance(A, Gram) else A)
-    lower, upper = spectrum_bounds(matrix if isinstance(A, Gram) else matrix.transpose() * matrix)
+    lower, upper = spectrum_bounds(A)
     return round_up(sqrt_bounds(upper / lower)[1])
 
 
 def own_fractions(numbers: Numbers) -> Array:
     """A copy, so that the caller's array cannot change what was checked."""
-    numbers.require_rational()
     return read_only(numbers.fractions().copy())
 
 

@@ -16,12 +16,13 @@ from simcone.core.errors import InputError
 from simcone.core.exact.linear import from_flint, to_flint
 from simcone.core.exact.spectrum import diagonal, identity
 from simcone.core.frozen import Rechecked
-from simcone.core.gram import Gram
+from simcone.core.gram import Gram, simplicial
 from simcone.core.input.arrays import as_matrix
 from simcone.core.input.options import check_count
 from simcone.core.input.vectors import as_vector
-from simcone.core.ndarray import Array, read_only
-from simcone.theory.study import MAX_ENUMERATED, refuse_enumeration, simplicial
+from simcone.core.ndarray import Array
+from simcone.theory.cycle import own_fractions
+from simcone.theory.study import MAX_ENUMERATED, refuse_enumeration
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,9 +39,7 @@ class Piece(Rechecked, Displayable):
     def __post_init__(self) -> None:
         """The rays of the face are orthogonal to the others, and `matrix` keeps just those."""
         for name in ("matrix", "region", "rays"):
-            numbers = as_matrix(getattr(self, name), name)
-            numbers.require_rational()
-            object.__setattr__(self, name, read_only(numbers.fractions().copy()))
+            object.__setattr__(self, name, own_fractions(as_matrix(getattr(self, name), name)))
         m = len(self.rays)
         if not self.matrix.shape == self.region.shape == self.rays.shape == (m, m):
             raise InputError("matrix, region and rays must be square and of one size")

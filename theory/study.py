@@ -22,14 +22,7 @@ from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector
 from simcone.core.exact.spectrum import diagonal, identity
 from simcone.core.generators import Generators
-from simcone.core.gram import (
-    Gram,
-    as_cone,
-    exact_cone,
-    exact_problem,
-    generator_count,
-    require_simplicial,
-)
+from simcone.core.gram import Gram, as_cone, exact_cone, exact_problem, generator_count
 from simcone.core.input.arrays import as_numbers
 from simcone.core.input.options import check_count, random_generator
 from simcone.core.ndarray import Array
@@ -42,14 +35,6 @@ Pattern = tuple[int, ...]
 
 MAX_ENUMERATED = 12  # about a minute of exact spectral work on all 4,096 patterns
 SAMPLED_POINTS = 4
-
-
-def simplicial(A: Any, user: str) -> Generators:
-    """The generators of a rational simplicial cone, or an InputError that names `user`."""
-    generators = generators_of(A)
-    generators.numbers.require_rational()
-    require_simplicial(generators, user)
-    return generators
 
 
 def inner_products(cone: Generators | Gram, point: Numbers) -> tuple[Any, Any]:

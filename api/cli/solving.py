@@ -150,27 +150,19 @@ def newton(
     inputs.check_outputs(certificate)
     options: dict[str, Any] = {"digits": digits, "max_iterations": max_iterations}
     names = ("status", "iterates", "patterns", "cycle", "solution", "arithmetic")
+    shown: simcone.SideBySide | simcone.NewtonTrace
     if side_by_side:
-        runs = simcone.newton_side_by_side(*problem, **options)
-        fields: dict[str, Any] = {
-            run.arithmetic: fields_of(run, *names) for run in (runs.exact, runs.mp, runs.float)
-        }
-        report(
-            runs,
-            fields | fields_of(runs, "first_difference"),
-            inputs.notes,
-            as_json,
-            digits,
-            latex=as_latex,
-        )
-        trace = runs.exact
+        shown = simcone.newton_side_by_side(*problem, **options)
+        trace, runs = shown.exact, (shown.exact, shown.mp, shown.float)
+        fields = {run.arithmetic: fields_of(run, *names) for run in runs}
+        fields |= fields_of(shown, "first_difference")
     else:
         if certificate and arithmetic not in ("auto", "exact"):
             raise InputError("a certificate needs --arithmetic exact")
-        trace = simcone.newton(
-            *problem, arithmetic="exact" if certificate else arithmetic, **options
-        )
-        report(trace, fields_of(trace, *names), inputs.notes, as_json, digits, latex=as_latex)
+        arithmetic = "exact" if certificate else arithmetic
+        shown = trace = simcone.newton(*problem, arithmetic=arithmetic, **options)
+        fields = fields_of(trace, *names)
+    report(shown, fields, inputs.notes, as_json, digits, latex=as_latex)
     if trace.status == "iteration_limit":
         raise typer.Exit(NOT_DECIDED)
     if certificate:

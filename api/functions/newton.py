@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from simcone.certificates.certificate import Certificate, projection_certificate
-from simcone.certificates.claims.cycle import cycle_certificate, gram_cycle_certificate
+from simcone.certificates.claims.cycle import cycle_certificate
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary, pattern_text
 from simcone.core.display.typeset import sympy_value
@@ -78,16 +78,13 @@ class NewtonTrace(Frozen, Displayable):
         """
         if self.arithmetic != "exact" or self.status == "iteration_limit":
             raise InputError("only a run in exact arithmetic that has ended has a certificate")
-        if isinstance(self._A, Gram):
-            if not self.cycle:
-                raise InputError(
-                    "this run on B = A'A converged, and only its cycles have certificates: that "
-                    "of a projection needs a rational A and z"
-                )
-            loop = self.iterates[-len(self.cycle) :]
-            return gram_cycle_certificate(self._A._entries, self._z, loop)
         if self.cycle:
             return cycle_certificate(self._A, self._z, self.iterates[-len(self.cycle) :])
+        if isinstance(self._A, Gram):
+            raise InputError(
+                "this run on B = A'A converged, and only its cycles have certificates: that "
+                "of a projection needs a rational A and z"
+            )
         x = RationalVector.of(self.iterates[-1]).positive_part()
         return projection_certificate(Problem(Generators(self._A), self._z), x)
 

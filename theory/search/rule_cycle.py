@@ -13,6 +13,7 @@ from simcone.core.display.summary import Summary, pattern_text
 from simcone.core.errors import InputError
 from simcone.core.exact.linear import to_flint
 from simcone.core.frozen import Frozen
+from simcone.core.gram import simplicial
 from simcone.core.input.options import as_point
 from simcone.core.ndarray import Array
 from simcone.core.state import State
@@ -28,7 +29,7 @@ from simcone.theory.rules import (
     rule_name,
     rule_title,
 )
-from simcone.theory.study import Pattern, simplicial
+from simcone.theory.study import Pattern
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -13,9 +13,8 @@ import numpy as np
 import scipy.linalg
 from flint import fmpq
 
+from simcone.certificates.claims.cycle import spectrum_bounds
 from simcone.core.errors import InputError, LimitError
-from simcone.core.exact.linear import to_flint
-from simcone.core.exact.spectrum import eigenvalue_bounds
 from simcone.core.floats.rounding import allows_underflow
 from simcone.core.input.options import check_tolerance
 from simcone.core.ndarray import Array
@@ -49,7 +48,7 @@ def sharp_cycle(condition: Any) -> Cycle:
     for period in range(3, MAX_PERIOD + 1):
         if _threshold(period) < target * _ROOM:
             for A, z, start in _proposals(period, target):
-                if (cycle := confirm(A, z, start)) and _is_below(cycle.A, square):
+                if (cycle := confirm(A, z, start)) and _is_below(cycle.A, limit):
                     return cycle
     raise LimitError(
         f"such a cycle exists, but the limit is period {MAX_PERIOD} in dimension {2 * MAX_PERIOD}, "
@@ -69,10 +68,9 @@ def _threshold(period: int) -> float:
     return (int(upper.p) / int(upper.q)) ** 0.5  # python-flint 0.7 has no float(fmpq)
 
 
-def _is_below(A: Array, square: fmpq) -> bool:
-    matrix = to_flint(A)
-    least, most = eigenvalue_bounds(matrix.transpose() * matrix, 24)
-    return bool(most < square * least)
+def _is_below(A: Array, limit: Fraction) -> bool:
+    least, most = spectrum_bounds(A)
+    return most < limit**2 * least
 
 
 def _extremal(k: int, margin: float, small: bool) -> tuple[Array, Array, Array]:

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from simcone.core.errors import InputError
+from simcone.core.exact.precision import working_precision
 from simcone.core.input.options import check_count
 
 if TYPE_CHECKING:
@@ -41,12 +42,9 @@ def of_period(period: int) -> Squared:
 
 def enclosure(ball: Callable[[], arb], bits: int) -> tuple[fmpq, fmpq]:
     """Rationals below and above the number that `ball` works out, to about `bits` bits."""
-    before, ctx.prec = ctx.prec, bits + 16
-    try:
+    with working_precision(bits + 16):
         value = ball()
         ends = value.lower().man_exp(), value.upper().man_exp()
-    finally:
-        ctx.prec = before
     lower, upper = (mantissa * fmpq(2) ** int(exponent) for mantissa, exponent in ends)
     return lower, upper
 
