@@ -21,7 +21,7 @@ class Problem:
     """z is a vector, or has a point in each column. Only one point has the forms below.
 
     Solvers and judges always work on {Ax}. Where the caller's cone is the polar of that, this
-    class alone swaps the two parts of z.
+    class swaps the two parts of z.
     """
 
     def __init__(self, A: Generators, z: Numbers) -> None:

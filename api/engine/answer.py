@@ -68,6 +68,15 @@ def answer_in_doubles(
     return Answer(region.doubles.clipped(x), finite(point), polar, support, given.floats())
 
 
+def answer_by_rounding(
+    problem: Problem, x: RationalVector, Ax: Array, residual: Array, multipliers: RationalVector
+) -> Answer:
+    """The same from exact coefficients."""
+    doubles = x.floats()
+    underflowed = (doubles == 0) & np.logical_and(*problem.region.freedom(x))
+    return answer_in_doubles(problem, doubles, Ax, residual, multipliers, underflowed)
+
+
 def answer_from_scaled(
     problem: Problem,
     x: Array,

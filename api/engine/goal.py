@@ -20,8 +20,8 @@ class Goal(ABC, Generic[Row]):
     place: ClassVar[str] = "column {} of z"  # how an error names one of many points
 
     @abstractmethod
-    def blank(self, problem: Problem) -> Table[Row]:
-        """A table with room for each point."""
+    def blank(self, problem: Problem) -> Row:
+        """The columns of a `Table`, with room for each point."""
 
     @abstractmethod
     def in_kernels(self, problem: Problem, table: Table[Row], sharing: Sharing) -> None:
@@ -41,6 +41,10 @@ class Goal(ABC, Generic[Row]):
 
     def budget(self) -> Budget:
         return Budget()
+
+    def storable(self, row: Row) -> Row:
+        """The row in the number types of the columns."""
+        return row
 
     def failure(
         self, problem: Problem, table: Table[Row], failures: dict[int, ConvergenceError]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from simcone.core.errors import ConvergenceError, InputError
 from simcone.core.exact.shapes import Shape
 from simcone.core.floats.rounding import allows_underflow
@@ -13,7 +15,7 @@ from simcone.engine.ladders.cone import ConeLadder
 from simcone.engine.ladders.ladder import Ladder
 from simcone.engine.ladders.polyhedron import PolyhedronLadder
 from simcone.engine.ladders.shape import ShapeLadder
-from simcone.engine.table import Row
+from simcone.engine.table import Row, Table
 from simcone.solvers.budget import Budget
 
 _QUIETLY = Sharing()
@@ -25,12 +27,13 @@ def run(goal: Goal[Row], problem: Problem, sharing: Sharing = _QUIETLY) -> Row:
 
     If the solver fails on a point, the others are still solved, and the error carries them all.
     """
-    table, failures = goal.blank(problem), {}
+    table, failures = Table(problem, partial(goal.blank, problem)), {}
     goal.in_kernels(problem, table, sharing)
     for j in table.undecided():
         point, own = problem.column(j), goal.column(j)
         try:
-            table.put(j, own.reach(ladder_for(point, own.start(point), own.budget())))
+            ladder = ladder_for(point, own.start(point), own.budget())
+            table.put(j, own.reach(ladder), goal.storable)
         except ConvergenceError as error:
             failures[j] = error
         except InputError as error:

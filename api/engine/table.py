@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -14,29 +16,31 @@ Row = TypeVar("Row")
 
 
 class Table(Generic[Row]):
-    """`columns` is a row whose fields have the points along their last axis.
+    """One point is a batch of one. `by_kernels` masks the points that the kernels have decided."""
 
-    A field is an array, a list, a named tuple of such, or a string or None that all points share.
-    One point is a batch of one.
-    """
-
-    def __init__(self, problem: Problem, columns: Row) -> None:
-        self.columns, self.is_batch = columns, problem.z.count is not None
-        self.is_done = np.zeros(problem.count, dtype=bool)
+    def __init__(self, problem: Problem, blank: Callable[[], Row]) -> None:
+        self._blank, self.is_batch = blank, problem.z.count is not None
+        self.by_kernels = np.zeros(problem.count, dtype=bool)
         self._only: Row | None = None
 
-    def undecided(self) -> list[int]:
-        return (~self.is_done).nonzero()[0].tolist()
+    @cached_property
+    def columns(self) -> Row:
+        """A row whose fields have the points along their last axis.
 
-    def put(self, j: int, row: Row) -> None:
+        A field is an array, a list, a named tuple of such, or a string or None that all points
+        share. For a point that the kernels decline, it holds rubbish until `put`.
+        """
+        return self._blank()
+
+    def undecided(self) -> list[int]:
+        return (~self.by_kernels).nonzero()[0].tolist()
+
+    def put(self, j: int, row: Row, storable: Callable[[Row], Row]) -> None:
         """The row of a single point is kept as it is, with any exact numbers."""
         if self.is_batch:
-            _write(self.columns, j, self.storable(row))
+            _write(self.columns, j, storable(row))
         else:
             self._only = row
-
-    def storable(self, row: Row) -> Row:
-        return row
 
     def placed(self, error: InputError, place: str) -> InputError:
         return type(error)(f"{place}: {error}") if self.is_batch else error

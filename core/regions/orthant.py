@@ -27,7 +27,7 @@ class Orthant(Region):
     has_floats = False
 
     def __init__(self, m: int) -> None:
-        zeros, every = Numbers(np.zeros(m)), np.ones(m, dtype=bool)
+        zeros, every = Numbers(np.broadcast_to(0.0, m)), np.ones(m, dtype=bool)
         super().__init__(zeros, zeros, every, ~every, Numbers(np.zeros((0, m))), _NO_ENTRIES)
 
     def __reduce__(self) -> tuple[Any, ...]:

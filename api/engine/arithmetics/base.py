@@ -45,7 +45,7 @@ class ProjectionGoal(Goal[Solved]):
     is_exact: ClassVar[bool] = False
     moves_data: ClassVar[bool] = False  # then the bound is on that, and not on the point
     has_digits: ClassVar[bool] = False
-    suits_kernels: ClassVar[bool] = False
+    suits_kernels: ClassVar[bool] = False  # they may still decline a set or a point
 
     digits: int = 50
     method: str = "auto"
@@ -77,16 +77,14 @@ class ProjectionGoal(Goal[Solved]):
         problem.require_rational(offer_arithmetic=True)
         return problem
 
-    def blank(self, problem: Problem) -> Table[Solved]:
+    def blank(self, problem: Problem) -> Solved:
         (n, m), count = problem.A.shape, problem.count
         heights = m, n, n, problem.region.f.shape[0]
         x, point, polar, multipliers = (self._blank_vectors(h, count) for h in heights)
         answer = Answer(x, point, polar, np.zeros((m, count), bool, "F"), multipliers)
         steps, finishing = np.zeros(count, int), np.zeros(count, int)
         bounds, terms, rungs = np.zeros(count), np.zeros(count), [RUNG] * count
-        return Table(
-            problem, Solved(answer, bounds, rungs, steps, compiled.METHOD, finishing, terms)
-        )
+        return Solved(answer, bounds, rungs, steps, compiled.METHOD, finishing, terms)
 
     def _blank_vectors(self, height: int, count: int) -> Any:
         return np.zeros((height, count), order="F" if self.suits_kernels else "C")

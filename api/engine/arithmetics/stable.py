@@ -24,6 +24,7 @@ class StableGoal(ProjectionGoal):
     moves_data = suits_kernels = True
 
     def climb(self, ladder: Ladder) -> Solved:
+        """The ladder of a shape has no way of its own."""
         return ladder.stable_answer() or _by_rounding(ladder)
 
     def headline(self, answer: str, bound: Any) -> str:

@@ -11,7 +11,7 @@ from simcone.certificates.bounds.enclosure import Enclosure
 from simcone.certificates.bounds.floating import RUNG
 from simcone.core.display.summary import bound_text
 from simcone.core.exact.rational import RationalVector, round_up
-from simcone.engine.answer import Solved, answer_in_doubles
+from simcone.engine.answer import Solved, answer_by_rounding, answer_in_doubles
 from simcone.engine.arithmetics.base import ProjectionGoal
 from simcone.engine.ladders.ladder import Ladder
 
@@ -37,10 +37,9 @@ class VerifiedGoal(ProjectionGoal):
 
         with ladder.past_floats():
             best = next(filter(is_enough, ladder.enclosures(floats=False)))
-        x, Ax, residual = best.x.floats(), best.centre, problem.exact_z - best.centre
-        underflowed = (x == 0) & np.logical_and(*problem.region.freedom(best.x))
-        answer = answer_in_doubles(
-            problem, x, Ax.floats(), residual.floats(), best.multipliers, underflowed
+        Ax, residual = best.centre, problem.exact_z - best.centre
+        answer = answer_by_rounding(
+            problem, best.x, Ax.floats(), residual.floats(), best.multipliers
         )
         rounding = RationalVector.of(answer.point) - problem.point_from(Ax)
         return Solved(answer, round_up(rounding.norm_bounds()[1] + best.radius), best.proof)

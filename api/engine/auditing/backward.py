@@ -10,6 +10,7 @@ import numpy as np
 
 from simcone.core.display.summary import bound_text
 from simcone.core.generators import Generators
+from simcone.core.ndarray import Array
 from simcone.core.problem import Problem
 from simcone.engine.auditing.base import AuditGoal
 from simcone.engine.kernels.auditing import ask
@@ -21,14 +22,14 @@ from simcone.engine.table import Table
 class BackwardGoal(AuditGoal[Any]):
     """A proved upper bound; inf if nothing feasible has the signs of x."""
 
-    def blank(self, problem: Problem) -> Table[Any]:
-        return Table(problem, np.zeros(problem.count))
+    def blank(self, problem: Problem) -> Array:
+        return np.zeros(problem.count)
 
     def in_kernels(self, problem: Problem, table: Table[Any], sharing: Sharing) -> None:
         if found := ask("BACKWARD_ERROR", problem, self.given, sharing):
-            table.columns[:], table.is_done = found.upper, found.is_decided
+            table.columns[:], table.by_kernels = found.upper, found.is_decided
 
-    def judge(self, ladder: Ladder) -> float:
+    def climb(self, ladder: Ladder) -> float:
         is_infinite = (np.abs(self.given.values) == math.inf).any()
         return math.inf if is_infinite else ladder.backward_error(self.given)
 

@@ -26,7 +26,7 @@ class AuditGoal(Goal[Row]):
     _of_zeros: list[Row] = field(default_factory=list, kw_only=True)
 
     @abstractmethod
-    def judge(self, ladder: Ladder) -> Row: ...
+    def climb(self, ladder: Ladder) -> Row: ...
 
     def column(self, j: int) -> Self:
         return replace(self, given=self.given.column(j))
@@ -36,7 +36,7 @@ class AuditGoal(Goal[Row]):
 
     def reach(self, ladder: Ladder) -> Row:
         if self.given.values.any() or ladder.problem.z.values.any():
-            return self.judge(ladder)
+            return self.climb(ladder)
         if not self._of_zeros:
-            self._of_zeros.append(self.judge(ladder))
+            self._of_zeros.append(self.climb(ladder))
         return self._of_zeros[0]

@@ -45,10 +45,10 @@ class CoefficientGoal(AuditGoal[CoefficientProof]):
 
     underflowed: Any = False
 
-    def blank(self, problem: Problem) -> Table[CoefficientProof]:
+    def blank(self, problem: Problem) -> CoefficientProof:
         count = problem.count
         bounds = np.zeros((problem.A.shape[1], count), order="F")
-        return Table(problem, CoefficientProof(bounds, np.zeros(count, bool), [None] * count))
+        return CoefficientProof(bounds, np.zeros(count, bool), [None] * count)
 
     def in_kernels(
         self, problem: Problem, table: Table[CoefficientProof], sharing: Sharing
@@ -57,7 +57,7 @@ class CoefficientGoal(AuditGoal[CoefficientProof]):
             table.columns = CoefficientProof(
                 found.entries, found.face_correct, found.unique.tolist()
             )
-            table.is_done = found.is_decided & ~np.atleast_1d(self.underflowed).any(axis=0)
+            table.by_kernels = found.is_decided & ~np.atleast_1d(self.underflowed).any(axis=0)
 
     def column(self, j: int) -> Self:
         mask = self.underflowed[:, j] if np.ndim(self.underflowed) == 2 else self.underflowed
@@ -65,10 +65,10 @@ class CoefficientGoal(AuditGoal[CoefficientProof]):
 
     def start(self, problem: Problem) -> Array:
         pattern = super().start(problem)
-        pattern[self.underflowed] = FREE
+        np.copyto(pattern, FREE, casting="unsafe", where=self.underflowed)
         return pattern
 
-    def judge(self, ladder: Ladder) -> CoefficientProof:
+    def climb(self, ladder: Ladder) -> CoefficientProof:
         """A coefficient past the range of doubles has no bound, but the others keep theirs."""
         is_infinite = np.abs(self.given.values) == math.inf
         x = RationalVector.of(np.where(is_infinite, 0, self.given.values))

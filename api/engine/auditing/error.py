@@ -49,11 +49,6 @@ class Judgement(NamedTuple):
     face: Array
 
 
-class _Judgements(Table[Judgement]):
-    def storable(self, row: Judgement) -> Judgement:
-        return row._replace(lower=round_down(row.lower), upper=round_up(row.upper))
-
-
 @dataclass(frozen=True)
 class ErrorGoal(AuditGoal[Judgement]):
     """Climbs until the bounds are tight, and any `limit` on the error is decided."""
@@ -61,14 +56,16 @@ class ErrorGoal(AuditGoal[Judgement]):
     kind: str = "coefficients"  # or "point"
     limit: Fraction | None = None
 
-    def blank(self, problem: Problem) -> Table[Judgement]:
+    def blank(self, problem: Problem) -> Judgement:
         count, shape = problem.count, (problem.A.shape[1], problem.count)
         within = None if self.limit is None else np.zeros(count, dtype=bool)
         (lower, upper), correct = np.zeros((2, count)), np.full(count, None, dtype=object)
         extra, missing = np.zeros((2, *shape), dtype=bool)
         face: Array = np.zeros(shape, problem.region.pattern_type)
-        columns = Judgement(lower, upper, within, correct, extra, missing, [RUNG] * count, face)
-        return _Judgements(problem, columns)
+        return Judgement(lower, upper, within, correct, extra, missing, [RUNG] * count, face)
+
+    def storable(self, row: Judgement) -> Judgement:
+        return row._replace(lower=round_down(row.lower), upper=round_up(row.upper))
 
     def in_kernels(self, problem: Problem, table: Table[Judgement], sharing: Sharing) -> None:
         of_point = problem.oriented("POINT_ERROR", "POLAR_ERROR")[0]
@@ -78,7 +75,11 @@ class ErrorGoal(AuditGoal[Judgement]):
         if (found := ask(question, problem, self.given, sharing, below)) is None:
             return
         judged, marks, flags = table.columns, found.entries, compiled.judge
-        table.is_done, judged.lower[:], judged.upper[:] = found.is_decided, found.lower, found.upper
+        table.by_kernels, judged.lower[:], judged.upper[:] = (
+            found.is_decided,
+            found.lower,
+            found.upper,
+        )
         if self.limit is not None:
             judged.within[:] = found.upper <= below
         if self.kind == "point":
@@ -94,7 +95,7 @@ class ErrorGoal(AuditGoal[Judgement]):
             return np.zeros(problem.A.shape[1], dtype=bool)
         return super().start(problem)
 
-    def judge(self, ladder: Ladder) -> Judgement:
+    def climb(self, ladder: Ladder) -> Judgement:
         candidate = Candidate(ladder.problem, self.kind, self.given)
         for enclosure in ladder.enclosures(known=_if_solution(ladder.problem, candidate)):
             lower, upper, within = self._error(candidate, enclosure)

@@ -43,7 +43,7 @@ def project_in_kernels(
             multipliers[:, part] = per_multiplier * facts[judge.MULTIPLIER] + 0.0
         found.bound[part], found.steps[part] = facts[judge.BOUND], facts[judge.STEPS]
         found.largest_term[part] = facts[judge.LARGEST_TERM]
-        table.is_done[part] = is_done = facts[judge.BOUND] < math.inf
+        table.by_kernels[part] = is_done = facts[judge.BOUND] < math.inf
         return int(np.count_nonzero(is_done))
 
     in_chunks(solve, problem, sharing)

@@ -20,7 +20,7 @@ from simcone.core.forms.residual import Residual, on_all_columns
 from simcone.core.forms.scaled import Unit
 from simcone.core.ndarray import Array
 from simcone.core.regions.box import FREE, free_in
-from simcone.engine.answer import Answer, answer_in_doubles
+from simcone.engine.answer import Answer, answer_by_rounding
 from simcone.engine.ladders.many_solutions import nearby_solution
 from simcone.engine.ladders.matrix import MatrixLadder
 from simcone.engine.ladders.stable_fit import (
@@ -46,8 +46,8 @@ class PolyhedronLadder(MatrixLadder):
             scaled.as_given(part.high[scaled.own_rows], Unit.LENGTH)
             for part in (residual.point, residual.r)
         )
-        x = found.standing.given(scaled).floats()
-        return answer_in_doubles(self.problem, x, Ax, r, found.multipliers(scaled))
+        x = found.standing.given(scaled)
+        return answer_by_rounding(self.problem, x, Ax, r, found.multipliers(scaled))
 
     def _stable_fit(self, proposal: Proposal) -> StableFit | None:
         """What is rounded is an exactly feasible point near the refined one."""

@@ -233,3 +233,13 @@ def test_coefficients_are_accurate_when_z_is_nearly_in_the_polar_cone(arithmetic
         Z = away + A @ rng.uniform(-0.3, 1, (5, count)) * 10 ** rng.uniform(-9, -2)
         result = simcone.project(A, Z, arithmetic=arithmetic)
         assert (result.coefficient_bounds <= 1e-9 * result.coefficients.max(axis=0)).all()
+
+
+@pytest.mark.parametrize("make", [simcone.Cone, lambda A: simcone.Polyhedron(A, bounds=(0, 1))])
+@pytest.mark.parametrize(
+    ("A", "z"), [([[1e200]], [1e-200]), ([[1e250, -1e250], [0, 1e230]], [0, 1e-200])]
+)
+def test_a_coefficient_that_underflows_stays_in_the_face_on_each_rung(make, A, z):
+    result = simcone.project(make(A), z)
+    assert not result.coefficients.any()
+    assert (result.face, result.face_proved) == (tuple(range(len(z))), True)
