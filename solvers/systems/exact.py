@@ -150,7 +150,7 @@ class DyadicSystem(ExactSystem):
         )
 
 
-class GramSystem:
+class NormalEquationsSystem:
     """Exact steps on the normal equations alone, whose cost does not grow with the height of A."""
 
     def __init__(self, equations: NormalEquations) -> None:

@@ -32,7 +32,7 @@ from simcone.engine.ladders.stable_fit import STABLE_TARGET, StableFit, depths_f
 from simcone.solvers.budget import Budget
 from simcone.solvers.safeguarded import Proposal, safeguarded, solve_float
 from simcone.solvers.systems.base import SingularFace
-from simcone.solvers.systems.exact import GramSystem
+from simcone.solvers.systems.exact import NormalEquationsSystem
 from simcone.solvers.systems.refined import DEPTH, refine
 
 _TALL = 2  # rows for each generator, from which the normal equations are the smaller problem
@@ -52,7 +52,7 @@ class ConeLadder(MatrixLadder):
         suits = n >= _TALL * m > 0 and not (isinstance(A, Implicit) and n * m > MAX_EXACT_ENTRIES)
         if not suits or (equations := normal_equations(A, z)) is None:
             return super()._confirmed_answer()
-        system = GramSystem(equations)
+        system = NormalEquationsSystem(equations)
         x = system.coefficients(safeguarded(system, self.pattern, self.budget))
         require_conditions(check_slack(x, equations.slack(x)))
         return exact_answer(self.problem, Solution(x, x.support()), *point_and_residual(A, z, x))

@@ -14,7 +14,7 @@ from simcone.core.input.arrays import as_numbers
 from simcone.engine.ladders.cone import ConeLadder
 from simcone.functions.polyhedron import problem_of
 from simcone.solvers.budget import Budget
-from simcone.solvers.systems.exact import GramSystem
+from simcone.solvers.systems.exact import NormalEquationsSystem
 
 
 def equations_of(A, z):
@@ -49,7 +49,9 @@ def test_any_first_face_leads_to_the_projection():
 
 @pytest.mark.parametrize("x", [[0], [-1], [3]])
 def test_a_wrong_solver_is_caught(monkeypatch, x):
-    monkeypatch.setattr(GramSystem, "coefficients", lambda *_: RationalVector.of(exact(x)))
+    monkeypatch.setattr(
+        NormalEquationsSystem, "coefficients", lambda *_: RationalVector.of(exact(x))
+    )
     with pytest.raises(simcone.SimconeError, match="its exact answer fails"):
         simcone.project([[1], [1]], [1, 2])
 
