@@ -73,16 +73,19 @@ Definition check_projection m n A z x :=
   all n (fun j => Qle_bool 0 (entry x j) && Qle_bool (entry w j) 0
                   && (is_zero (entry x j) || is_zero (entry w j)))%bool.
 
-(** If the check succeeds, Ax is the projection of z onto the cone of A. *)
+(** If the check succeeds, x ≥ 0 and Ax is the projection of z onto the cone of A. *)
 Theorem check_projection_sound m n A z x : check_projection m n A z x = true ->
-  is_projection m (cone m n (mat A)) (vec z) (mulv n (mat A) (vec x)).
+  is_solution m n (mat A) (vec z) (vec x).
 Proof.
-  intros H. apply moreau_conditions. intros j Hj. rewrite <- (residual_ok m n) by easy.
-  apply (fun H => all_ok _ _ H j Hj) in H. set (w := residual m n A z x) in *.
-  apply andb_prop in H as [[X W]%andb_prop Z%Bool.orb_prop].
-  pose proof (Qle_bool_ok 0 (entry x j)) as X'. pose proof (Qle_bool_ok (entry w j) 0) as W'.
-  rewrite X in X'. rewrite W in W'. rewrite (is_zero_ok 0) in X', W' by easy.
-  repeat split; try easy. unfold vec. destruct Z as [->%is_zero_ok | ->%is_zero_ok]; ring.
+  intros H. unfold check_projection in H. set (w := residual m n A z x) in *.
+  assert (M : forall j, (j < n)%nat -> 0 <= vec x j /\ vec w j <= 0 /\ vec w j * vec x j = 0).
+  { intros j Hj. apply (fun H => all_ok _ _ H j Hj) in H.
+    apply andb_prop in H as [[X W]%andb_prop Z%Bool.orb_prop].
+    pose proof (Qle_bool_ok 0 (entry x j)) as X'. pose proof (Qle_bool_ok (entry w j) 0) as W'.
+    rewrite X in X'. rewrite W in W'. rewrite (is_zero_ok 0) in X', W' by easy.
+    repeat split; try easy. unfold vec. destruct Z as [->%is_zero_ok | ->%is_zero_ok]; ring. }
+  split; [intros j Hj; now apply M|].
+  apply moreau_conditions. intros j Hj. rewrite <- (residual_ok m n) by easy. now apply M.
 Qed.
 
 (** ** Cycles *)
