@@ -6,19 +6,19 @@ From Simcone Require Export Cones Bounds Norms.
 
 (** Moreau's conditions on the coefficients x and the residual r.  The slack of column j,
     [dot m (column A j) r], is [mulv m (transpose A) r j] by definition. *)
-Definition complementary m n (A : matrix) (r x : vector) := forall j, (j < n)%nat ->
+Definition optimal m n (A : matrix) (r x : vector) := forall j, (j < n)%nat ->
   0 <= x j /\ dot m (column A j) r <= 0 /\ dot m (column A j) r * x j = 0.
 
-Lemma complementary_solution m n A z x :
-  complementary m n A (vsub z (mulv n A x)) x -> is_solution m n A z x.
+Lemma optimal_solution m n A z x :
+  optimal m n A (vsub z (mulv n A x)) x -> is_solution m n A z x.
 Proof. intros H. split; [intros j Hj; now apply H | now apply moreau_conditions]. Qed.
 
-Lemma complementary_ext m n A r r' x :
-  equal m r' r -> complementary m n A r x -> complementary m n A r' x.
+Lemma optimal_ext m n A r r' x :
+  equal m r' r -> optimal m n A r x -> optimal m n A r' x.
 Proof. intros E H j Hj. rewrite (dot_ext m _ (column A j) r' r) by easy. now apply H. Qed.
 
-Lemma complementary_monotone m n A r x r' x' :
-  complementary m n A r x -> complementary m n A r' x' ->
+Lemma optimal_monotone m n A r x r' x' :
+  optimal m n A r x -> optimal m n A r' x' ->
   0 <= dot m (vsub r r') (mulv n A (vsub x x')).
 Proof.
   intros H H'. rewrite dot_transpose. apply sum_nonneg. intros j Hj.
@@ -33,12 +33,12 @@ Variables (m n : nat) (A : matrix) (z : vector).
 Let a := column A n.
 Let residual (x : vector) t : vector := fun i => z i - mulv n A x i - t * a i.
 
-Lemma append_coefficient x t : complementary m n A (residual x t) x ->
+Lemma append_coefficient x t : optimal m n A (residual x t) x ->
   0 <= t -> dot m a (residual x t) <= 0 -> dot m a (residual x t) * t = 0 ->
-  exists y, complementary m (S n) A (vsub z (mulv (S n) A y)) y.
+  exists y, optimal m (S n) A (vsub z (mulv (S n) A y)) y.
 Proof.
   intros H Ht Slack Orth. pose (y j := if Nat.eq_dec j n then t else x j).
-  exists y. apply (complementary_ext _ _ _ (residual x t)).
+  exists y. apply (optimal_ext _ _ _ (residual x t)).
   - intros i _. change (z i - (mulv n A y i + a i * y n) = residual x t i).
     rewrite (mulv_ext n A y x); unfold residual, y.
     + destruct Nat.eq_dec; [ring | easy].
@@ -46,11 +46,11 @@ Proof.
   - intros j Hj. unfold y. destruct Nat.eq_dec as [->|]; [easy | apply H; lia].
 Qed.
 
-Hypothesis IH : forall A z, exists x, complementary m n A (vsub z (mulv n A x)) x.
+Hypothesis IH : forall A z, exists x, optimal m n A (vsub z (mulv n A x)) x.
 
 (** If the last coefficient may have either sign, project its column out of z and the others. *)
 Lemma free_coefficient : dot m a a <> 0 ->
-  exists x t, complementary m n A (residual x t) x /\ dot m a (residual x t) = 0.
+  exists x t, optimal m n A (residual x t) x /\ dot m a (residual x t) = 0.
 Proof.
   intros Ha. pose (part v := dot m a v / dot m a a).
   pose (A' i j := A i j - part (column A j) * a i). pose (z' i := z i - part z * a i).
@@ -59,7 +59,7 @@ Proof.
   { rewrite (dot_lin m a 1 (vsub z (mulv n A x)) (- t) a), dot_sub_r
       by (intros; unfold residual, vsub; ring).
     unfold t, part. now field. }
-  split; [|easy]. apply (complementary_ext _ _ _ _ (residual x t)) in H.
+  split; [|easy]. apply (optimal_ext _ _ _ _ (residual x t)) in H.
   - intros j Hj. replace (dot m (column A j) _) with (dot m (column A' j) (residual x t)); auto.
     rewrite !(dot_comm m _ (residual x t)) in *.
     rewrite (dot_lin m _ 1 (column A j) (- part (column A j)) a), Orth;
@@ -73,16 +73,16 @@ Qed.
 
 (** Solve without the last column.  If its slack is then positive, free its coefficient:
     by monotonicity, that comes out nonnegative. *)
-Lemma add_column : exists y, complementary m (S n) A (vsub z (mulv (S n) A y)) y.
+Lemma add_column : exists y, optimal m (S n) A (vsub z (mulv (S n) A y)) y.
 Proof.
   destruct (IH A z) as [x H]. set (r := residual x 0).
-  apply (complementary_ext _ _ _ _ r) in H; [|intros i _; unfold r, residual, vsub; ring].
+  apply (optimal_ext _ _ _ _ r) in H; [|intros i _; unfold r, residual, vsub; ring].
   destruct (Rle_lt_dec (dot m a r) 0) as [|Slack].
   { apply (append_coefficient x 0); fold r; easy || lra. }
   destruct free_coefficient as (x' & t & H' & Orth).
   { intros Z. rewrite dot_comm, dot_zero in Slack; [lra | apply dot_definite; lra]. }
   apply (append_coefficient x' t); try easy; rewrite ?Orth; try lra.
-  pose proof (complementary_monotone _ _ _ _ _ _ _ H H') as Mono.
+  pose proof (optimal_monotone _ _ _ _ _ _ _ H H') as Mono.
   set (d := vsub r (residual x' t)) in *. pose proof (dot_nonneg m d).
   rewrite (dot_lin m d (-1) d t a), (dot_comm m d a) in Mono
     by (intros; rewrite mulv_sub; unfold d, r, vsub, residual; ring).
@@ -91,14 +91,14 @@ Qed.
 
 End Last_column.
 
-Lemma complementary_exists m n : forall A z,
-  exists x, complementary m n A (vsub z (mulv n A x)) x.
+Lemma optimal_exists m n : forall A z,
+  exists x, optimal m n A (vsub z (mulv n A x)) x.
 Proof. induction n; intros A z; [now exists z | now apply add_column]. Qed.
 
 Theorem projection_exists : Projection_exists.
 Proof.
-  intros m n A z. destruct (complementary_exists m n A z) as [x H].
-  exists x. now apply complementary_solution.
+  intros m n A z. destruct (optimal_exists m n A z) as [x H].
+  exists x. now apply optimal_solution.
 Qed.
 
 (** ** What holds of every projection *)
@@ -110,12 +110,12 @@ Proof.
 Qed.
 
 Lemma projection_coefficients m n A z p : is_projection m (cone m n A) z p ->
-  exists x, equal m p (mulv n A x) /\ complementary m n A (vsub z p) x.
+  exists x, equal m p (mulv n A x) /\ optimal m n A (vsub z p) x.
 Proof.
-  intros P. destruct (complementary_exists m n A z) as [x H]. exists x.
+  intros P. destruct (optimal_exists m n A z) as [x H]. exists x.
   assert (E : equal m p (mulv n A x)).
-  { now apply (projection_unique _ _ _ _ _ P), complementary_solution. }
-  split; [easy|]. revert H. apply complementary_ext. intros i Hi. unfold vsub. now rewrite E.
+  { now apply (projection_unique _ _ _ _ _ P), optimal_solution. }
+  split; [easy|]. revert H. apply optimal_ext. intros i Hi. unfold vsub. now rewrite E.
 Qed.
 
 (** Moreau's conditions are necessary. *)
