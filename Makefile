@@ -9,7 +9,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --config-settings editable_mode=
 # The tests of what the kernels take over, to be run without them too.
 BOTH_WAYS := $(foreach name,project nnls polyhedron certify,tests/api/functions/test_$(name).py)
 
-.PHONY: demo test test-general sanitize soundness kernel-soundness notebooks bench findings lint \
+.PHONY: demo test test-general sanitize soundness kernel-soundness notebooks bench findings proofs lint \
 	wheel-check clean
 
 demo: $(VENV)/.with-base
@@ -39,6 +39,9 @@ bench: $(VENV)/.with-bench
 
 findings: $(VENV)/.with-sdp
 	$(BIN)/python benchmarks/findings.py $(FLAGS)
+
+proofs: $(VENV)/.with-base
+	$(BIN)/python -m simcone.certificates.coq.assumptions
 
 lint: $(VENV)/.with-lint
 	$(BIN)/ruff check .

@@ -15,6 +15,7 @@ PUBLIC = "simcone", "simcone.certificates", "simcone.theory"
 # When another class moves or is renamed, change the right side of its row.
 INTERNAL = {
     "Answer": "simcone.engine.answer:Answer",
+    "CoqError": "simcone.certificates.coq.library:CoqError",
     "Convex": "simcone.core.exact.shapes:Convex",
     "Generators": "simcone.core.generators:Generators",
     "Judgement": "simcone.engine.auditing.error:Judgement",
@@ -22,6 +23,7 @@ INTERNAL = {
     "Monotone": "simcone.core.exact.shapes:Monotone",
     "Mpf": "simcone.core.state:_Mpf",
     "NotApplicable": "simcone.solvers.registry:NotApplicable",
+    "NotCovered": "simcone.certificates.coq.source:NotCovered",
     "Numbers": "simcone.core.exact.numbers:Numbers",
     "Orthant": "simcone.core.regions.orthant:Orthant",
     "PiRoot": "simcone.theory.statements.pi_roots:PiRoot",

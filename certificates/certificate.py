@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +12,9 @@ from typing import Any
 import numpy as np
 
 from simcone.certificates import checker
+from simcone.certificates.checker import check, load
+from simcone.certificates.coq.checking import check_in_coq
+from simcone.certificates.coq.source import theorem_of
 from simcone.core.atomic import PathLike, write_atomically
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary
@@ -23,9 +26,15 @@ from simcone.core.exact.rational import RationalVector
 from simcone.core.exact.shapes import Steps
 from simcone.core.forms.integers import NO_MULTIPLIERS
 from simcone.core.frozen import Frozen
+from simcone.core.input.options import check_choice
 from simcone.core.ndarray import Array
 from simcone.core.problem import Problem
 from simcone.core.regions.region import Region
+
+_CHECKERS: dict[str, Callable[[Any], tuple[bool | None, str]]] = {
+    "python": check,
+    "coq": check_in_coq,
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -56,6 +65,15 @@ class Certificate(Frozen, Displayable):
         """Write JSON, atomically."""
         write_atomically(path, self._json)
 
+    def to_coq(self) -> str:
+        """The source of a Coq theorem that states the claim, with its proof.
+
+        It is for a `projection`, `error-bound`, `backward-error` or `cycle`. Coq accepts it only if
+        the witness proves the claim; `verify(certificate, checker="coq")` tries that.
+        """
+        with _input_errors("certificate"):
+            return theorem_of(self.to_dict()).source()
+
     def _summary(self) -> Summary:
         version = int(self._json.partition('\n "version": ')[2][0])
         facts = {"version": version, "size": f"{len(self._json):,} bytes"}
@@ -64,26 +82,31 @@ class Certificate(Frozen, Displayable):
 
 @dataclass(frozen=True, repr=False)
 class Verdict(Frozen, Displayable):
-    """Truthy if the certificate proves its claim."""
+    """Truthy if the certificate proves its claim. `proved` is None if Coq could not decide."""
 
     _reads_doubles = False
 
-    proved: bool
+    proved: bool | None
     claim: str
     reason: str
 
     def __bool__(self) -> bool:
-        return self.proved
+        return bool(self.proved)
 
     def _summary(self) -> Summary:
-        return Summary(f"{'Proved' if self else 'Refuted'}: {self.reason}")
+        word = {True: "Proved", False: "Refuted", None: "Not decided"}[self.proved]
+        return Summary(f"{word}: {self.reason}")
 
 
-def verify(certificate_or_path: Certificate | Mapping[str, Any] | PathLike) -> Verdict:
+def verify(
+    certificate_or_path: Certificate | Mapping[str, Any] | PathLike, *, checker: str = "python"
+) -> Verdict:
     """Run the stand-alone checker on a certificate, its parsed JSON, or its file.
 
+    With checker="coq", Coq proves the theorem of `Certificate.to_coq` instead.
     Raises InputError if the certificate is malformed.
     """
+    check_choice("checker", checker, tuple(_CHECKERS))
     source = certificate_or_path
     is_path = isinstance(source, str | os.PathLike)
     if not is_path and not isinstance(source, Certificate | Mapping):
@@ -92,8 +115,8 @@ def verify(certificate_or_path: Certificate | Mapping[str, Any] | PathLike) -> V
         if isinstance(source, Certificate):
             document = source.to_dict()
         else:
-            document = dict(source) if isinstance(source, Mapping) else checker.load(source)
-        proved, reason = checker.check(document)
+            document = dict(source) if isinstance(source, Mapping) else load(source)
+        proved, reason = _CHECKERS[checker](document)
     return Verdict(proved, document["claim"], reason)
 
 

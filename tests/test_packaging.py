@@ -21,7 +21,7 @@ def files_in(folder, *patterns):
 def test_the_build_takes_every_module_and_stub_and_nothing_else(tmp_path):
     command = [sys.executable, "setup.py", "--quiet", "build_py", "--build-lib", tmp_path]
     subprocess.run(command, cwd=ROOT, check=True)
-    wanted = "*.py", "*.pyi", "py.typed"
+    wanted = "*.py", "*.pyi", "*.v", "py.typed"
     expected = {"simcone" / file for file in files_in(ROOT / "api", *wanted)}
     for folder in ("core", "solvers", "certificates", "theory"):
         expected |= {Path("simcone", folder, file) for file in files_in(ROOT / folder, *wanted)}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import nullcontext
 from typing import Annotated
 
 import numpy as np
@@ -10,7 +11,7 @@ import typer
 import simcone
 from simcone.cli.constraints import ExceptFree, Free, Limits, Lower, Total, Upper
 from simcone.cli.inputs import Inputs, Json, Matrix, Point, SavedCertificate, with_inputs
-from simcone.cli.report import DONE, REFUTED, Latex, fields_of, report
+from simcone.cli.report import DONE, NOT_DECIDED, REFUTED, Latex, fields_of, report
 from simcone.cli.status import status, working
 from simcone.core.errors import InputError
 from simcone.files.table import Table
@@ -87,10 +88,14 @@ def _read(
 
 def verify(
     certificate: Annotated[str, typer.Argument(help="A certificate file.")],
+    coq: Annotated[
+        bool, typer.Option("--coq", help="Have Coq prove the claim, by its own proved checker.")
+    ] = False,
     as_json: Json = False,
     as_latex: Latex = False,
 ) -> None:
     """Check a certificate in integer arithmetic."""
-    verdict = simcone.verify(certificate)
+    with status("Checking in Coq, whose first run builds the library") if coq else nullcontext():
+        verdict = simcone.verify(certificate, checker="coq" if coq else "python")
     report(verdict, fields_of(verdict, "proved", "claim", "reason"), [], as_json, latex=as_latex)
-    raise typer.Exit(DONE if verdict else REFUTED)
+    raise typer.Exit({True: DONE, False: REFUTED, None: NOT_DECIDED}[verdict.proved])
