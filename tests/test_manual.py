@@ -87,13 +87,35 @@ def test_links(page):
         assert not anchor or anchor in anchors(path)
 
 
-def test_the_table_of_statements_names_real_functions_and_tests():
+def table_of_statements():
+    """For each row: its name, the module and function, the test file, and the cell for Coq."""
     table = (ROOT / "docs" / "theory.md").read_text("utf-8")
-    rows = re.findall(r"^\| `([\w-]+)` \|.*\| `(\w+)\.(\w+)` \| `(\w+\.py)` \|$", table, re.M)
+    return re.findall(r"^\| `([\w-]+)` \|.*\| `(\w+)\.(\w+)` \| `(\w+\.py)` \|(.*)\|$", table, re.M)
+
+
+def test_the_table_of_statements_names_real_functions_and_tests():
+    rows = table_of_statements()
     assert [row[0] for row in rows] == [row.name for row in simcone.theory.check_lemmas([[1]])]
-    for _, module, function, test in rows:
+    for _, module, function, test, _ in rows:
         assert hasattr(importlib.import_module(f"simcone.theory.statements.{module}"), function)
         assert (ROOT / "tests" / "theory" / "statements" / test).exists()
+
+
+def coq_names(folder, pattern):
+    files = (ROOT / "theory" / "coq" / folder).glob("*.v")
+    source = "\n".join(file.read_text("utf-8") for file in files)
+    code = re.sub(r"\(\*.*?\*\)", "", source, flags=re.S)
+    return set(re.findall(pattern, code, re.M))
+
+
+def test_each_row_of_the_table_names_statements_that_coq_proves():
+    stated = coq_names("statements", r"^Definition (\w+) :=")
+    proved = coq_names("proofs", r"^Theorem \w+ : (\w+)\.$")
+    for row, *_, cell in table_of_statements():
+        names = set(re.findall("`(.*?)`", cell))
+        assert names, row
+        assert names <= stated, row
+        assert names <= proved, row
 
 
 def test_every_public_function_is_in_the_manual():
