@@ -1,13 +1,6 @@
 (** * Moreau's theorem, and what it says of a simplicial cone *)
 
-From Simcone Require Export MatrixInverse FerreiraNemeth.
-
-Lemma projections_agree m K z p q :
-  is_projection m K z p -> is_projection m K z q -> equal m p q.
-Proof.
-  intros [Kp Hp] [Kq Hq]. destruct (Rle_dec (dist2 m z p) (dist2 m z q)); [now apply Hq|].
-  intros i Hi. symmetry. apply Hp; auto. lra.
-Qed.
+From Simcone Require Export MatrixInverse FerreiraNemeth Projection.
 
 (** A direction in which one can move from the projection, within K, leads no nearer to z. *)
 Lemma no_descent m K z p d : is_projection m K z p ->
@@ -62,7 +55,7 @@ Proof.
     + now apply HK.
   - intros [Px Py]. destruct (projection_splits m K K' z x HK Px) as [Polar Orth].
     rewrite dot_comm in Orth. assert (E : equal m y (vsub z x)).
-    { apply (projections_agree m K' z _ _ Py), (split_is_projection m K' z _ x); try easy.
+    { apply (projection_unique m K' z _ _ Py), (split_is_projection m K' z _ x); try easy.
       - intros i _. unfold vsub. ring.
       - now apply HK'.
       - apply HK, Px. }
@@ -75,19 +68,11 @@ Qed.
 (** A point v of the second polar is at an obtuse angle to v - P(v), so it equals P(v). *)
 Theorem mutually_polar : Mutually_polar.
 Proof.
-  intros m A v NS. split; [intros Kv w Pw; rewrite dot_comm; now apply Pw|]. intros H.
-  destruct (unique_solution m A (rhs m A v) NS) as (u & [Pp Pw]%moreau & _).
-  set (p := mulv m A (pos u)) in *. pose proof (H _ (proj1 Pw)) as Obtuse.
-  assert (Back : dot m (vsub v p) (fun i => - p i) <= 0).
-  { apply (no_descent m _ v p _ Pp). intros t Ht. exists (fun j => (1 - t) * pos u j). split.
-    - intros j _. pose proof (Rmax_r (u j) 0). unfold pos. nra.
-    - intros i _. rewrite (mulv_lin m A 1 (pos u) (- t) (pos u)) by (intros; ring).
-      unfold p. ring. }
-  assert (Forth : dot m (vsub v p) (fun i => - p i) = - dot m (vsub v p) p).
-  { rewrite (dot_lin m _ (-1) p 0 p) by (intros; ring). ring. }
-  exists (pos u). split; [intros; apply Rmax_r|]. intros i Hi.
-  apply Rminus_diag_uniq, (dot_definite m (vsub v p)); [|easy]. rewrite dot_comm in Obtuse.
-  rewrite (dot_lin m _ 1 v (-1) p) by (intros; unfold vsub; ring). lra.
+  intros m n A v. split; [intros Kv w Pw; rewrite dot_comm; now apply Pw|]. intros H.
+  destruct (projection_exists m n A v) as (x & Hx & [Polar%H Orth]%projection_moreau).
+  exists x. split; [easy|]. intros i Hi. rewrite dot_comm in Polar.
+  apply Rminus_diag_uniq, (dot_definite m (vsub v (mulv n A x))); [|easy].
+  rewrite dot_sub_r. lra.
 Qed.
 
 Lemma mulv_negated m N v i : mulv m (fun i j => - N i j) v i = mulv m N (fun j => - v j) i.

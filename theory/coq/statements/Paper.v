@@ -30,9 +30,9 @@ Definition Moreau_theorem :=
   (equal m z (vadd x y) /\ K x /\ K' y /\ dot m x y = 0
    <-> is_projection m K z x /\ is_projection m K' z y).
 
-(** It applies to a simplicial cone and its polar. *)
+(** It applies to the cone of any matrix and its polar. *)
 Definition Mutually_polar :=
-  forall m A v, nonsingular m A -> (cone m m A v <-> polar m (polar m (cone m m A)) v).
+  forall m n A v, cone m n A v <-> polar m (polar m (cone m n A)) v.
 
 (** The polar of the cone of A is { w : Aᵀw ≤ 0 }. *)
 Definition Polar_cone :=
