@@ -1,4 +1,4 @@
-(** * Checkers of certificates, run over Q and proved sound over R *)
+(** * Arithmetic over Q, proved sound over R, and the checker of projections *)
 
 From Coq Require Import List QArith Qreals.
 From Simcone Require Export Cones Claims.
@@ -50,10 +50,11 @@ Proof.
   apply Qlt_Rlt, Qnot_le_lt. rewrite <- Qle_bool_iff. congruence.
 Qed.
 
-(** Aᵀ(z - Ax), for A with m rows and n columns. *)
+(** Aᵀ(z - Ax), for A with m rows and n columns.  The difference does not use [qadd]: a zero in z
+    or Ax would give that entry its own denominator, and those would multiply in the last sum. *)
 Definition residual m n A z x :=
   let r := table m (fun i =>
-    let a := row A i in qadd (entry z i) (- qsum n (fun j => entry a j * entry x j))%Q) in
+    let a := row A i in (entry z i - qsum n (fun j => entry a j * entry x j))%Q) in
   table n (fun j => qsum m (fun i => entry (row A i) j * entry r i)%Q).
 
 Lemma residual_ok m n A z x : equal n (vec (residual m n A z x))
@@ -62,7 +63,7 @@ Proof.
   intros j Hj. unfold residual. rewrite table_ok, qsum_ok by easy.
   apply sum_ext. intros i Hi. rewrite Q2R_mult. f_equal.
   etransitivity; [now apply table_ok|]. cbv beta.
-  rewrite qadd_ok, Q2R_opp, qsum_ok. unfold vsub, Rminus. do 2 f_equal.
+  rewrite Q2R_minus, qsum_ok. unfold vsub. f_equal.
   apply sum_ext. intros. apply Q2R_mult.
 Qed.
 
@@ -86,54 +87,4 @@ Proof.
     repeat split; try easy. unfold vec. destruct Z as [->%is_zero_ok | ->%is_zero_ok]; ring. }
   split; [intros j Hj; now apply M|].
   apply moreau_conditions. intros j Hj. rewrite <- (residual_ok m n) by easy. now apply M.
-Qed.
-
-(** ** Cycles *)
-
-Definition qkeep m x y := table m (fun i => if Qle_bool (entry x i) 0 then 0%Q else entry y i).
-
-(** With p the kept part of y, the step says Aᵀ(z - Ap) = y - p. *)
-Definition check_step m A z x y :=
-  let p := qkeep m x y in let w := residual m m A z p in
-  all m (fun i => Qeq_bool (entry w i + entry p i) (entry y i)).
-
-Lemma check_step_ok m A z x y : check_step m A z x y = true ->
-  step m (gram m (mat A)) (rhs m (mat A) (vec z)) (vec x) (vec y).
-Proof.
-  intros H. assert (K : equal m (keep (vec x) (vec y)) (vec (qkeep m x y))).
-  { intros i Hi. unfold qkeep, keep. rewrite table_ok by easy.
-    pose proof (Qle_bool_ok (entry x i) 0) as X. rewrite (is_zero_ok 0) in X by easy.
-    destruct Qle_bool; [rewrite (is_zero_ok 0) by easy|]; unfold vec; signs. }
-  apply step_iff. intros i Hi. apply (fun H => all_ok _ _ H i Hi), Qeq_bool_eq, Qeq_eqR in H.
-  pose proof (residual_ok m m A z (qkeep m x y) i Hi) as W.
-  rewrite Q2R_plus in H. rewrite mulv_sub in W.
-  unfold gram, rhs. rewrite (mulv_ext _ _ _ _ _ K), mulv_sub_Id, mulv_mmul by easy.
-  unfold vec at 1 in W. change (vec y i) with (Q2R (entry y i)).
-  change (vec (qkeep m x y) i) with (Q2R (entry (qkeep m x y) i)). lra.
-Qed.
-
-(** The k iterates in xs follow each other, and each differs from the next. *)
-Definition check_cycle m A z k xs :=
-  ((0 <? k)%nat && all k (fun t =>
-     let x := row xs t in let y := row xs (S t mod k) in
-     check_step m A z x y &&
-     existsb (fun i => negb (Qeq_bool (entry x i) (entry y i))) (seq 0 m)))%bool.
-
-(** If the check succeeds, the method repeats xs for ever and finds no solution. *)
-Theorem check_cycle_sound m A z k xs :
-  check_cycle m A z k xs = true -> nonsingular m (mat A) ->
-  let B := gram m (mat A) in let c := rhs m (mat A) (vec z) in
-  let x t := mat xs (t mod k)%nat in
-  run m B c x /\ forall t, ~ solves m B c (x t).
-Proof.
-  intros [Hk%Nat.ltb_lt H]%andb_prop PD%gram_definite B c x.
-  assert (T : forall t, step m B c (x t) (x (S t)) /\ ~ equal m (x t) (x (S t))).
-  { intros t. apply all_ok with (i := (t mod k)%nat) in H; [|apply Nat.mod_upper_bound; lia].
-    replace (S (t mod k) mod k)%nat with (S t mod k)%nat in H
-      by (symmetry; apply (Nat.add_mod_idemp_r 1 t k); lia).
-    apply andb_prop in H as [St (i & Hi%in_seq & N)%existsb_exists].
-    split; [now apply check_step_ok|]. intros E. specialize (E i ltac:(lia)).
-    apply eqR_Qeq, Qeq_eq_bool in E. now rewrite E in N. }
-  split; [intros t; apply T|]. intros t Sol%solves_iff. destruct (T t) as [St N].
-  now apply N, (step_unique m B c PD (x t) (x t)).
 Qed.
