@@ -76,8 +76,9 @@ def _is_below(A: Array, limit: Fraction) -> bool:
 def _extremal(k: int, margin: float, small: bool) -> tuple[Array, Array, Array]:
     """S, d and a first iterate of a k-cycle of xⱼ + S·σⱼ₋₁xⱼ = d, with ‖S‖ → sₖ as margin → 0.
 
-    The profile ξ has equality in the key lemma, with its one zero moved to −margin. The circulant T
-    takes η to −ξ, up to a constant. The dimension is 2k; `small` gives 4, for k = 4.
+    The history ξ of one coordinate has equality in the key lemma, with its one zero moved to
+    −margin, and η is ξ times the signs one step before. The circulant T takes η to −ξ, up to a
+    constant. The dimension is 2k, which makes S symmetric; `small` gives 4, for k = 4.
     """
     r = _threshold(k)
     s = (r - 1) / (r + 1)
