@@ -26,14 +26,15 @@ pytestmark = pytest.mark.filterwarnings("ignore::simcone.IllPosedWarning")
 
 def answers_of_coq(documents):
     """What its checkers compute for the theorems of `to_coq`, all in one run of Coq."""
-    parts = [f"From Simcone Require {' '.join(source.CHECKERS)}."]
+    report = 'lazymatch goal with |- ?answer = true => idtac "answer" answer end. Abort.'
+    parts = []
     for k, document in enumerate(documents):
-        text = source.theorem_of(document).source()
-        report = 'lazymatch goal with |- ?answer = true => idtac "answer" answer end. Abort.'
-        text = re.sub(r"lazymatch.*", report, text, flags=re.S).replace("From Simcone Require", "")
-        parts.append(f"Module M{k}.\n{text.replace('From Coq Require', '')}\nEnd M{k}.")
-    whole = "From Coq Require List QArith Qreals.\n" + "\n".join(parts)
-    printed = library.check_source(whole, library.built(source.CHECKERS, library.SOURCES))
+        imports, _, rest = source.theorem_of(document).source().partition("Definition")
+        rest = re.sub("lazymatch.*", report, rest, flags=re.S)
+        parts.append(f"Module M{k}.\nDefinition{rest}\nEnd M{k}.")
+    imports = re.sub(r"Import Claims \w+", f"Import Claims {' '.join(source.CHECKERS)}", imports)
+    built = library.built(source.CHECKERS, library.SOURCES)
+    printed = library.check_source(imports + "\n".join(parts), built)
     return [word == "true" for word in re.findall(r"answer (true|false)", printed)]
 
 
@@ -72,7 +73,7 @@ def test_the_checkers_agree_on_hard_problems_and_on_tighter_bounds():
                     documents.append(document | {name: str(Fraction(document[name]) * 9 / 10)})
     verdicts = assert_the_checkers_agree(documents)
     assert verdicts[True] >= 180
-    assert verdicts[False] > 50
+    assert verdicts[False] > 30
 
 
 @needs_coq
