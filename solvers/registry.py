@@ -15,6 +15,7 @@ from simcone.core.problem import Problem
 from simcone.solvers.arithmetic import Arithmetic
 from simcone.solvers.budget import Budget
 from simcone.solvers.methods import (
+    damped_newton,
     dykstra,
     ekart_nemeth,
     lawson_hanson,
@@ -41,6 +42,7 @@ class Method(NamedTuple):
 
 NAMED = {
     "newton": Method(newton.solve, newton.DEFAULT_LIMIT, "independent"),
+    damped_newton.NAME: Method(damped_newton.solve, 100_000),
     "lemke": Method(lemke.solve, 100_000, warm=False),
     "revised-lemke": Method(revised_lemke.solve, 100_000, warm=False),
     "dykstra": Method(dykstra.solve, 20_000, iterative=True, warm=False),

@@ -10,12 +10,13 @@ import numpy as np
 from simcone.core.forms.scaled import Moderate, Unit
 from simcone.core.ndarray import Array
 from simcone.core.problem import Problem
-from simcone.solvers.arithmetic import Arithmetic
+from simcone.solvers.arithmetic import Arithmetic, Multiprecision
 from simcone.solvers.budget import Budget
 from simcone.solvers.systems.base import FaceSystem
 from simcone.solvers.systems.exact import DyadicSystem, ExactSystem
 from simcone.solvers.systems.floating import QRSystem
 from simcone.solvers.systems.normal import SturdySystem
+from simcone.solvers.systems.ridge import FloatRidgeSystem, ObjectRidgeSystem, RidgeSystem
 
 
 class Task:
@@ -38,6 +39,20 @@ class Task:
         if self.arithmetic.name == "exact":
             return ExactSystem(self._problem.integers)
         return DyadicSystem(self._problem.integers, 2 * self.arithmetic.bits)
+
+    @cached_property
+    def ridge_arithmetic(self) -> Arithmetic:
+        """In mp it has twice the bits, since the normal equations square the condition number."""
+        is_mp = self.arithmetic.name == "mp"
+        return Multiprecision(2 * self.arithmetic.bits) if is_mp else self.arithmetic
+
+    def ridge_system(self) -> RidgeSystem:
+        """To be made and used in the context of `ridge_arithmetic`."""
+        problem, arithmetic = self._problem, self.ridge_arithmetic
+        if arithmetic.name == "float":
+            return FloatRidgeSystem(problem.scaled)
+        A, z = arithmetic.array(problem.A.numbers), arithmetic.array(problem.z)
+        return ObjectRidgeSystem(A, z, arithmetic, ExactSystem(problem.integers).independent)
 
     @cached_property
     def _moderate(self) -> Moderate:

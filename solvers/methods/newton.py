@@ -51,4 +51,4 @@ def solve(task: Task) -> Any:
     for iterate in reversed(run.iterates):
         if iterate.violations == 0:
             return system.coefficients(iterate)
-    raise budget.failure("entered a cycle", "cycle")
+    raise budget.failure('entered a cycle; method="damped-newton" always ends', "cycle")

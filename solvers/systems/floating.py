@@ -84,7 +84,7 @@ class QRSystem(FloatSystem):
         if self.box:
             pinned = self.box.pinned(pattern)
             z, length = z - self.A.times(pinned), length + np.abs(pinned).sum()
-        inside, residual = _orthogonalize(Q, z)
+        inside, residual = orthogonalize(Q, z)
         if count := self.problem.equalities:
             noise = self._gap_noise(np.append(pinned, inside))
             image, multipliers = closing(Q[-count:].T, residual[-count:], self.softness, noise)
@@ -129,7 +129,7 @@ class QRSystem(FloatSystem):
         self._order, self._face = columns.tolist(), face.copy()
 
     def _insert(self, column: int) -> None:
-        inside, outside = _orthogonalize(self._Q, self.A.columns(np.array([column]))[:, 0])
+        inside, outside = orthogonalize(self._Q, self.A.columns(np.array([column]))[:, 0])
         height = math.sqrt(outside @ outside)
         if height <= self._smallest_sine * self.A.norms[column]:
             raise SingularFace
@@ -151,7 +151,7 @@ class QRSystem(FloatSystem):
         del self._order[position]
 
 
-def _orthogonalize(Q: Array, vector: Array) -> tuple[Array, Array]:
+def orthogonalize(Q: Array, vector: Array) -> tuple[Array, Array]:
     """(s, r) with vector = Qs + r and r ⊥ Q. The second pass removes the first one's rounding."""
     inside = product(Q.T, vector)
     outside = vector - product(Q, inside)

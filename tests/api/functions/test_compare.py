@@ -64,5 +64,5 @@ def test_the_command_exports_csv(cli):
     assert done.out.startswith("Fastest: lemke")
     rows = list(csv.DictReader(Path("t.csv").read_text().splitlines()))
     assert [row["status"] for row in rows] == ["cycle", "converged"]
-    assert len(cli("compare", "--family", "fathi", "--dimension", 3, "--json").json["rows"]) == 80
+    assert len(cli("compare", "--family", "fathi", "--dimension", 3, "--json").json["rows"]) == 90
     assert cli("project", "A.csv", "z.csv", "--method", "newton").status == 3
