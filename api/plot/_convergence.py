@@ -15,12 +15,19 @@ from simcone.functions.newton import newton_side_by_side
 from simcone.functions.project import project
 from simcone.plot._style import BLUE, GREEN, ORANGE, axes, legend_beside
 
+_STYLES = {
+    "float": {"color": ORANGE, "marker": "s", "markersize": 11},
+    "mp": {"color": GREEN, "marker": "^", "markersize": 8},
+    "exact": {"color": BLUE, "marker": "o", "markersize": 4},
+}
+
 
 @allows_underflow
 def convergence(A: Any, z: Any, x0: Any = None, *, digits: int = 30, ax: Any = None) -> Any:
     """‖xₖ − u‖ in float, mp and exact arithmetic, against the rate of the paper's theorem.
 
-    Errors far below those of the exact run are drawn in a grey band, on a compressed scale.
+    The scale is logarithmic throughout, with an error of 0 in a grey band below it. Where the last
+    drop dwarfs the steps before it, an inset magnifies those.
     """
     generators = generators_of(A)
     runs = newton_side_by_side(generators, z, x0, digits=digits)
@@ -32,19 +39,12 @@ def convergence(A: Any, z: Any, x0: Any = None, *, digits: int = 30, ax: Any = N
         for run in (runs.float, runs.mp, runs.exact)
     }
     bound, rate = _theorem(matrix, errors["exact"][0], max(map(len, errors.values())))
-    every = [e for logs in errors.values() for e in logs]
-    zero = _scale(ax, [e for e in errors["exact"] if e is not None] + bound, every)
-    styles = {"float": (ORANGE, "s", 11), "mp": (GREEN, "^", 8), "exact": (BLUE, "o", 4)}
+    zero = _scale(ax, [e for logs in errors.values() for e in logs] + bound)
     for name, logs in errors.items():
-        colour, marker, size = styles[name]
         label = f"mp, {digits} digits" if name == "mp" else name
-        ax.plot(
-            [zero if e is None else e for e in logs],
-            marker=marker,
-            markersize=size,
-            color=colour,
-            label=label,
-        )
+        ax.plot([zero if e is None else e for e in logs], label=label, **_STYLES[name])
+    if runs.exact.status == "converged":
+        _magnify(ax, [e for e in errors["exact"] if e is not None], bound)
     if bound:
         label = f"the theorem's bound:\n\N{MULTIPLICATION SIGN} {rate:.2g} at each step"
         ax.plot(bound, "--", color="black", label=label)
@@ -71,32 +71,41 @@ def _theorem(matrix: Array, first: float | None, count: int) -> tuple[list[float
     return [first + k * math.log10(rate) for k in range(count)], rate
 
 
-def _scale(ax: Any, main: list[float], every: list[float | None]) -> float:
-    """Give most of the height to the logarithms in `main`. Returns where an error of 0 goes."""
-    finite = [e for e in every if e is not None] + main or [0.0]
-    top = math.floor(max(finite)) + 1
-    knee = min(math.floor(min(main or finite) - 0.1), top - 1)
-    ticks = list(range(top, knee - 1, -math.ceil((top - knee) / 6)))
-    stride = max(math.ceil((knee - min(finite)) / 2), 1)
-    if min(finite) < knee:
-        ticks += [knee - stride, knee - 2 * stride]
-    names = {tick: f"$10^{{{tick}}}$" for tick in ticks}
-    zero = min(knee, *ticks) - stride
-    if None in every:
-        names[zero] = "0"
-    bottom = min(names) - stride / 2 if min(names) < knee else knee
-    if bottom < knee:
-        squeeze = min(0.4 * (top - knee) / (knee - bottom), 1)
-
-        def bent(slope: float) -> Any:
-            return lambda y: np.where(y < knee, knee + (y - knee) * slope, y)
-
-        ax.set_yscale("function", functions=(bent(squeeze), bent(1 / squeeze)))
-        if squeeze < 1:
-            ax.axhspan(bottom, knee, color="0.93", zorder=0, label="compressed scale")
-    ax.set_yticks(list(names), list(names.values()))
-    ax.set_ylim(bottom, top + 0.04 * (top - knee))
+def _scale(ax: Any, logs: list[float | None]) -> float:
+    """Fit the axis to the logarithms, among which None is an error of 0. Returns where 0 goes."""
+    finite = [e for e in logs if e is not None] or [0.0]
+    ticks = _powers_of_ten(min(finite), max(finite), 7)
+    low, high = min(ticks), max(ticks)
+    margin = 0.05 * (high - low)
+    bottom, zero = low - margin, low - 2 * margin
+    if None in logs:
+        ticks[zero], bottom = "0", zero - margin
+        ax.axhspan(bottom, zero + margin, color="0.93", zorder=0, label="no error at all")
+    ax.set_yticks(list(ticks), list(ticks.values()))
+    ax.set_ylim(bottom, high + margin)
     return zero
+
+
+def _powers_of_ten(least: float, most: float, count: int) -> dict[float, str]:
+    """About `count` evenly spaced ticks that enclose these logarithms, with their labels."""
+    top = math.floor(most) + 1
+    stride = math.ceil((top - least) / count)
+    return {k: f"$10^{{{k}}}$" for k in range(top, math.floor(least) - stride, -stride)}
+
+
+def _magnify(ax: Any, early: list[float], bound: list[float]) -> None:
+    """The exact run before its last step, in the corner that its last drop leaves empty."""
+    bottom, top = ax.get_ylim()
+    if len(early) < 2 or max(np.ptp(early), 2) > (top - bottom) / 4:
+        return
+    inset, bound = ax.inset_axes((0.11, 0.2, 0.36, 0.4)), bound[: len(early)]
+    inset.plot(early, **_STYLES["exact"])
+    inset.plot(bound, "--", color="black")
+    ticks = _powers_of_ten(min(early + bound), max(early + bound), 4)
+    inset.set_yticks(list(ticks), list(ticks.values()))
+    inset.locator_params(axis="x", integer=True, nbins=5)
+    inset.tick_params(labelsize=8)
+    inset.set_title("before the last step, magnified", size=8)
 
 
 def _log_error(x: Array, u: Array) -> float | None:

@@ -14,7 +14,10 @@ from simcone.core.input.options import as_point
 from simcone.core.ndarray import Array
 from simcone.functions.newton import newton
 from simcone.functions.project import project
+from simcone.plot._labels import label_clearly
 from simcone.plot._style import BLUE, GREEN, ORANGE, axes, legend_beside, library
+
+_BEND = 0.25  # of an arrow, as matplotlib's arc3 measures it
 
 
 @allows_underflow
@@ -72,6 +75,8 @@ def decomposition(A: Any, z: Any, x0: Any = None, *, path: bool = True, ax: Any 
     _frame(ax, framed, size)
     if n == 3 and is_new:
         ax.view_init(*_clearest_view(framed, polar / (np.linalg.norm(polar) or 1)))
+    if trace:
+        _number_steps(ax, visited, size)
     ax.set_title("The projection of $z$ onto the cone")
     legend_beside(ax)
     return ax
@@ -107,20 +112,35 @@ def _path(ax: Any, visited: Array, size: float, label: str) -> None:
     """In 2D the steps are bent arrows, so that one along an edge is not lost in it."""
     is_flat = visited.shape[1] == 2
     ax.plot(*visited.T, "o" if is_flat else "o-", color=GREEN, markersize=5, label=label, zorder=4)
-    arrow = {"arrowstyle": "-|>", "connectionstyle": "arc3,rad=0.25", "shrinkB": 5}
-    for start, end in pairwise(visited if is_flat else ()):
-        if np.linalg.norm(end - start) > 0.03 * size:
-            step = library("matplotlib.patches").FancyArrowPatch(
-                start, end, color=GREEN, linewidth=1.5, mutation_scale=14, zorder=4, **arrow
-            )
-            ax.add_artist(step)
-    steps: dict[int, list[str]] = {}  # those that lie close together share a label
+    arrow = {"arrowstyle": "-|>", "connectionstyle": f"arc3,rad={_BEND}", "shrinkB": 5}
+    for start, end in _arrows(visited, size):
+        step = library("matplotlib.patches").FancyArrowPatch(
+            start, end, color=GREEN, linewidth=1.5, mutation_scale=14, zorder=4, **arrow
+        )
+        ax.add_artist(step)
+
+
+def _arrows(visited: Array, size: float) -> list[tuple[Array, Array]]:
+    """The steps of a flat picture that are long enough for an arrow."""
+    steps = pairwise(visited if visited.shape[1] == 2 else ())
+    return [(start, end) for start, end in steps if np.linalg.norm(end - start) > 0.03 * size]
+
+
+def _arc(start: Array, end: Array) -> Array:
+    """Points along a bent arrow, which is a parabola."""
+    t, chord = np.linspace(0, 1, 100)[:, None], end - start
+    arc: Array = start + t * chord + 2 * t * (1 - t) * _BEND * np.array([chord[1], -chord[0]])
+    return arc
+
+
+def _number_steps(ax: Any, visited: Array, size: float) -> None:
+    """Steps that lie close together share a label."""
+    steps: dict[int, list[str]] = {}
     for k, where in enumerate(visited):
-        near = (j for j in steps if np.linalg.norm(visited[j] - where) < 0.06 * size)
+        near = (j for j in steps if np.linalg.norm(visited[j] - where) < 0.1 * size)
         steps.setdefault(next(near, k), []).append(str(k))
-    for k, numbers in steps.items():
-        below = visited[k] - 0.02 * size * np.eye(visited.shape[1])[-1]
-        ax.text(*below, "  " + ", ".join(numbers), va="top", weight="bold", zorder=6, clip_on=True)
+    labels = [(visited[k], ", ".join(numbers)) for k, numbers in steps.items()]
+    label_clearly(ax, labels, [_arc(*arrow) for arrow in _arrows(visited, size)])
 
 
 def _frame(ax: Any, points: Array, size: float) -> None:
@@ -131,6 +151,10 @@ def _frame(ax: Any, points: Array, size: float) -> None:
         ax.set(**{f"{name}label": f"coordinate {i}", f"{name}lim": (middle - half, middle + half)})
     ax.set_aspect("equal")
     ax.locator_params(nbins=5, steps=[1, 2, 5, 10])
+    if len(low) == 3:  # small numbers, and names well outside them, so that none meet at a corner
+        ax.tick_params(labelsize=8, pad=0)
+        for axis in (ax.xaxis, ax.yaxis, ax.zaxis):
+            axis.labelpad = 6
     ax.grid(False)
 
 

@@ -9,6 +9,7 @@ from matplotlib import pyplot as plt
 from matplotlib.colors import to_rgb
 from matplotlib.patches import FancyArrowPatch
 from matplotlib.text import Annotation
+from mpl_toolkits.mplot3d.proj3d import proj_transform
 from problems import CYCLE_A, CYCLE_POINT, CYCLE_Z
 
 import simcone
@@ -116,9 +117,38 @@ def test_the_rate_is_drawn_only_where_the_theorem_applies():
     exact, rate = (np.array(line(ax, name).get_ydata()) for name in ("exact", "the theorem"))
     assert (exact <= rate).all()
     assert exact[-1] < line(ax, "mp").get_ydata()[-1] < -28 < line(ax, "float").get_ydata()[-1]
-    heights = (ax.transData + ax.transAxes.inverted()).transform([(0, rate[0]), (0, rate[-1])])
-    assert heights[0, 1] - heights[1, 1] > 0.2
     assert "the theorem does not apply" in legend(plot.convergence(CYCLE_A, CYCLE_Z))
+
+
+def test_the_largest_drop_of_the_error_is_the_steepest_on_the_page():
+    A = [[1, "1/10", 0], [0, 1, "-1/10"], ["1/20", 0, "21/20"]]
+    ax = plot.convergence(A, [3, "-1/10", "1/20"], [-1, 1, -1])
+    for name in ("float", "mp", "exact"):
+        *early, last = -np.diff(ax.transData.transform(line(ax, name).get_xydata())[:, 1])
+        assert last > 5 * max(early)
+    (inset,) = ax.child_axes
+    for small, name in zip(inset.lines, ("exact", "the theorem"), strict=True):
+        assert list(small.get_ydata()) == list(line(ax, name).get_ydata()[:3])
+    assert not plot.convergence(CYCLE_A, CYCLE_Z).child_axes
+
+
+@pytest.mark.parametrize(
+    ("A", "z"),
+    [
+        ([[1, "1/2"], [0, "1/2"]], [2, -1.5]),
+        ([["1/2", 0, "-1/4"], [0, "1/2", "-1/4"], ["1/2", "1/2", "1/2"]], [2, 2, 1]),
+    ],
+)
+def test_no_line_runs_through_the_number_of_a_step(A, z):
+    ax = plot.decomposition(A, z)
+    ax.figure.canvas.draw()
+    for text in ax.texts if ax.name == "3d" else ():  # flattened only while it is being drawn
+        text.set_position(proj_transform(*text.get_position_3d(), ax.get_proj()))
+    boxes = [text.get_window_extent().padded(-2) for text in ax.texts]  # without the leading
+    assert len(boxes) == 3
+    assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
+    paths = [ax.transData.transform_path(x.get_path()) for x in ax.lines if x.get_ls() != "None"]
+    assert not any(path.intersects_bbox(box, filled=False) for path in paths for box in boxes)
 
 
 def test_the_comparison_marks_failures():
