@@ -74,8 +74,11 @@ def compare(
         list[str] | None, typer.Option(help="Repeat for several; all by default.")
     ] = None,
     family: Annotated[str | None, typer.Option(help=f"{', '.join(simcone.FAMILIES)}.")] = None,
-    dimension: Annotated[int, typer.Option(help="Of the family's problems.")] = 20,
-    count: Annotated[int, typer.Option(help="How many of them.")] = 10,
+    dimension: Annotated[
+        list[int] | None,
+        typer.Option(help="Of the problems; 20, or repeat for several."),
+    ] = None,
+    count: Annotated[int, typer.Option(help="How many of each dimension.")] = 10,
     condition: Annotated[float, typer.Option(help="For the family conditioned.")] = 1e4,
     seed: Seed = 0,
     arithmetic: Annotated[str, typer.Option(help="float, mp or exact.")] = "float",
@@ -93,7 +96,7 @@ def compare(
         point,
         method,
         family=family,
-        dimension=dimension,
+        dimension=dimension or 20,
         count=count,
         condition=condition,
         rng=seed,
@@ -104,7 +107,7 @@ def compare(
     )
     if output:
         table.to_csv(output)
-    fields = {"title": table.title, "rows": [row._asdict() for row in table]}
+    fields = {"title": table.title, "rows": table._records()}
     report(table, fields, inputs.notes, as_json, latex=as_latex)
 
 

@@ -26,8 +26,10 @@ from simcone.cli.outputs import Output, OutputBounds, OutputPoint, Outputs, Roun
 from simcone.cli.report import NOT_DECIDED, Latex, fields_of, report
 from simcone.cli.status import status, working
 from simcone.core.errors import InputError, LimitError
+from simcone.core.exact.rational import round_up
 from simcone.core.problem import Problem
 from simcone.files.numerals import numerals
+from simcone.functions.end_points import EndPoint
 from simcone.functions.polyhedron import problem_of
 from simcone.functions.projection_summary import ill_posed_advice
 
@@ -126,6 +128,12 @@ def project(
         report(result, fields, inputs.notes, as_json, digits, latex=as_latex)
 
 
+def _end_fields(end: EndPoint | None) -> dict[str, Any]:
+    if end is None:
+        return {"passes_moreau": None, "error_bound": None}
+    return {"passes_moreau": end.passes_moreau, "error_bound": round_up(end.distance)}
+
+
 @with_inputs
 def newton(
     inputs: Inputs,
@@ -138,7 +146,7 @@ def newton(
     digits: Digits = 50,
     max_iterations: Limit = None,
     side_by_side: Annotated[
-        bool, typer.Option("--side-by-side", help="Run all three arithmetics.")
+        bool, typer.Option("--side-by-side", help="Run all three arithmetics, and judge each.")
     ] = False,
     gram: IsGram = False,
     certificate: SavedCertificate = None,
@@ -149,13 +157,16 @@ def newton(
     problem = *inputs.cone_and_point(a, z, gram), inputs.read(start, "x0") if start else None
     inputs.check_outputs(certificate)
     options: dict[str, Any] = {"digits": digits, "max_iterations": max_iterations}
-    names = ("status", "iterates", "patterns", "cycle", "solution", "arithmetic")
+    names = ("status", "iterates", "patterns", "cycle", "solution", "arithmetic", "steps", "point")
     shown: simcone.SideBySide | simcone.NewtonTrace
     if side_by_side:
         shown = simcone.newton_side_by_side(*problem, **options)
         trace, runs = shown.exact, (shown.exact, shown.mp, shown.float)
-        fields = {run.arithmetic: fields_of(run, *names) for run in runs}
-        fields |= fields_of(shown, "first_difference")
+        fields = {
+            run.arithmetic: fields_of(run, *names) | _end_fields(shown._end_points[run.arithmetic])
+            for run in runs
+        }
+        fields |= fields_of(shown, "first_difference", "deviations")
     else:
         if certificate and arithmetic not in ("auto", "exact"):
             raise InputError("a certificate needs --arithmetic exact")

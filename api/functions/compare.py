@@ -7,9 +7,11 @@ import io
 import time
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import mean, median
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from simcone._stored import by_kind
 from simcone.core.atomic import PathLike, write_atomically
@@ -18,9 +20,11 @@ from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary, bound_text
 from simcone.core.errors import ConvergenceError, InputError
 from simcone.core.exact.implicit import Implicit
+from simcone.core.extras import require
 from simcone.core.floats.rounding import allows_underflow
 from simcone.core.frozen import Frozen
 from simcone.core.input.options import as_point, check_choice, check_count, random_generator
+from simcone.core.limits import check_shape
 from simcone.core.waits import warn_of_dense_solves, watched
 from simcone.functions.certify import certify
 from simcone.functions.project import project
@@ -48,12 +52,13 @@ class Trial(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Frozen, Displayable):
-    """A `Trial` for each problem and method. `pandas.DataFrame(comparison.rows)` works."""
+    """A `Trial` for each problem and method. The problems are numbered across all dimensions."""
 
     _main = "rows"
 
     title: str
     rows: tuple[Trial, ...]
+    _dimensions: tuple[int, ...] = ()  # of each problem; older pickles have none
 
     def __iter__(self) -> Iterator[Trial]:
         return iter(self.rows)
@@ -66,24 +71,57 @@ class Comparison(Frozen, Displayable):
         return {method: [row for row in self if row.method == method] for method in methods}
 
     def to_csv(self, path: PathLike | None = None) -> str:
-        """The rows as CSV, which is also written to `path` if one is given."""
+        """The rows as CSV, which is also written to `path` if one is given.
+
+        If several dimensions were compared, a last column gives that of each row.
+        """
+        fields = Trial._fields + ("dimension",) * self._has_several_dimensions
         text = io.StringIO()
-        csv.writer(text, lineterminator="\n").writerows([Trial._fields, *self.rows])
+        writer = csv.DictWriter(text, fields, extrasaction="ignore", lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(self._records())
         if path is not None:
             write_atomically(path, text.getvalue())
         return text.getvalue()
 
+    def to_pandas(self) -> Any:
+        """A DataFrame of the rows, with the `dimension` of each: its number of generators."""
+        frame = require("pandas", "pandas", "to_pandas").DataFrame(self._records())
+        return frame.astype({"error": float})
+
+    @property
+    def _has_several_dimensions(self) -> bool:
+        return len(set(self._dimensions)) > 1
+
+    def _dimension_of(self, row: Trial) -> int | None:
+        return self._dimensions[row.problem] if self._dimensions else None
+
+    def _records(self) -> list[dict[str, Any]]:
+        return [row._asdict() | {"dimension": self._dimension_of(row)} for row in self]
+
+    def _by_dimension(self) -> dict[int, Comparison]:
+        """The part for each dimension, from the smallest."""
+        return {
+            m: replace(self, rows=tuple(row for row in self if self._dimension_of(row) == m))
+            for m in sorted(set(self._dimensions))
+        }
+
     def _verdict(self) -> str:
-        groups = self.by_method()
+        """Times at different dimensions are not pooled: the largest decides."""
+        groups = timed = self.by_method()
+        place = ""
+        if self._has_several_dimensions:
+            largest = max(self._dimensions)
+            timed, place = self._by_dimension()[largest].by_method(), f" at m = {largest}"
         times = {
-            method: median(row.seconds for row in rows)
+            method: median(row.seconds for row in timed[method])
             for method, rows in groups.items()
             if all(row.status == "converged" for row in rows)
         }
         if not times:
             return f"None of these methods always converged ({self.title})"
         fastest = min(times, key=times.__getitem__)
-        verdict = f"Fastest: {fastest}"
+        verdict = f"Fastest{place}: {fastest}"
         if len(times) < len(groups):
             verdict += ", of those that always converged"
         if errors := [row.error for row in groups[fastest] if row.error is not None]:
@@ -97,7 +135,14 @@ class Comparison(Frozen, Displayable):
         header = ("method", "status", "steps", "ms", "proved error")
         if self.rows[-1].problem:
             header = ("method", "status", "mean steps", "median ms", "largest proved error")
-        return Summary(self._verdict(), {}, header, list(map(_line, self.by_method().values())))
+        if not self._has_several_dimensions:
+            return Summary(self._verdict(), {}, header, list(map(_line, self.by_method().values())))
+        lines = [
+            (m, *_line(rows))
+            for m, part in self._by_dimension().items()
+            for rows in part.by_method().values()
+        ]
+        return Summary(self._verdict(), {}, ("m", *header), lines)
 
 
 def _line(rows: list[Trial]) -> tuple[Any, ...]:
@@ -120,7 +165,7 @@ def compare(
     methods: Iterable[str] | None = None,
     *,
     family: str | None = None,
-    dimension: int = 20,
+    dimension: int | Iterable[int] = 20,
     count: int = 10,
     condition: float = 1e4,
     rng: Any = 0,
@@ -130,6 +175,8 @@ def compare(
     progress: bool = False,
 ) -> Comparison:
     """Run the methods on A and z, or on `count` problems from a `family` of `random_problem`.
+
+    With several dimensions, as in `dimension=[10, 30, 100]`, there are `count` problems of each.
 
     >>> table = compare([[1, -1, -1], [-2, 2, 1], [-1, 0, -1]], [0, -2, -1], ["newton", "lemke"])
     >>> [(row.method, row.status) for row in table]
@@ -141,27 +188,44 @@ def compare(
     if (A is None, z is None) != (family is not None,) * 2:
         raise InputError("give either A and z, or a family")
     problems: Iterable[tuple[Any, Any]] = [(A, z)]
-    title, total = f"{arithmetic} arithmetic", 1
+    title, total, each_size = f"{arithmetic} arithmetic", 1, 1
     if family is not None:
-        total, random = check_count("count", count, 1), random_generator(rng)
+        each_size, random = check_count("count", count, 1), random_generator(rng)
+        sizes = _as_dimensions(dimension)
         problems = (
-            random_problem(family, dimension, condition=condition, rng=random) for _ in range(total)
+            random_problem(family, m, condition=condition, rng=random)
+            for m in sizes
+            for _ in range(each_size)
         )
-        title = f"{total} {family} problems, m = {dimension}, {title}"
+        total, each = each_size * len(sizes), " each" * (len(sizes) > 1)
+        title = f"{each_size} {family} problems{each}, m = {', '.join(map(str, sizes))}, {title}"
     options = {"arithmetic": arithmetic, "digits": digits, "max_iterations": max_iterations}
-    rows = []
+    rows: list[Trial] = []
+    dimensions: list[int] = []
     with watched(progress, "a comparison", "runs", total * len(names)) as advance:
         for index, (matrix, point) in enumerate(problems):
             cone = Cone(matrix)
             generators = description_of(cone)
             point = as_point(point, generators)
-            if index == 0 and not isinstance(generators.numbers, Implicit):
-                warn_of_dense_solves(generators.shape, total * len(names), _FEWER)
+            is_new_size = dimensions[-1:] != [generators.shape[1]]
+            dimensions.append(generators.shape[1])
+            if is_new_size and not isinstance(generators.numbers, Implicit):
+                warn_of_dense_solves(generators.shape, each_size * len(names), _FEWER)
             _ = generators.is_independent  # found once, so that no method is timed for it
             for name in names:
                 rows.append(Trial(index, name, *_trial(cone, point, name, options)))
                 advance(1)
-    return Comparison(title, tuple(rows))
+    return Comparison(title, tuple(rows), tuple(dimensions))
+
+
+def _as_dimensions(dimension: Any) -> list[int]:
+    """One dimension or several, without repeats, all checked before any work is done."""
+    is_several = np.iterable(dimension) and not isinstance(dimension, str | bytes)
+    sizes = [check_count("the dimension", m, 1) for m in (dimension if is_several else [dimension])]
+    if not sizes:
+        raise InputError("give at least one dimension")
+    check_shape((max(sizes), max(sizes)), "A")
+    return list(dict.fromkeys(sizes))
 
 
 def _trial(

@@ -1,24 +1,14 @@
-"""The paper's iteration, with its whole trace."""
+"""Running the paper's iteration, in one arithmetic or in all three."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from itertools import zip_longest
 from typing import Any
 
-import numpy as np
-
-from simcone.certificates.certificate import Certificate, projection_certificate
-from simcone.certificates.claims.cycle import cycle_certificate
-from simcone.core.display.displayable import Displayable
-from simcone.core.display.summary import Summary, pattern_text
-from simcone.core.display.typeset import sympy_value
 from simcone.core.errors import ConvergenceError, InputError
 from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.precision import digits_to_bits
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.rounding import allows_underflow
-from simcone.core.frozen import Frozen
 from simcone.core.generators import Generators
 from simcone.core.gram import Gram, as_cone, as_iterate, exact_problem, generator_count, right_side
 from simcone.core.input.options import (
@@ -29,6 +19,8 @@ from simcone.core.input.options import (
 )
 from simcone.core.ndarray import Array, read_only
 from simcone.core.problem import Problem
+from simcone.functions.newton_trace import ARITHMETICS, NewtonTrace
+from simcone.functions.side_by_side import SideBySide
 from simcone.solvers.methods.newton import DEFAULT_LIMIT, semismooth_newton
 from simcone.solvers.systems.base import SingularFace
 from simcone.solvers.systems.exact import ExactSystem
@@ -40,71 +32,7 @@ from simcone.solvers.systems.multiprecision import (
 )
 from simcone.solvers.systems.normal import SturdySystem
 
-Pattern = tuple[int, ...]
-ARITHMETICS = ("exact", "mp", "float")
 _USER = "the paper's method"
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class NewtonTrace(Frozen, Displayable):
-    """A run of the method. `iterates` starts with x₀, and `patterns[k]` is sgn xₖ⁺.
-
-    `status` is "converged", "cycle" or "iteration_limit". Only in exact arithmetic is it proved.
-    """
-
-    arithmetic: str
-    status: str
-    iterates: tuple[Array, ...]
-    patterns: tuple[Pattern, ...]
-    _A: Numbers | Gram
-    _z: Numbers  # c, beside a Gram
-
-    @property
-    def solution(self) -> Array | None:
-        """The zero u of (AᵀA − I)x⁺ + x − Aᵀz, so that P_K(z) = Au⁺; None without convergence."""
-        return self.iterates[-1] if self.status == "converged" else None
-
-    @property
-    def cycle(self) -> tuple[Pattern, ...]:
-        """The patterns that repeat, in order; empty if there is no cycle."""
-        if self.status != "cycle":
-            return ()
-        return self.patterns[self.patterns.index(self.patterns[-1]) : -1]
-
-    def certificate(self) -> Certificate:
-        """A `cycle` or `projection` certificate for an exact run that has ended.
-
-        A run on a `Gram` has one only if it cycles: `gram-cycle`.
-        """
-        if self.arithmetic != "exact" or self.status == "iteration_limit":
-            raise InputError("only a run in exact arithmetic that has ended has a certificate")
-        if self.cycle:
-            return cycle_certificate(self._A, self._z, self.iterates[-len(self.cycle) :])
-        if isinstance(self._A, Gram):
-            raise InputError(
-                "this run on B = A'A converged, and only its cycles have certificates: that "
-                "of a projection needs a rational A and z"
-            )
-        x = RationalVector.of(self.iterates[-1]).positive_part()
-        return projection_certificate(Problem(Generators(self._A), self._z), x)
-
-    def _main_in_sympy(self) -> Any:
-        """The iterates as columns."""
-        return sympy_value(np.column_stack(self.iterates))
-
-    def _summary(self) -> Summary:
-        steps = len(self.iterates) - 1
-        verdict = {
-            "converged": f"Converged in {steps} step{'s' * (steps != 1)}",
-            "cycle": "Cycle: " + " -> ".join(map(pattern_text, self.cycle + self.cycle[:1])),
-            "iteration_limit": f"Not decided: iteration limit of {steps} reached",
-        }[self.status]
-        rows = [
-            (k, pattern_text(p), x) for k, (p, x) in enumerate(zip(self.patterns, self.iterates))
-        ]
-        return Summary(
-            f"{verdict} ({self.arithmetic} arithmetic)", {}, ("step", "pattern", "x"), rows
-        )
 
 
 @allows_underflow
@@ -158,7 +86,7 @@ def newton(
     masks = [pattern, *(x.values > 0 for x in run.iterates)]
     patterns = tuple(tuple(mask.astype(int).tolist()) for mask in masks)
     kept = cone if isinstance(cone, Gram) else cone.numbers
-    return NewtonTrace(arithmetic, run.status, tuple(iterates), patterns, kept, point)
+    return NewtonTrace(arithmetic, run.status, tuple(iterates), patterns, kept, point, bits)
 
 
 def _system(A: Generators | Gram, z: Numbers, arithmetic: str, bits: int) -> Any:
@@ -183,37 +111,10 @@ def _first(x0: Numbers, arithmetic: str, bits: int) -> Array:
     return RationalVector.given(x0.rationalized(20)).floats()
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class SideBySide(Frozen, Displayable):
-    """One run in each arithmetic."""
-
-    exact: NewtonTrace
-    mp: NewtonTrace
-    float: NewtonTrace
-
-    @property
-    def first_difference(self) -> int | None:
-        """The first step at which the sign patterns are not all the same, or None."""
-        return next((k for k, step in enumerate(self._steps()) if len(set(step)) > 1), None)
-
-    def _steps(self) -> list[tuple[Pattern | None, ...]]:
-        return list(zip_longest(self.exact.patterns, self.mp.patterns, self.float.patterns))
-
-    def _summary(self) -> Summary:
-        step, steps = self.first_difference, self._steps()
-        facts: dict[str, Any] = {name: getattr(self, name).status for name in ARITHMETICS}
-        verdict = "The sign patterns agree at every step"
-        if step is not None:
-            verdict = f"The sign patterns part at step {step}"
-            facts["at indices"] = np.flatnonzero(np.ptp(np.array(steps[step]), axis=0))
-        rows = [(k, *(p and pattern_text(p) for p in row)) for k, row in enumerate(steps)]
-        return Summary(verdict, facts, ("step", *ARITHMETICS), rows)
-
-
 def newton_side_by_side(
     A: Any, z: Any, x0: Any = None, *, digits: int = 50, max_iterations: int | None = None
 ) -> SideBySide:
-    """Run `newton` in exact, mp and float arithmetic, to see where their sign patterns part.
+    """Run `newton` in exact, mp and float arithmetic, to see how far rounding leads it astray.
 
     >>> newton_side_by_side([[1, 1], [0, 1]], [1, "-1.00000000000000000001"]).exact.status
     'converged'

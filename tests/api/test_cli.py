@@ -77,6 +77,10 @@ def test_bad_input_is_one_line_and_status_2(cli, content, arguments, message):
 def test_newton_side_by_side(cli):
     runs = cli("newton", "A.csv", "z.csv", "--side-by-side", "--json").json
     assert (runs["first_difference"], runs["mp"]["status"]) == (None, "cycle")
+    assert (runs["float"]["passes_moreau"], len(runs["deviations"]["mp"])) == (None, 5)
+    runs = cli("newton", "3 0; 0 3", "1 0", "--side-by-side", "--json").json
+    assert (runs["exact"]["passes_moreau"], runs["exact"]["point"]) == (True, ["1", "0"])
+    assert (runs["float"]["passes_moreau"], runs["float"]["error_bound"]) == (False, 2.0**-54)
 
 
 def test_a_broken_install_is_not_taken_for_a_refutation():

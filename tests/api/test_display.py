@@ -35,7 +35,7 @@ RESULTS = [
     ("Not proved", lambda: simcone.project(A, Z, arithmetic="mp")),
     ("Cycle: 100", lambda: simcone.newton(A, Z)),
     ("Not decided", lambda: simcone.newton(A, Z, arithmetic="mp", max_iterations=1)),
-    ("The sign patterns agree", lambda: simcone.newton_side_by_side(A, Z)),
+    ("Worst relative deviation", lambda: simcone.newton_side_by_side(A, Z)),
     ("Proved: the error is between", lambda: simcone.certify(A, Z, [1, 1, 0])),
     ("Proved: the candidate is", lambda: simcone.certify(A, Z, CYCLE_X)),
     ("Refuted", lambda: check_moreau(A, Z, coefficients=[1, -1, 0])),

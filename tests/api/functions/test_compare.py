@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from oracle import within
 from problems import CYCLE_A, CYCLE_POINT, CYCLE_Z
 
@@ -66,3 +67,31 @@ def test_the_command_exports_csv(cli):
     assert [row["status"] for row in rows] == ["cycle", "converged"]
     assert len(cli("compare", "--family", "fathi", "--dimension", 3, "--json").json["rows"]) == 90
     assert cli("project", "A.csv", "z.csv", "--method", "newton").status == 3
+
+
+def test_several_dimensions():
+    options = {"family": "gaussian", "count": 2, "methods": ["lemke", "lawson-hanson"]}
+    table = pickle.loads(pickle.dumps(compare(dimension=[3, 6, 3], **options)))
+    frame, one = table.to_pandas(), compare(dimension=3, **options)
+    assert list(frame) == [*simcone.Trial._fields, "dimension"]
+    assert frame["dimension"].tolist() == [3] * 4 + [6] * 4
+    assert frame["problem"].tolist() == [0, 0, 1, 1, 2, 2, 3, 3]
+    assert [row.error for row in one] == frame["error"].tolist()[:4]
+    assert one.to_csv().startswith("problem,method,status,steps,seconds,error\n")
+    assert [line[-2:] for line in table.to_csv().splitlines()[1::4]] == [",3", ",6"]
+    assert repr(table).startswith("Fastest at m = 6: ")
+    assert [line.split()[0] for line in repr(table).splitlines()[2:]] == ["3", "3", "6", "6"]
+    medians = frame[frame["method"] == "lemke"].groupby("dimension")["steps"].median()
+    line = simcone.plot.comparison(table, by="steps", ax=Figure().subplots()).lines[0]
+    assert line.get_xydata().tolist() == [[3, medians[3]], [6, medians[6]]]
+
+
+@pytest.mark.parametrize("dimension", [[], [3, 0], [3, 2.5], "12", None])
+def test_bad_dimensions(dimension):
+    with pytest.raises(simcone.InputError, match="dimension"):
+        compare(family="fathi", dimension=dimension)
+
+
+def test_the_command_takes_several_dimensions(cli):
+    options = "--family fathi --method lemke --count 1 --dimension 2 --dimension 4 --json"
+    assert [row["dimension"] for row in cli("compare", *options.split()).json["rows"]] == [2, 4]
