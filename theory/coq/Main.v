@@ -2,10 +2,10 @@
 
     `make proofs` checks that none is missing, and lists the axioms that they rest on. *)
 
-From Simcone Require Export Paper Threshold Bounds Claims.
-From Simcone Require Backward CheckBackward CheckCycle CheckError Checker Cones Examples Existence
-  FerreiraNemeth Gap MatrixInverse MoreauDecomposition PairTest PaperConvergence Projection Residual
-  SharpCondition SharpInSpace Sharpness Termination ThreeCycles WiderTheorem.
+From Simcone Require Export Paper Threshold Bounds Damped Claims.
+From Simcone Require Backward CheckBackward CheckCycle CheckError Checker Cones DampedLoop Examples
+  Existence FerreiraNemeth Gap MatrixInverse MoreauDecomposition PairTest PaperConvergence
+  Projection Residual SharpCondition SharpInSpace Sharpness Termination ThreeCycles WiderTheorem.
 
 (** ** Paper.v *)
 
@@ -50,6 +50,12 @@ Definition distance_bound : Distance_bound := Residual.distance_bound.
 Definition residual_bound : Residual_bound := Residual.residual_bound.
 Definition duality_gap : Duality_gap := Gap.duality_gap.
 Definition backward_witness : Backward_witness := Backward.backward_witness.
+
+(** ** Damped.v *)
+
+Definition damped_progress : Damped_progress := DampedLoop.damped_progress.
+Definition damped_termination : Damped_termination := DampedLoop.damped_termination.
+Definition damped_answer : Damped_answer := DampedLoop.damped_answer.
 
 (** ** The checkers of certificates are sound *)
 
