@@ -13,7 +13,13 @@ BOTH_WAYS := $(foreach name,project nnls polyhedron certify,tests/api/functions/
 	wheel-check clean
 
 demo: $(VENV)/.with-base
-	$(BIN)/simcone project examples/A.csv examples/z.csv --certificate build/demo.json
+	@printf "\n1. The paper's method in three arithmetics. On this cone it cycles; its damped form ends.\n"
+	$(BIN)/simcone newton examples/A.csv examples/z.csv --side-by-side
+	$(BIN)/simcone project examples/A.csv examples/z.csv
+	@printf "\n2. The paper's lemmas on that cone, over every sign pattern.\n"
+	$(BIN)/simcone check examples/A.csv examples/z.csv
+	@printf "\n3. A float result, certified; and its certificate, checked in integers.\n"
+	$(BIN)/simcone certify examples/A.csv examples/z.csv examples/x.csv --certificate build/demo.json
 	$(BIN)/simcone verify build/demo.json
 
 test: $(VENV)/.with-test

@@ -90,8 +90,6 @@ def run(group: str, plan: Plan, page: str | None) -> None:
         publish("times", table(TIMES, details), page)
     if group == "many":
         publish("points", table(HEADER, details), page)
-        brief = [(*row[:2], *row[-2:]) for row in details]
-        publish("points", table(("Many points", "A", *HEADER[-2:]), brief), page and "../README.md")
 
 
 def main() -> None:
