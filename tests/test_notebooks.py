@@ -5,7 +5,7 @@ from problems import ROOT
 
 # What the prose of each notebook says that its cells show.
 SHOWN = {
-    "1-projection": ["Proved: the exact projection", "Refuted: a condition fails", "'opening'"],
+    "1-projection": ["Proved: the exact projection", "Refuted: a condition fails", "FloatSlider"],
     "2-lemmas": ["13 of 13 hold", "Holds: the conjecture", "sqrt(3)/6", "Fails: the conjecture"],
     "3-trust": [
         "in float at step",
