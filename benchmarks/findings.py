@@ -43,7 +43,8 @@ def winners(count: int, m: int) -> str:
 
 def fathi(sizes: list[int]) -> str:
     rows = []
-    for method in ("lemke", "revised-lemke", "newton", "ekart-nemeth", "lawson-hanson"):
+    names = "lemke", "revised-lemke", "newton", "damped-newton", "ekart-nemeth", "lawson-hanson"
+    for method in names:
         problems = (simcone.random_problem("fathi", m) for m in sizes)
         runs = (simcone.project(*p, method=method, arithmetic="exact") for p in problems)
         rows.append((method, *(run.iterations for run in runs)))
@@ -85,6 +86,23 @@ def growth(count: int, sizes: list[int]) -> str:
     return table(("Steps for m =", *sizes), rows)
 
 
+def damped_growth(counts: dict[int, int]) -> str:
+    rows = []
+    for power in (2, 4, 6, 8, 10, 12):
+        cells = []
+        for m, count in counts.items():
+            problems = (
+                simcone.random_problem("conditioned", m, condition=10.0**power, rng=seed)
+                for seed in range(count)
+            )
+            runs = (
+                simcone.project(*p, method="damped-newton", arithmetic="float") for p in problems
+            )
+            cells.append(f"{mean(run.iterations for run in runs):.1f}")
+        rows.append((f"cond(A) = {10.0**power:.0e}", *cells))
+    return table(("Steps for m =", *counts), rows)
+
+
 def thresholds(largest: int) -> str:
     """49/15 is above the threshold of period 4, so its rows leave only periods 3 and 4 open."""
     rows = []
@@ -110,6 +128,7 @@ def methods(quick: bool, page: str | None) -> None:
     counts = {3: 10} if quick else {3: 5000, 5: 5000, 10: 5000, 30: 2000, 100: 500, 300: 100}
     publish("heuristic", heuristic(counts), page)
     publish("growth", growth(1, [5]) if quick else growth(20, [10, 30, 100, 300]), page)
+    publish("damped", damped_growth({5: 1} if quick else {10: 20, 100: 10, 300: 4, 1000: 1}), page)
 
 
 def main() -> None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.linalg import blas, lapack
 from scipy.optimize import nnls
 
 from simcone.core.floats.blas import product
@@ -58,41 +57,3 @@ def small_face(A: ScaledMatrix, z: Array, slack: Array, budget: Budget) -> Array
     face = np.zeros(len(slack), dtype=bool)
     face[used] = True
     return face
-
-
-def interior_face(A: ScaledMatrix, c: Array, budget: Budget) -> Array | None:
-    """Mehrotra's predictor-corrector method on w = Bx − c ≥ 0, x ≥ 0, until the face shows.
-
-    Its number of steps hardly depends on the condition number.
-    """
-    if not A.norms.all():
-        return None
-    m, B = len(c), A.gram / A.norms / A.norms[:, None]
-    c = c / A.norms / np.abs(c / A.norms).max()
-    x, w, face = np.ones(m), np.ones(m), np.zeros(m, dtype=bool)
-    for _ in range(60):
-        budget.spend()
-        shifted = B.copy(order="F")
-        np.fill_diagonal(shifted, 1 + w / x + 1e-14)
-        factor, info = lapack.dpotrf(shifted, clean=0, overwrite_a=1)
-        if info:
-            return None
-        right, gap = blas.dsymv(-1.0, B, x, 1.0, c), x @ w / m
-        dx = lapack.dpotrs(factor, right)[0]
-        dw = -w - w / x * dx
-        # Of each pair, the one that is going to 0 shrinks more.
-        previous, face = face, dx / x > dw / w
-        reach = longest_step(x, dx, w, dw)
-        target = (gap * ((x + reach * dx) @ (w + reach * dw) / m / gap) ** 3 - dx * dw) / x
-        if reach > 0.5 and np.count_nonzero(face != previous) <= m // 200:
-            break
-        dx = lapack.dpotrs(factor, right + target)[0]
-        dw = target - w - w / x * dx
-        reach = 0.99 * longest_step(x, dx, w, dw)
-        x, w = x + reach * dx, w + reach * dw
-    return face
-
-
-def longest_step(x: Array, dx: Array, w: Array, dw: Array) -> float:
-    """The longest step, up to 1, that keeps x and w nonnegative."""
-    return float(1 / max(1.0, -(dx / x).min(), -(dw / w).min()))

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from itertools import count
+from contextlib import suppress
+from itertools import count, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -15,12 +16,14 @@ from simcone.core.forms.scaled import ScaledProblem
 from simcone.core.ndarray import Array
 from simcone.solvers import proposers
 from simcone.solvers.budget import Budget
+from simcone.solvers.methods import damped_newton
 from simcone.solvers.methods.lawson_hanson import lawson_hanson
 from simcone.solvers.sparse import descend_in_blocks, sparse_interior_face
 from simcone.solvers.systems.base import FaceSystem, Iterate, SingularFace
 from simcone.solvers.systems.exact import DyadicSystem, ExactSystem
 from simcone.solvers.systems.floating import QRSystem
 from simcone.solvers.systems.normal import NormalSystem
+from simcone.solvers.systems.ridge import NormalRidgeSystem
 from simcone.solvers.systems.sparse import SparseSystem
 
 # Steps in a row without a new low in the number of wrong signs, after which Newton has stalled.
@@ -28,7 +31,8 @@ PATIENCE = 4
 _FEW = 8  # wrong signs, which cost less to mend one by one than an interior-point start
 _LARGE = 64  # generators, from which the choice of the first face matters
 _SHORT = 1000  # rows, past which a pass over A costs more than a step on AᵀA
-_INTERIOR = 400  # generators, from which an interior-point start beats compiled Lawson–Hanson
+_MANY = 400  # generators, from which damping beats a descent even if some faces are singular
+_DAMPED_SOLVES = 300  # the proof that they end does not cover rounding, so a descent then goes on
 
 
 def newton_until_stall(system: FaceSystem, pattern: Array, budget: Budget) -> Iterate | None:
@@ -62,7 +66,7 @@ def newton_until_stall(system: FaceSystem, pattern: Array, budget: Budget) -> It
 
 
 def safeguarded(system: FaceSystem, pattern: Array, budget: Budget) -> Iterate:
-    """The optimal iterate. Finite, since both of its stages are."""
+    """The optimal iterate, for any bounds. Finite, since both of its stages are."""
     best = newton_until_stall(system, pattern, budget)
     if best is not None and best.violations == 0:
         return best
@@ -122,10 +126,15 @@ def on_normal_equations(problem: ScaledProblem, pattern: Array, budget: Budget) 
             system.spent = m * m  # from a cold start, the faces will touch most of AᵀA
     best = newton_until_stall(system, pattern, budget)
     if best is None or best.violations:
-        if is_tall and m < _INTERIOR:
+        # The damped method spreads its answer over dependent generators, where a descent keeps to
+        # a few independent ones, and is several times faster.
+        suits_descent = system.met_singular_face and not _MANY <= m <= 2 * n
+        if problem.box is None and not suits_descent:
+            best = _by_damping(system, budget)
+        elif is_tall and m < _MANY:
             best = lawson_hanson(system, pattern if best is None else best.retreat(), budget)
         elif shortcuts:
-            best = _after_a_stall(system, budget) or best
+            best = _by_scipy(system, budget) or best
     if best is None:
         return Proposal(np.zeros(m), pattern, solved=False)
     if best.violations:
@@ -154,23 +163,40 @@ def _on_sparse(problem: ScaledProblem, pattern: Array, budget: Budget) -> Propos
     return Proposal(best.clipped(), best.retreat(), best.violations == 0, best.doubtful())
 
 
-def _after_a_stall(system: NormalSystem, budget: Budget) -> Iterate | None:
-    """Newton again, from a face that another method proposes."""
-    A, z = system.A, system.z
-    if _INTERIOR <= system.size <= 2 * len(z):
-        with np.errstate(all="ignore"):
-            face = proposers.interior_face(A, system.c, budget)
-        best = None if face is None else newton_until_stall(system, face, budget)
-        if best is not None and best.violations <= system.size // 20:
-            return best
-    if (x := proposers.scipy_coefficients(A.columns(), z)) is None:
+def _by_damping(system: NormalSystem, budget: Budget) -> Iterate:
+    """The step from the pattern on which the damped method ends, or is stopped.
+
+    It stops where the normal equations fail, since new QR factors for each damped step would cost
+    more than a descent that updates them.
+    """
+    budget.method = damped_newton.NAME
+    ridged = NormalRidgeSystem(system.problem)
+    with suppress(SingularFace):  # never in the first step, where λ = 1
+        for step in islice(damped_newton.damped_steps(ridged), _DAMPED_SOLVES):
+            budget.spend()
+            budget.offer(ridged.coefficients, step)
+    found = _step_from(system, step.pattern, step.v)
+    is_far = step.wrong > system.size // 20  # too far for a descent that is not compiled
+    if is_far and budget.limit is None:
+        return _by_scipy(system, budget) or found
+    return found
+
+
+def _by_scipy(system: NormalSystem, budget: Budget) -> Iterate | None:
+    """The step from the face that SciPy's `nnls` proposes."""
+    if (x := proposers.scipy_coefficients(system.A.columns(), system.z)) is None:
         return None
     budget.method = "lawson-hanson"
     budget.spend()
+    return _step_from(system, x > 0, x)
+
+
+def _step_from(system: NormalSystem, face: Array, x: Array) -> Iterate:
+    """If the face is too much for the normal equations, its coefficients x, as not yet solved."""
     try:
-        return system.step(x > 0)
+        return system.step(face)
     except SingularFace:
-        unfinished = Iterate(x > 0, x)
+        unfinished = Iterate(face, x)
         unfinished.violations = 1
         return unfinished
 

@@ -8,7 +8,6 @@ from simcone.core.ndarray import Array
 from simcone.core.regions.box import AT_LOWER, AT_UPPER, FREE
 from simcone.solvers.budget import Budget
 from simcone.solvers.methods.lawson_hanson import feasible_start
-from simcone.solvers.proposers import longest_step
 from simcone.solvers.systems.base import Iterate
 from simcone.solvers.systems.sparse import SparseSystem
 
@@ -17,7 +16,7 @@ _TILT = 1e-7  # a price on each coefficient, relative to the largest slack at x 
 
 
 def sparse_interior_face(system: SparseSystem, budget: Budget) -> Array | None:
-    """As `interior_face`, within any bounds: s is the room to each, and w its multiplier.
+    """Mehrotra's method, until the face shows: s is the room to each bound, w its multiplier.
 
     Small uneven prices choose a solution whose face is independent.
     """
@@ -39,7 +38,7 @@ def sparse_interior_face(system: SparseSystem, budget: Budget) -> Array | None:
             dx = solve(right + np.bincount(owners, signs * (target - w / s * miss), m))
             ds = signs * dx[owners] + miss
             dw = target - w - w / s * ds
-            reach = longest_step(s, ds, w, dw)
+            reach = _longest_step(s, ds, w, dw)
             if is_predictor:
                 ahead = (s + reach * ds) @ (w + reach * dw) / len(s)
                 target, shrinks = (gap * (ahead / gap) ** 3 - ds * dw) / s, ds / s <= dw / w
@@ -89,3 +88,8 @@ def descend_in_blocks(system: SparseSystem, pattern: Array, budget: Budget) -> I
         else:
             most = len(columns) // 2
     return current
+
+
+def _longest_step(x: Array, dx: Array, w: Array, dw: Array) -> float:
+    """The longest step, up to 1, that keeps x and w nonnegative."""
+    return float(1 / max(1.0, -(dx / x).min(), -(dw / w).min()))

@@ -31,6 +31,7 @@ class NormalSystem(FloatSystem):
         super().__init__(problem)
         self.c = self.A.transposed_times(self.z)
         self.spent = 0  # squared face sizes so far
+        self.met_singular_face = False
         self._noise = max(4, len(self.z) ** 0.5 / 4) * EPSILON * self.A.norms  # long sums err more
         self._face, self._factor = np.zeros(0, dtype=bool), np.zeros((0, 0))  # the latest
 
@@ -38,6 +39,7 @@ class NormalSystem(FloatSystem):
         face = free_in(pattern)
         columns = face.nonzero()[0]
         if columns.size > len(self.z):
+            self.met_singular_face = True
             raise SingularFace
         self.spent += columns.size**2
         on_gram = columns.size > 0 and (self.A.has_gram or 3 * self.spent > self.size**2)
@@ -94,6 +96,7 @@ class NormalSystem(FloatSystem):
         if columns.size:
             block, info = lapack.dpotrf(block, clean=0, overwrite_a=1)
             if info or np.count_nonzero(block.diagonal() < SMALLEST_SINE * self.A.norms[columns]):
+                self.met_singular_face = True
                 raise SingularFace
         self._face, self._factor = face, block
 

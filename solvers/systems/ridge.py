@@ -26,7 +26,6 @@ from simcone.solvers.systems.floating import orthogonalize
 from simcone.solvers.systems.normal import SMALLEST_SINE, NormalSystem
 
 _LENGTH_BITS = 24  # of an exact step length, so that the sizes of the numbers only add up
-_SMALLEST_PIVOT = 1e-11  # squared, in Cholesky's factor; below it few digits are left
 
 
 class Step(NamedTuple):
@@ -114,15 +113,17 @@ class ObjectRidgeSystem:
     def _noise(self, v: Array) -> tuple[Any, Any]:
         if not (epsilon := self._arithmetic.epsilon):
             return 0, 0
+        # A solve errs by more than ε, so a quarter of the bits are not trusted.
         norms = self.D**0.5
-        level = 4 * len(v) * epsilon * (self._z_squared**0.5 + abs(v) @ norms)
+        level = epsilon**0.75 * (self._z_squared**0.5 + abs(v) @ norms)
         return level / norms, norms * level
 
 
-class FloatRidgeSystem:
-    """On the scaled problem: by Cholesky's factors where they are accurate, and else by QR."""
+class NormalRidgeSystem:
+    """In floats, on the scaled problem. A step raises SingularFace where Cholesky breaks down."""
 
     one, least_ridge = 1.0, EPSILON**2
+    _smallest_pivot = 4 * EPSILON  # squared; below it no digit is left
 
     def __init__(self, problem: ScaledProblem) -> None:
         self._problem, self._A, self._normal = problem, problem.A, NormalSystem(problem)
@@ -134,10 +135,7 @@ class FloatRidgeSystem:
     def step(self, pattern: Array, ridge: float) -> Step:
         if not pattern.any():
             return self._step(pattern, ridge, np.zeros(len(pattern)), self.c.copy())
-        try:
-            return self._by_cholesky(pattern, ridge) if ridge else self._undamped(pattern)
-        except SingularFace:
-            return self._by_qr(pattern, ridge) if ridge else self._shortest(pattern)
+        return self._by_cholesky(pattern, ridge) if ridge else self._undamped(pattern)
 
     def shortened(self, length: float) -> float:
         return length
@@ -158,14 +156,44 @@ class FloatRidgeSystem:
         if len(columns) > 2 * A.shape[0] and ridge > SMALLEST_SINE:
             # With U = A_P·D^(−1/2), (UᵀU + λI)⁻¹Uᵀ = Uᵀ(UUᵀ + λI)⁻¹, which is the smaller system.
             U = A.columns(columns) / self._norms[columns]
-            y = _solve_shifted(gram(U.T), ridge, np.ones(len(U)), self._problem.z)
+            y = self._solve_shifted(gram(U.T), ridge, np.ones(len(U)), self._problem.z)
             v[columns] = product(U.T, y) / self._norms[columns]
         else:
             block = A.gram_block(columns) if self._on_gram else gram(A.columns(columns))
-            v[columns] = _solve_shifted(block, ridge, self.D[columns], self.c[columns])
+            v[columns] = self._solve_shifted(block, ridge, self.D[columns], self.c[columns])
         if self._on_gram:
             return self._step(pattern, ridge, v, blas.dsymv(-1.0, A.gram, v, 1.0, self.c))
         return self._step(pattern, ridge, v, A.transposed_times(self._problem.z - A.times(v)))
+
+    def _solve_shifted(self, block: Array, ridge: float, diagonal: Array, right: Array) -> Array:
+        """Solve (block + λ·diagonal)y = right, overwriting `block`. Raises SingularFace."""
+        np.fill_diagonal(block, block.diagonal() + ridge * diagonal)
+        factor, info = lapack.dpotrf(block, clean=0, overwrite_a=1)
+        if info or (factor.diagonal() ** 2 < self._smallest_pivot * diagonal).any():
+            raise SingularFace
+        solution: Array = lapack.dpotrs(factor, right)[0]
+        return solution
+
+    def _step(
+        self, pattern: Array, ridge: float, v: Array, x: Array, slack_terms: float | None = None
+    ) -> Step:
+        terms = self._problem.z_norm + abs(v).dot(self._norms)
+        np.copyto(x, ridge * self.D * v, where=pattern)
+        rounding = max(4, self._A.shape[0] ** 0.5 / 4) * EPSILON  # long sums err more
+        noise = rounding * terms / self._norms, rounding * (slack_terms or terms) * self._norms
+        return _judged(pattern, ridge, v, x, noise)
+
+
+class FloatRidgeSystem(NormalRidgeSystem):
+    """Cholesky where it is accurate, and QR elsewhere."""
+
+    _smallest_pivot = 1e-11  # which leaves about five digits
+
+    def step(self, pattern: Array, ridge: float) -> Step:
+        try:
+            return super().step(pattern, ridge)
+        except SingularFace:
+            return self._by_qr(pattern, ridge) if ridge else self._shortest(pattern)
 
     def _by_qr(self, pattern: Array, ridge: float) -> Step:
         """Least squares on A_P with the rows of √(λD) below it."""
@@ -196,22 +224,3 @@ class FloatRidgeSystem:
         """The residual is orthogonal to the pattern to working precision, so slacks err less."""
         x = self._A.transposed_times(residual)
         return self._step(pattern, ridge, v, x, self._problem.z_norm)
-
-    def _step(
-        self, pattern: Array, ridge: float, v: Array, x: Array, slack_terms: float | None = None
-    ) -> Step:
-        terms = self._problem.z_norm + abs(v).dot(self._norms)
-        np.copyto(x, ridge * self.D * v, where=pattern)
-        rounding = max(4, self._A.shape[0] ** 0.5 / 4) * EPSILON  # long sums err more
-        noise = rounding * terms / self._norms, rounding * (slack_terms or terms) * self._norms
-        return _judged(pattern, ridge, v, x, noise)
-
-
-def _solve_shifted(block: Array, ridge: float, diagonal: Array, right: Array) -> Array:
-    """Solve (block + λ·diagonal)y = right, overwriting `block`. Raises SingularFace."""
-    np.fill_diagonal(block, block.diagonal() + ridge * diagonal)
-    factor, info = lapack.dpotrf(block, clean=0, overwrite_a=1)
-    if info or (factor.diagonal() ** 2 < _SMALLEST_PIVOT * diagonal).any():
-        raise SingularFace
-    solution: Array = lapack.dpotrs(factor, right)[0]
-    return solution
