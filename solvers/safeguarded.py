@@ -18,12 +18,12 @@ from simcone.solvers import proposers
 from simcone.solvers.budget import Budget
 from simcone.solvers.methods import damped_newton
 from simcone.solvers.methods.lawson_hanson import lawson_hanson
+from simcone.solvers.ridge import NormalRidgeSystem
 from simcone.solvers.sparse import descend_in_blocks, sparse_interior_face
 from simcone.solvers.systems.base import FaceSystem, Iterate, SingularFace
 from simcone.solvers.systems.exact import DyadicSystem, ExactSystem
 from simcone.solvers.systems.floating import QRSystem
 from simcone.solvers.systems.normal import NormalSystem
-from simcone.solvers.systems.ridge import NormalRidgeSystem
 from simcone.solvers.systems.sparse import SparseSystem
 
 # Steps in a row without a new low in the number of wrong signs, after which Newton has stalled.

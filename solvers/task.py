@@ -12,11 +12,11 @@ from simcone.core.ndarray import Array
 from simcone.core.problem import Problem
 from simcone.solvers.arithmetic import Arithmetic, Multiprecision
 from simcone.solvers.budget import Budget
+from simcone.solvers.ridge import FloatRidgeSystem, ObjectRidgeSystem, RidgeSystem
 from simcone.solvers.systems.base import FaceSystem
 from simcone.solvers.systems.exact import DyadicSystem, ExactSystem
 from simcone.solvers.systems.floating import QRSystem
 from simcone.solvers.systems.normal import SturdySystem
-from simcone.solvers.systems.ridge import FloatRidgeSystem, ObjectRidgeSystem, RidgeSystem
 
 
 class Task:

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from simcone.core.ndarray import Array
-from simcone.solvers.systems.ridge import RidgeSystem, Step
+from simcone.solvers.ridge import RidgeSystem, Step
 from simcone.solvers.task import Task
 
 NAME = "damped-newton"
