@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from simcone._stored import by_kind
 from simcone.core.errors import InputError
 from simcone.core.exact.codec import from_mpf
-from simcone.core.floats.rounding import require_standard_arithmetic
+from simcone.core.floats.rounding import Pair, require_standard_arithmetic
 from simcone.core.frozen import CACHE, Frozen
 from simcone.core.ndarray import Array, object_array, read_only
 
@@ -23,6 +26,8 @@ class Labels(NamedTuple):
 
 
 _NO_LABELS = Labels()
+# Between these sizes, no part of a pair of doubles comes near underflow or overflow.
+_LEAST_PAIR, _LARGEST_PAIR = 2.0**-800, 2.0**800
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +71,23 @@ class Numbers(Frozen):
         if not self.is_double:
             return self.values
         return object_array(map(Fraction, self.values.ravel().tolist())).reshape(self.shape)
+
+    def as_pairs(self) -> Pair | None:
+        """Each entry as two doubles, in read-only arrays of the same shape.
+
+        |low| ≤ 2⁻⁵³·|high| and |entry − high − low| ≤ 2⁻¹⁰⁰·|high|, so high is 0 only for a zero.
+        None if an entry is irrational, or is nonzero with a size outside [2⁻⁸⁰⁰, 2⁸⁰⁰].
+        """
+        require_standard_arithmetic()
+        return self._pairs
+
+    @cached_property
+    def _pairs(self) -> Pair | None:
+        pairs = None if self.irrational else self._split_in_pairs()
+        return None if pairs is None else Pair(read_only(pairs.high), read_only(pairs.low))
+
+    def _split_in_pairs(self) -> Pair | None:
+        return _pairs_of_doubles(self.values) if self.is_double else pairs_of_fractions(self.values)
 
     def rationalized(self, digits: int) -> Numbers:
         """The same numbers, with the irrational ones evaluated to `digits` digits."""
@@ -114,6 +136,30 @@ class Numbers(Frozen):
     def with_values(self, values: Array) -> Numbers:
         """A part or rearrangement of these numbers, without labels."""
         return Numbers(values, self.has_floats, irrational=self.irrational)
+
+
+def _pairs_of_doubles(values: Array) -> Pair | None:
+    sizes = np.abs(values)
+    in_range = (sizes == 0) | ((sizes >= _LEAST_PAIR) & (sizes <= _LARGEST_PAIR))
+    return Pair(values.view(), np.zeros_like(values)) if in_range.all() else None
+
+
+def pairs_of_fractions(entries: Array) -> Pair | None:
+    """What `Numbers.as_pairs` promises, with high = fl(entry) and low = fl(entry − high).
+
+    Python rounds a quotient of integers correctly. So |entry − high| ≤ 2⁻⁵³·|high|, which is a
+    double and hence bounds low too. What is left is at most 2⁻⁵³·|low| + 2⁻¹⁰⁷⁵ < 2⁻¹⁰⁵·|high|.
+    """
+    highs, lows = [], []
+    for entry in entries.flat:
+        p, q = entry.as_integer_ratio()
+        is_far_from_one = p and abs(p.bit_length() - q.bit_length()) >= 800
+        if is_far_from_one and not _LEAST_PAIR <= abs(entry) <= _LARGEST_PAIR:
+            return None
+        highs.append(high := p / q)
+        a, b = high.as_integer_ratio()
+        lows.append((p * b - a * q) / (q * b))
+    return Pair(np.array(highs).reshape(entries.shape), np.array(lows).reshape(entries.shape))
 
 
 def narrowest(entries: Array) -> Array:
