@@ -11,10 +11,12 @@ import numpy as np
 
 from simcone.core.errors import InputError, LimitError, excerpt
 from simcone.core.exact.codec import parse_rational
+from simcone.core.exact.decimal_numbers import narrowest_numbers
 from simcone.core.exact.numbers import Numbers, narrowest
 from simcone.core.exact.rational import nearest
 from simcone.core.limits import MAX_EXPONENT, check_bits
 from simcone.core.ndarray import object_array, read_only
+from simcone.files.bulk import read_decimals
 from simcone.files.reading import Reading
 
 MISSING = re.compile(
@@ -57,7 +59,7 @@ class Uncalculated(str):
 
 def refuse_uncalculated(cells: Iterable[str]) -> None:
     for cell in cells:
-        if isinstance(cell, Uncalculated):
+        if type(cell) is Uncalculated:
             raise InputError(cell.error)
 
 
@@ -68,14 +70,40 @@ def is_plain_formula(cell: str) -> bool:
 
 def check_exponents(text: str) -> None:
     """Refuse numbers that are short to write, but too long to hold."""
+    if not _holds_any(text, "eEdD"):
+        return
     powers = (int(match[1]) for match in _LONG_EXPONENT.finditer(text))
     check_bits(sum(p for p in powers if p <= MAX_EXPONENT) * math.log2(10), "it")
 
 
-def convert(cells: list[str], place: Place, reading: Reading, hint: str = "") -> Numbers:
+def _holds_any(text: str, parts: Iterable[str]) -> bool:
+    """On a long text this is many times faster than a regular expression."""
+    return any(part in text for part in parts)
+
+
+def convert(
+    cells: list[str], place: Place, reading: Reading, hint: Callable[[], str] = str
+) -> Numbers:
     """A flat vector. `place` names the position of a cell, and `hint` ends an error's message."""
     joined = " ".join(cells)
     check_exponents(joined)
+    numbers = _in_bulk(cells, reading) or _cell_by_cell(cells, place, reading, hint)
+    if reading.as_float64:
+        reading.notes.append(ROUNDED)
+    elif _holds_any(joined, ".eEdD"):
+        reading.notes.append("decimals taken exactly")
+    return numbers
+
+
+def _in_bulk(cells: list[str], reading: Reading) -> Numbers | None:
+    if reading.as_float64 or (decimals := read_decimals(cells, reading.on_progress)) is None:
+        return None
+    return narrowest_numbers(decimals)
+
+
+def _cell_by_cell(
+    cells: list[str], place: Place, reading: Reading, hint: Callable[[], str]
+) -> Numbers:
     known: dict[str, Fraction | float] = {}
     for index, cell in enumerate(cells):
         if reading.on_progress and index % _PROGRESS_STEP == _PROGRESS_STEP - 1:
@@ -89,12 +117,9 @@ def convert(cells: list[str], place: Place, reading: Reading, hint: str = "") ->
                     reading.infinity = reading.infinity or f"{place(index)}: {error}"
                     continue
                 missing = not cell or MISSING.fullmatch(cell) or isinstance(error, LimitError)
-                raise type(error)(f"{place(index)}: {error}{'' if missing else hint}") from None
+                raise type(error)(f"{place(index)}: {error}{'' if missing else hint()}") from None
     if reading.as_float64:
-        reading.notes.append(ROUNDED)
         return Numbers(read_only(np.array([known[cell] for cell in cells], dtype=float)), True)
-    if re.search("[.eEdD]", joined):
-        reading.notes.append("decimals taken exactly")
     entries = object_array(map(known.__getitem__, cells))
     return Numbers(read_only(entries if reading.infinity else narrowest(entries)))
 
@@ -122,7 +147,8 @@ def _double(cell: str) -> float:
 
 
 def with_truth_values(cells: list[str], reading: Reading) -> list[str]:
-    if not any(cell.lower() in TRUTH for cell in set(cells)):
+    may_have_any = _holds_any("".join(cells).lower(), TRUTH)
+    if not (may_have_any and any(cell.lower() in TRUTH for cell in set(cells))):
         return cells
     reading.notes.append("true and false taken as 1 and 0")
     return [TRUTH.get(cell.lower(), cell) for cell in cells]
@@ -133,7 +159,7 @@ def with_decimal_points(
 ) -> list[str]:
     """The cells with points for decimal marks, and no marks between thousands."""
     joined = "\n".join(cells)
-    if reading.decimal != "," and not semicolons and not re.search("[,'’ \xa0\u202f]", joined):
+    if reading.decimal != "," and not semicolons and not _holds_any(joined, ",'’ \xa0\u202f"):
         return cells
     mark = reading.decimal or _decimal_mark(cells, place, reading, semicolons)
     if mark == "," and "," in joined:

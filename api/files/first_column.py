@@ -100,5 +100,7 @@ def question_shared_column(matrix: tuple[Reading, Table], point: tuple[Reading, 
 
 def _share_only_the_start(matrix: Table, point: Table) -> bool:
     """Headings such as V1 agree by default, and a cone may be given its own generators."""
-    first, second = (table._entries.values for table in (matrix, point))
-    return sorted(first[:, 0]) == sorted(second[:, 0]) and not np.array_equal(first, second)
+    first, second = matrix._entries, point._entries
+    if sorted(first.column(0).values) != sorted(second.column(0).values):
+        return False
+    return first.shape != second.shape or not np.array_equal(first.values, second.values)

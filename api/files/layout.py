@@ -6,6 +6,7 @@ No row or column of numbers is dropped on a guess: where two readings are plausi
 from __future__ import annotations
 
 import re
+from itertools import chain
 
 from simcone.core.errors import InputError, excerpt
 from simcone.core.exact.numbers import Labels, Numbers
@@ -36,7 +37,7 @@ def read_rows(
     """The `comment` is the header if there is no other, and it has a name for each column."""
     rows = trimmed(without_skipped(rows, reading), reading)
     if not reading.key:
-        refuse_uncalculated(cell for row in rows for cell in row.cells)
+        refuse_uncalculated(chain.from_iterable(row.cells for row in rows))
     header, data = header_and_data(rows, reading)
     above, width = rows[: len(rows) - len(data)], usual_width(data)
     if header is None and comment and len(comment.cells) == width:
@@ -87,7 +88,7 @@ def read_rows(
 
     cells = with_truth_values([row.cells[k] for row in data for k in columns], reading)
     cells = with_decimal_points(cells, place, reading, semicolons)
-    numbers = convert(cells, place, reading, _hint(names, data, columns, named, reading))
+    numbers = convert(cells, place, reading, lambda: _hint(names, data, columns, named, reading))
     reading.notes += [f"column names from line {header.line}"] if header else []
     if name_column is not None:
         origin = excerpt(names[name_column]) if name_column else "the first column"
@@ -96,7 +97,7 @@ def read_rows(
         None if name_column is None else tuple(_name(row.cells[name_column]) for row in data),
         tuple(names[k] for k in columns) if header else None,
     )
-    return numbers.with_values(numbers.values.reshape(len(data), count)).with_labels(labels)
+    return numbers.reshaped(len(data), count).with_labels(labels)
 
 
 def _review_columns(

@@ -13,7 +13,6 @@ from simcone.core.errors import InputError, excerpt, warn_caller
 from simcone.core.exact.implicit import SparseNumbers
 from simcone.core.exact.numbers import Labels, Numbers
 from simcone.core.input.options import check_choice, check_count
-from simcone.core.ndarray import read_only
 from simcone.files import unpack
 from simcone.files.decoding import decode
 from simcone.files.formats import binary
@@ -132,7 +131,7 @@ def table_from(source: str, reading: Reading, read: Callable[[], Numbers]) -> Ta
 
 def named_columns(numbers: Numbers, places: list[int]) -> Numbers:
     rows, names = numbers.labels
-    part = numbers.with_values(read_only(numbers.values[:, places]))
+    part = numbers.rearranged(lambda entries: entries[:, places])
     return part.with_labels(Labels(rows, names and tuple(names[k] for k in places)))
 
 
@@ -140,7 +139,7 @@ def _transposed(numbers: Numbers) -> Numbers:
     labels = Labels(*numbers.labels[::-1])
     if isinstance(numbers, SparseNumbers):
         return SparseNumbers(numbers.matrix.T.tocsc(), numbers.has_floats, labels)
-    return numbers.with_values(read_only(numbers.values.T.copy())).with_labels(labels)
+    return numbers.rearranged(lambda entries: entries.T.copy()).with_labels(labels)
 
 
 def parse(content: bytes, name: str, reading: Reading) -> Numbers:

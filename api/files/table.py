@@ -63,7 +63,7 @@ class Table(Frozen, Displayable):
         if len(self.shape) != 2:
             return numbers
         numbers = numbers.dense()
-        flat = numbers.with_values(numbers.values.reshape(-1))
+        flat = numbers.reshaped(-1)
         if self.shape[1] == 1:
             return flat.with_labels(Labels(self.row_names))
         if self.shape[0] == 1 and length != 1:

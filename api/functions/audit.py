@@ -50,7 +50,7 @@ class Audit(AuditFields):
         vectors = {"point": self._z.labels.rows or of_A.rows}
         if not self._is_point:
             vectors = dict.fromkeys(("coefficients", "coefficient_bounds"), of_A.columns)
-        labelled = self._z if self._z.values.ndim == 2 else given
+        labelled = self._z if self._z.count is not None else given
         points = self.point_names or labelled.labels.columns
         count = given.shape[1] if self._is_many else None
         is_candidate = field in ("coefficients", "point")

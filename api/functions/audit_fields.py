@@ -92,7 +92,7 @@ class AuditFields(Frozen, Displayable):
     @property
     def point_names(self) -> Names:
         """The names of the columns of z, or else those of the candidates."""
-        is_shared = self._is_many and self._z.values.ndim == 1
+        is_shared = self._is_many and self._z.count is None
         return (None if is_shared else column_names(self._z)) or column_names(self._candidate[1])
 
     @cached_property

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -107,17 +108,29 @@ class Numbers(Frozen):
             return self
         rows, columns = self.labels
         labels = Labels(rows, columns and columns[j : j + 1])
-        return Numbers(
-            read_only(self.values[:, j].copy()), self.has_floats, labels, self.irrational
-        )
+        part = self.rearranged(lambda entries: entries[:, j].copy())
+        return part if labels == _NO_LABELS else part.with_labels(labels)
 
     def of_columns(self, columns: Array) -> Numbers:
         """These columns of a matrix, without labels."""
-        return self.with_values(self.values[:, columns])
+        return self.rearranged(lambda entries: entries[:, columns])
+
+    def reshaped(self, *shape: int) -> Numbers:
+        """The same entries in another shape, without labels."""
+        return self.rearranged(lambda entries: entries.reshape(shape))
+
+    def rearranged(self, move: Callable[[Array], Array]) -> Numbers:
+        """Without labels. `move` selects or reorders the entries of an array, whatever they are."""
+        return self.with_values(read_only(move(self.values)))
+
+    def nonzero(self) -> Array:
+        """A mask of the entries that are not 0."""
+        mask: Array = self.values != 0
+        return mask
 
     def rows_reached(self, columns: Array) -> Array:
         """A mask of the rows in which a column in the mask has an entry."""
-        reached: Array = (self.values[:, columns] != 0).any(axis=1)
+        reached: Array = self.of_columns(columns).nonzero().any(axis=1)
         return reached
 
     def negated_transpose(self) -> Numbers:
@@ -134,7 +147,7 @@ class Numbers(Frozen):
         return replace(self, labels=labels)
 
     def with_values(self, values: Array) -> Numbers:
-        """A part or rearrangement of these numbers, without labels."""
+        """Entries taken from `values`, without labels."""
         return Numbers(values, self.has_floats, irrational=self.irrational)
 
 

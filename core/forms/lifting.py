@@ -7,8 +7,6 @@ wherever those coefficients are unique.
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from simcone.core.exact.numbers import Labels, Numbers, narrowest
@@ -32,7 +30,7 @@ class Lifting:
 
     def point(self, z: Numbers) -> Numbers:
         """For one point, or for a column for each."""
-        heights = self._heights if z.values.ndim == 1 else self._heights[:, None]
+        heights = self._heights if z.count is None else self._heights[:, None]
         return _stacked(z, np.broadcast_to(heights, (len(heights), *z.shape[1:])))
 
     def multipliers_as_given(self, multipliers: RationalVector) -> RationalVector:
@@ -46,4 +44,4 @@ def _stacked(top: Numbers, rows: Array) -> Numbers:
     if not (top.is_double and rows.dtype.kind == "f"):
         parts = [part if part.dtype == object else Numbers(part).fractions() for part in parts]
     labels = Labels(columns=top.labels.columns)
-    return replace(top.dense(), values=np.concatenate(parts), labels=labels, squares=None)
+    return top.with_values(np.concatenate(parts)).with_labels(labels)

@@ -6,7 +6,6 @@ import math
 import re
 from collections.abc import Iterator, Mapping, Set
 from contextlib import suppress
-from dataclasses import replace
 from decimal import Decimal
 from itertools import islice
 from typing import Any
@@ -196,7 +195,7 @@ def _equalities(equalities: Any, m: int, names: Names) -> tuple[Numbers, Numbers
     E.require_rational()
     f.require_rational()
     if order := order_by_name(E.labels.columns, names, "E", "column"):
-        E = replace(E, values=E.values[:, order], squares=None)
+        E = E.of_columns(np.array(order)).with_labels(E.labels)
     rows = E.labels.rows
     return E.with_labels(Labels(None if rows is None or is_counting(rows) else rows)), f
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -18,9 +17,9 @@ from simcone.core.regions.region import Region
 def paired(z: Numbers, candidates: Numbers, name: str) -> tuple[Numbers, Numbers]:
     """Two vectors; one point and a matrix of candidates; or two matrices, column for column."""
     z, candidates = _without_single_column(z), _without_single_column(candidates)
-    if z.values.ndim == 1:
+    if z.count is None:
         return z, candidates
-    count = candidates.shape[1] if candidates.values.ndim == 2 else 1
+    count = 1 if candidates.count is None else candidates.count
     if count != z.shape[1]:
         raise InputError(
             f"z has {z.shape[1]} columns, but {name} has {count}: each point needs its candidate"
@@ -39,7 +38,7 @@ def snapped(x: Numbers, zero: Fraction, region: Region) -> tuple[Numbers, Array]
     to_upper = box.has_upper & (below <= limit)
     to_lower = box.has_lower & (above <= limit) & ~(to_upper & (below < above))
     values = np.where(to_lower, box.lower, np.where(to_upper, box.upper, given)).T.copy()
-    return replace(x, values=read_only(values), squares=None), (values != x.values).sum(axis=0)
+    return x.with_values(read_only(values)).with_labels(x.labels), (values != x.values).sum(axis=0)
 
 
 def column_names(numbers: Numbers) -> Names:
@@ -50,7 +49,7 @@ def column_names(numbers: Numbers) -> Names:
 def _without_single_column(numbers: Numbers) -> Numbers:
     if numbers.shape[1:] != (1,):
         return numbers
-    return replace(numbers, values=numbers.values[:, 0], squares=None)
+    return numbers.reshaped(-1).with_labels(numbers.labels)
 
 
 def _in_order(candidates: Numbers, wanted: Names, name: str) -> Numbers:
@@ -65,6 +64,6 @@ def _in_order(candidates: Numbers, wanted: Names, name: str) -> Numbers:
         raise InputError(f"{name} is matched to z by name, but has no column {excerpt(absent[0])}")
     if len(set(wanted)) < len(wanted):
         raise InputError(f"{name} cannot be matched to z by name, because a name is repeated")
-    values = read_only(candidates.values[:, [position[label] for label in wanted]])
+    order = np.array([position[label] for label in wanted])
     labels = candidates.labels._replace(columns=wanted)
-    return replace(candidates, values=values, labels=labels, squares=None)
+    return candidates.of_columns(order).with_labels(labels)

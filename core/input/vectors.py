@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 from simcone.core.errors import InputError, excerpt, warn_caller
 from simcone.core.exact.numbers import Labels, Names, Numbers
 from simcone.core.input.arrays import as_numbers
 from simcone.core.input.containers import is_symbolic_matrix
-from simcone.core.ndarray import read_only
 
 
 def as_columns(data: Any, name: str, length: int, what: str, names: Names = None) -> Numbers:
@@ -34,20 +32,20 @@ def as_columns(data: Any, name: str, length: int, what: str, names: Names = None
         )
     if order := order_by_name(columns.labels.rows, names, name):
         labels = columns.labels._replace(rows=names)
-        columns = replace(columns, values=read_only(columns.values[order]), labels=labels)
+        columns = columns.rearranged(lambda entries: entries[order]).with_labels(labels)
     if shape[1:] == (1,) and is_symbolic_matrix(data):  # these libraries have no vector type
-        return replace(columns, values=columns.values[:, 0], squares=None)
+        return columns.reshaped(-1).with_labels(columns.labels)
     return columns
 
 
 def as_vector(data: Any, name: str, length: int, what: str, names: Names = None) -> Numbers:
     """As `as_columns`, for exactly one column."""
     vector = as_columns(data, name, length, what, names)
-    if vector.values.ndim == 1:
+    if vector.count is None:
         return vector
     if vector.shape[1] != 1:
         raise InputError(f"{name} must be one vector here, but its shape is {vector.shape}")
-    return replace(vector, values=vector.values[:, 0], squares=None)
+    return vector.reshaped(-1).with_labels(vector.labels)
 
 
 def is_counting(names: tuple[str, ...]) -> bool:

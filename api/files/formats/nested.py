@@ -83,7 +83,7 @@ def _from_lists(rows: Any, name: str, reading: Reading) -> Numbers:
             kind = "null" if cell is None else f"a {type(cell).__name__}"
             raise InputError(f"{where(index)} is {kind}, not a number")
     numbers = convert(cells, where, reading)
-    return numbers.with_values(numbers.values.reshape(shape))
+    return numbers.reshaped(*shape)
 
 
 def is_braced(text: str) -> bool:
