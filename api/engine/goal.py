@@ -27,6 +27,10 @@ class Goal(ABC, Generic[Row]):
     def in_kernels(self, problem: Problem, table: Table[Row], sharing: Sharing) -> None:
         """Fill in the points that the compiled kernels decide."""
 
+    def on_shape(self, problem: Problem, table: Table[Row], sharing: Sharing) -> None:
+        """The same for a shape cone, which the kernels do not take. Most goals fill in nothing."""
+        return
+
     @abstractmethod
     def column(self, j: int) -> Self:
         """The same goal for point j alone."""

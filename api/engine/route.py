@@ -23,16 +23,18 @@ _QUIETLY = Sharing()
 
 @allows_underflow
 def run(goal: Goal[Row], problem: Problem, sharing: Sharing = _QUIETLY) -> Row:
-    """Reach the goal for each point: in the kernels where they can, and else on a ladder.
+    """Reach the goal for each point: for many at once where it can, and else on a ladder.
 
     If the solver fails on a point, the others are still solved, and the error carries them all.
     """
     table, failures = Table(problem, partial(goal.blank, problem)), {}
-    goal.in_kernels(problem, table, sharing)
+    kind = _kind_of_ladder(problem)
+    fill = goal.on_shape if kind is ShapeLadder else goal.in_kernels
+    fill(problem, table, sharing)
     for j in table.undecided():
         point, own = problem.column(j), goal.column(j)
         try:
-            ladder = ladder_for(point, own.start(point), own.budget())
+            ladder = kind(point, own.start(point), own.budget())
             table.put(j, own.reach(ladder), goal.storable)
         except ConvergenceError as error:
             failures[j] = error
@@ -46,8 +48,10 @@ def run(goal: Goal[Row], problem: Problem, sharing: Sharing = _QUIETLY) -> Row:
 
 def ladder_for(problem: Problem, pattern: Array, budget: Budget) -> Ladder:
     """For one point."""
+    return _kind_of_ladder(problem)(problem, pattern, budget)
+
+
+def _kind_of_ladder(problem: Problem) -> type[Ladder]:
     if not problem.region.is_cone:
-        return PolyhedronLadder(problem, pattern, budget)
-    if isinstance(problem.A.numbers, Shape):
-        return ShapeLadder(problem, pattern, budget)
-    return ConeLadder(problem, pattern, budget)
+        return PolyhedronLadder
+    return ShapeLadder if isinstance(problem.A.numbers, Shape) else ConeLadder

@@ -16,7 +16,7 @@ Row = TypeVar("Row")
 
 
 class Table(Generic[Row]):
-    """One point is a batch of one. `by_kernels` masks the points that the kernels have decided."""
+    """One point is a batch of one. `by_kernels` masks the points that need no ladder."""
 
     def __init__(self, problem: Problem, blank: Callable[[], Row]) -> None:
         self._blank, self.is_batch = blank, problem.z.count is not None

@@ -16,7 +16,7 @@ from simcone.certificates.bounds import precise
 from simcone.certificates.bounds.enclosure import Enclosure
 from simcone.certificates.moreau import check_slack
 from simcone.core.exact.rational import RationalVector, nearest, round_up, sqrt_bounds
-from simcone.core.exact.shapes import Convex, Shape, Sites
+from simcone.core.exact.shapes import Convex, Shape, Sites, preceding
 from simcone.core.floats.rounding import EPSILON, Pair, norm_up, up
 from simcone.core.forms.integers import IntegerProblem
 from simcone.core.ndarray import Array
@@ -24,26 +24,28 @@ from simcone.core.ndarray import Array
 _ABSORBED = 47  # a relative change of xⱼ above 2 to the minus this is charged to z
 
 
-def isotonic_radius(sites: Sites, z: Array, fit: Array, sums: Pair) -> float:
+def isotonic_radius(sites: Sites, z: Array, fit: Array, sums: Pair) -> Array:
     """A bound on the error of an increasing `fit` to z, and of z − fit as computed. inf declines.
 
     All are in the order of the sites. The multiplier `sums[i]` belongs to fit[i + 1] ≥ fit[i].
     Within a tied site that is an equality, and its multiplier may have either sign.
+
+    With a point in each row there is a bound for each, which depends on that row alone.
     """
-    is_link = np.ones(len(z) - 1, dtype=bool)
+    is_link = np.ones(z.shape[-1] - 1, dtype=bool)
     if sites.has_ties:
         is_link[:] = False
         is_link[sites.starts[1:] - 1] = True
-    rises, high = fit[1:] > fit[:-1], sums.high[:-1]
-    fits = np.where(rises, is_link & (high == 0), (fit[1:] == fit[:-1]) & ((high >= 0) >= is_link))
-    if not (
-        fits.all() and sums.high[-1] == 0 and (abs(sums.low) <= abs(sums.high) * 2.0**-53).all()
-    ):
-        return math.inf
-    terms = z - fit, np.diff(sums.high, prepend=0), np.diff(sums.low, prepend=0)
-    defect = norm_up(terms[0] - terms[1] - terms[2])
+    before, after, high = fit[..., :-1], fit[..., 1:], sums.high[..., :-1]
+    may_rise, may_stay = is_link & (high == 0), (high >= 0) | ~is_link
+    is_valid = (((after > before) & may_rise) | ((after == before) & may_stay)).all(axis=-1)
+    is_valid &= sums.high[..., -1] == 0
+    is_valid &= (abs(sums.low) <= abs(sums.high) * 2.0**-53).all(axis=-1)
+    terms = z - fit, sums.high - preceding(sums.high), sums.low - preceding(sums.low)
+    defect = norm_up((terms[0] - terms[1] - terms[2]).T)
     # Each of the five subtractions errs by at most EPSILON/2 of its result.
-    return float(up(defect + 2 * EPSILON * (defect + sum(map(norm_up, terms)))))
+    radius = up(defect + 2 * EPSILON * (defect + sum(norm_up(term.T) for term in terms)))
+    return np.where(is_valid, radius, math.inf)
 
 
 def enclose_pair(

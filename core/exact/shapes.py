@@ -19,6 +19,14 @@ from simcone.core.exact.rational import RationalVector
 from simcone.core.ndarray import Array
 
 
+def preceding(values: Array) -> Array:
+    """For each entry of a vector, or of each row, the one before it; and 0 for the first."""
+    shifted = np.empty(values.shape, values.dtype)
+    shifted.ravel()[1:] = values.ravel()[:-1]
+    shifted[..., 0] = 0
+    return shifted
+
+
 @by_kind
 class Sites(NamedTuple):
     """`order` sorts the entries, and `starts` are the places in it where a new site begins."""
@@ -54,9 +62,9 @@ class Sites(NamedTuple):
         return np.add.reduceat(ordered, self.starts) if self.has_ties else ordered
 
     def spread(self, values: Array) -> Array:
-        """For each entry, the value of its site."""
-        result = np.empty(len(self.order), values.dtype)
-        result[self.order] = np.repeat(values, self.weights) if self.has_ties else values
+        """For each entry, the value of its site. `values` may have several columns."""
+        result = np.empty((len(self.order), *values.shape[1:]), values.dtype, order="F")
+        result[self.order] = np.repeat(values, self.weights, axis=0) if self.has_ties else values
         return result
 
     def tied(self) -> tuple[Array, Array]:
@@ -119,7 +127,8 @@ class Shape(Implicit):
         if not self.sites.has_ties:
             return links
         later = change[self.sites.tied()[0]]
-        return np.append(links, np.maximum(np.column_stack([later, -later]), 0 * later[:1]))
+        both = np.stack([later, -later], axis=1).reshape(2 * len(later), *later.shape[1:])
+        return np.concatenate([links, np.maximum(both, 0 * later[:1])])
 
 
 class Monotone(Shape):
@@ -161,7 +170,7 @@ class Steps(Monotone):
 
     def coefficients_of(self, levels: Array) -> Array:
         """For the values at the distinct sites."""
-        return np.diff(levels[:: self.sign], prepend=0)[:: self.sign]
+        return np.diff(levels[:: self.sign], axis=0, prepend=0)[:: self.sign]
 
     def triplets(self) -> Triplets:
         columns, rows = np.nonzero(self.values.T)

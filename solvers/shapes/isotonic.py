@@ -6,45 +6,85 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 
 from simcone.core.exact.rational import RationalVector, lcm
-from simcone.core.exact.shapes import Sites
+from simcone.core.exact.shapes import Sites, preceding
+from simcone.core.floats.blas import column_squares
 from simcone.core.floats.rounding import Pair, two_sum
 from simcone.core.ndarray import Array, object_array
 
 _TIE = 2.0**-70  # of ‖z‖: a partial sum that pairs of doubles cannot tell from 0
 
 
-def pool_in_floats(sites: Sites, z: Array, length: float) -> tuple[Array, Pair]:
+def pool_in_floats(sites: Sites, z: Array, length: Array) -> tuple[Array, Pair]:
     """The fit to z, which is in the order of its sites, and the partial sums of z less the fit.
 
-    The sums are 0 at the end of each pool. `length` is about ‖z‖.
+    z is a vector, or has a point in each row. `length` is about the norm of each point. The sums
+    are 0 at the end of each pool.
     """
-    if sites.has_ties:
-        weights = sites.weights
-        starts = isotonic_regression(np.add.reduceat(z, sites.starts) / weights, weights=weights)
-        bounds = np.append(sites.starts, len(z))[starts.blocks]
-    else:
-        bounds = isotonic_regression(z).blocks
+    bounds = _pools(sites, z)
     sizes, ends = np.diff(bounds), bounds[1:] - 1
-    means = np.add.reduceat(z, bounds[:-1]) / sizes
-    means += np.add.reduceat(z - np.repeat(means, sizes), bounds[:-1]) / sizes
-    fit = np.repeat(np.maximum.accumulate(means), sizes)
-    high, low = _partial_sums(two_sum(z, -fit))
+    fit = _means(z.ravel(), bounds[:-1], sizes).reshape(z.shape)
+    if (fit[..., 1:] < fit[..., :-1]).any():
+        np.maximum.accumulate(fit, axis=-1, out=fit)
+    high, low = _partial_sums(*two_sum(z, -fit))
     # Each mean was rounded. What that leaves at the end of a pool is shared among its entries.
-    low -= np.cumsum(np.repeat(np.diff(high[ends] + low[ends], prepend=0) / sizes, sizes))
+    first_pools = np.searchsorted(bounds, np.arange(0, z.size, z.shape[-1]))
+    left = _increments(high.take(ends) + low.take(ends), first_pools)
+    low -= np.cumsum(np.repeat(left / sizes, sizes).reshape(z.shape), axis=-1)
     high, low = two_sum(high, low)
-    held = np.abs(high) < _TIE * length
-    held[ends] = True
+    held = np.abs(high) < _TIE * length[..., None]
+    held.put(ends, True)
     between = sites.starts[1:] - 1 if sites.has_ties else slice(None)
-    held[between] |= high[between] < 0
-    high[held] = low[held] = 0
+    held[..., between] |= high[..., between] < 0
+    np.putmask(high, held, 0)
+    np.putmask(low, held, 0)
     return fit, Pair(high, low)
 
 
-def _partial_sums(values: Pair) -> Pair:
-    """The error of each addition is found exactly, and summed in turn."""
-    high, errors = np.cumsum(values.high), values.low
-    errors[1:] += two_sum(high[:-1], values.high[1:]).low
-    return Pair(high, np.cumsum(errors))
+def _pools(sites: Sites, z: Array) -> Array:
+    """The places in `z.ravel()` where a pool begins, and then its length."""
+    if not sites.has_ties:
+        blocks: Array = isotonic_regression(_chained(z)).blocks
+        return blocks
+    weights, offsets = sites.weights, np.arange(0, z.size, z.shape[-1])
+    means = _chained(np.add.reduceat(z, sites.starts, axis=-1) / weights)
+    blocks = isotonic_regression(means, weights=np.tile(weights, len(offsets))).blocks
+    places: Array = np.append(offsets[:, None] + sites.starts, z.size)
+    return places[blocks]
+
+
+def _chained(rows: Array) -> Array:
+    """One vector with the pools of all the rows: each is scaled, and moved above the one before.
+
+    With k rows, that blurs differences below about k·2⁻⁵¹ of how far a row is from constant.
+    """
+    if rows.size == rows.shape[-1]:
+        return rows.ravel()
+    chain = rows - rows[:, :1]
+    exponents = np.frexp(np.sqrt(column_squares(chain.T)))[1]
+    chain *= np.ldexp(1.0, -exponents)[:, None]  # now between −1 and 1
+    chain += 4.0 * np.arange(len(rows))[:, None]
+    return chain.ravel()
+
+
+def _means(values: Array, starts: Array, sizes: Array) -> Array:
+    """For each entry, the mean of its pool, refined once."""
+    means = np.add.reduceat(values, starts) / sizes
+    means += np.add.reduceat(values - np.repeat(means, sizes), starts) / sizes
+    return np.repeat(means, sizes)
+
+
+def _increments(totals: Array, restarts: Array) -> Array:
+    """The terms of running totals, which begin anew at the places `restarts`."""
+    terms: Array = totals - preceding(totals)
+    terms[restarts] = totals[restarts]
+    return terms
+
+
+def _partial_sums(values: Array, errors: Array) -> Pair:
+    """Of values + errors. The error of each addition is found exactly, and summed in turn."""
+    high = np.cumsum(values, axis=-1)
+    errors += two_sum(preceding(high), values).low
+    return Pair(high, np.cumsum(errors, axis=-1, out=errors))
 
 
 def pool_exactly(sums: Array, weights: Array) -> RationalVector:

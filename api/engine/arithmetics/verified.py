@@ -11,9 +11,13 @@ from simcone.certificates.bounds.enclosure import Enclosure
 from simcone.certificates.bounds.floating import RUNG
 from simcone.core.display.summary import bound_text
 from simcone.core.exact.rational import RationalVector, round_up
+from simcone.core.problem import Problem
 from simcone.engine.answer import Solved, answer_by_rounding, answer_in_doubles
 from simcone.engine.arithmetics.base import ProjectionGoal
+from simcone.engine.kernels.chunks import Sharing
 from simcone.engine.ladders.ladder import Ladder
+from simcone.engine.pooling import fit_columns
+from simcone.engine.table import Table
 
 # `error_bound` ≤ 1e-12·‖z‖ is promised; on a polyhedron, ‖point‖ counts if it is the larger. A
 # scaled z has a norm of at least 0.499, and rounding the point adds about 1e-16 to this radius.
@@ -22,6 +26,10 @@ TARGET = 4e-13
 
 class VerifiedGoal(ProjectionGoal):
     suits_kernels = True
+
+    def on_shape(self, problem: Problem, table: Table[Solved], sharing: Sharing) -> None:
+        if self.method == "auto" and self.max_iterations is None:
+            fit_columns(problem, table, sharing, TARGET)
 
     def climb(self, ladder: Ladder) -> Solved:
         problem = ladder.problem

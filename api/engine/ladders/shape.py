@@ -12,13 +12,12 @@ import numpy as np
 from simcone.certificates.bounds.backward import Witness, pair_witness
 from simcone.certificates.bounds.enclosure import Enclosure
 from simcone.certificates.bounds.floating import RUNG
-from simcone.certificates.bounds.shapes import backward_bound, enclose_pair, isotonic_radius
+from simcone.certificates.bounds.shapes import backward_bound, enclose_pair
 from simcone.certificates.moreau import check_slack
 from simcone.core.errors import SimconeError
 from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector
 from simcone.core.exact.shapes import Convex, Monotone, Shape, Steps
-from simcone.core.floats.blas import column_squares
 from simcone.core.forms.integers import Solution
 from simcone.core.ndarray import Array
 from simcone.engine.answer import Answer, Solved, exact_answer
@@ -26,10 +25,9 @@ from simcone.engine.ladders.cone import ConeLadder
 from simcone.engine.ladders.exact import AFFORDABLE
 from simcone.engine.ladders.ladder import FaceVerdict, Ladder
 from simcone.engine.ladders.stable_fit import PROMISED
+from simcone.engine.pooling import POOLING, can_pool, is_moderate, lengths, monotone_fit
 from simcone.solvers.shapes.convex import fit_convex, knots_in_floats
-from simcone.solvers.shapes.isotonic import pool_exactly, pool_in_floats
-
-POOLING = "pool-adjacent-violators"
+from simcone.solvers.shapes.isotonic import pool_exactly
 
 
 class ShapeLadder(Ladder):
@@ -95,28 +93,13 @@ class ShapeLadder(Ladder):
 
     def verified_in_floats(self, target: float) -> Solved | None:
         """Only a monotone cone has this rung."""
-        shape, z = self._shape, self.problem.z
-        if not (isinstance(shape, Monotone) and z.is_double):
-            return None
-        if not 2.0**-300 < (length := math.sqrt(column_squares(z.values))) < 2.0**300:
+        z = self.problem.z.values
+        if not (can_pool(self.problem) and is_moderate(length := lengths(z))):
             return None
         self.budget.method = POOLING
         self.budget.spend()
-        sites, data = shape.sites, shape.sign * z.values
-        ordered = data[sites.order]
-        pooled, sums = pool_in_floats(sites, ordered, length)
-        if not (radius := isotonic_radius(sites, ordered, pooled, sums)) <= 2 * target * length:
-            return None
-        levels = shape.sign * (pooled[sites.starts] if sites.has_ties else pooled) + 0.0
-        if isinstance(shape, Steps):  # clipping gives this cone's fit, and is nonexpansive
-            Ax = sites.spread(levels := np.maximum(levels, 0))
-            x, residual = shape.coefficients_of(levels), z.values - Ax
-            radius = self.problem.oriented(radius, radius + 2.0**-52 * length)[0]
-        else:
-            residual = sites.spread(levels)
-            Ax = z.values - residual
-            x = shape.with_ties(sums.high[sites.starts[1:] - 1], -Ax) + 0.0
-        return Solved(Answer(x, *self.problem.oriented(Ax, residual), x > 0, x[:0]), radius, RUNG)
+        answer, radius, is_proved = monotone_fit(self.problem, z, length, target)
+        return Solved(answer, float(radius), RUNG) if is_proved else None
 
     # Solutions differ only by what the two multipliers of a tie share.
 

@@ -1,0 +1,96 @@
+"""The floating-point rung of the monotone cones, for one point or for many at once."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from simcone.certificates.bounds.shapes import isotonic_radius
+from simcone.core.exact.shapes import Monotone, Steps
+from simcone.core.floats.blas import column_squares
+from simcone.core.ndarray import Array
+from simcone.core.problem import Problem
+from simcone.engine.answer import Answer, Solved
+from simcone.engine.kernels.chunks import Sharing
+from simcone.engine.table import Table
+from simcone.solvers.shapes.isotonic import pool_in_floats
+
+POOLING = "pool-adjacent-violators"
+
+_ENTRIES = 10_000  # in a chunk: the passing arrays of a larger one need fresh pages at each call
+_POINTS = 512  # in a chunk: the more there are, the less sharply the proposer sees each
+
+
+class Fit(NamedTuple):
+    """The answer and its radius mean nothing for a point that is not proved."""
+
+    answer: Answer
+    radius: Array
+    is_proved: Array
+
+
+def can_pool(problem: Problem) -> bool:
+    return isinstance(problem.A.numbers, Monotone) and problem.z.is_double
+
+
+def lengths(z: Array) -> Array:
+    """About the norm of a vector, or of each column."""
+    return np.asarray(np.sqrt(column_squares(z)))
+
+
+def is_moderate(length: Array) -> Array:
+    """Then nothing overflows, and what underflows is far below the bound that is promised."""
+    return (length > 2.0**-300) & (length < 2.0**300)
+
+
+def monotone_fit(problem: Problem, z: Array, length: Array, target: float) -> Fit:
+    """Of a vector z, or of each column, to within 2·target of its `length`, which is moderate."""
+    shape = problem.A.numbers
+    assert isinstance(shape, Monotone)
+    sites = shape.sites
+    ordered = z.T.take(sites.order, axis=-1)  # a point in each row
+    ordered *= shape.sign
+    fit, sums = pool_in_floats(sites, ordered, length)
+    radius = isotonic_radius(sites, ordered, fit, sums)
+    is_proved = radius <= 2 * target * length
+    levels = shape.sign * (fit.T[sites.starts] if sites.has_ties else fit.T) + 0.0
+    if isinstance(shape, Steps):  # clipping gives this cone's fit, and is nonexpansive
+        Ax = sites.spread(levels := np.maximum(levels, 0))
+        x, residual = shape.coefficients_of(levels), z - Ax
+        radius = problem.oriented(radius, radius + 2.0**-52 * length)[0]
+    else:
+        residual = sites.spread(levels)
+        Ax = z - residual
+        x = shape.with_ties(sums.high.T[sites.starts[1:] - 1], -Ax) + 0.0
+    return Fit(Answer(x, *problem.oriented(Ax, residual), x > 0, x[:0]), radius, is_proved)
+
+
+def fit_columns(problem: Problem, table: Table[Solved], sharing: Sharing, target: float) -> None:
+    """Fill in the points that are proved. A single one is left to its ladder, which copies none."""
+    if not (table.is_batch and can_pool(problem)):
+        return
+    found = table.columns
+    found.largest_term[:] = math.inf
+    for part in _chunks(problem):
+        z, is_done = problem.z.values[:, part], table.by_kernels[part]
+        is_done[:] = ~z.any(axis=0)  # the blank row is the answer for z = 0
+        length = lengths(z)
+        if (tried := np.flatnonzero(is_moderate(length))).size:
+            fit = monotone_fit(problem, z[:, tried], length[tried], target)
+            places = part.start + tried
+            for field, values in zip(found.answer, fit.answer, strict=True):
+                field[:, places] = values
+            found.bound[places], found.steps[places] = fit.radius, 1
+            is_done[tried] = fit.is_proved
+        sharing.advance(int(np.count_nonzero(is_done)))
+
+
+def _chunks(problem: Problem) -> list[slice]:
+    """Parts of the points, of about equal size."""
+    most = min(_ENTRIES // (problem.A.shape[0] + 1) + 1, _POINTS)
+    parts = math.ceil(problem.count / most)
+    return [
+        slice(problem.count * i // parts, problem.count * (i + 1) // parts) for i in range(parts)
+    ]
