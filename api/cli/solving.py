@@ -108,10 +108,11 @@ def project(
         inputs.notes += outputs.write(result)
     if certificate:
         result.certificate().save(certificate)
-    names = ("point", "polar", "coefficients", "names", "face", "distance", "iterations", "method")
-    fields = fields_of(result, *names, "finishing_steps", "arithmetic", "error_bound", "proof")
-    fields["point_names"] = result.point_names
-    if as_json:  # the text proves only what it shows
+    fields: dict[str, Any] = {}
+    if as_json:  # the text works out and proves only what it shows
+        fields |= fields_of(result, "point", "polar", "coefficients", "names", "face", "distance")
+        fields |= fields_of(result, "iterations", "method", "finishing_steps", "arithmetic")
+        fields |= fields_of(result, "error_bound", "proof", "point_names")
         if result.digits and not A.region.is_cone:
             fields["coefficients"] = numerals(result.coefficients, digits, A.region)
         with status("Bounding the coefficients"):

@@ -96,8 +96,10 @@ def convert(
 
 
 def _in_bulk(cells: list[str], reading: Reading) -> Numbers | None:
-    if reading.as_float64 or (decimals := read_decimals(cells, reading.on_progress)) is None:
+    if (decimals := read_decimals(cells, reading.on_progress)) is None:
         return None
+    if reading.as_float64:
+        return Numbers(read_only(np.fromiter(map(float, cells), float)), True)
     return narrowest_numbers(decimals)
 
 

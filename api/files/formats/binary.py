@@ -11,8 +11,7 @@ from functools import partial, reduce
 from typing import IO, Any
 
 import numpy as np
-import scipy.io
-import scipy.sparse
+import scipy  # which loads scipy.io on first use
 
 from simcone.core.errors import InputError
 from simcone.core.exact.numbers import Numbers
