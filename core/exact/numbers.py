@@ -130,8 +130,7 @@ class Numbers(Frozen):
 
     def rows_reached(self, columns: Array) -> Array:
         """A mask of the rows in which a column in the mask has an entry."""
-        reached: Array = self.of_columns(columns).nonzero().any(axis=1)
-        return reached
+        return np.asarray(self.of_columns(columns).nonzero().any(axis=1))
 
     def negated_transpose(self) -> Numbers:
         values, labels = read_only(0 - self.values.T), Labels(*self.labels[::-1])

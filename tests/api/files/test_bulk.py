@@ -3,6 +3,8 @@
 import itertools
 import pickle
 import random
+import subprocess
+import sys
 from fractions import Fraction
 
 import numpy as np
@@ -104,3 +106,11 @@ def test_results_pickle(files, arithmetic):
     assert np.array_equal(back._z.values, result._z.values)
     assert repr(back) == repr(result)
     assert simcone.verify(back.column(1).certificate())
+
+
+def test_the_command_starts_without_libraries_that_few_problems_need():
+    code = (
+        "import sys, simcone.cli.app;"
+        "print([m for m in ('scipy.optimize', 'scipy.io', 'sympy', 'loky') if m in sys.modules])"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
