@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from simcone.certificates.bounds.shapes import isotonic_radius
 from simcone.core.exact.shapes import Monotone, Steps
 from simcone.core.floats.blas import column_squares
+from simcone.core.floats.rounding import Pair
 from simcone.core.ndarray import Array
 from simcone.core.problem import Problem
 from simcone.engine.answer import Answer, Solved
@@ -24,11 +26,16 @@ _POINTS = 512  # in a chunk: the more there are, the less sharply the proposer s
 
 
 class Fit(NamedTuple):
-    """The answer and its radius mean nothing for a point that is not proved."""
+    """The answer and its radius mean nothing for a point that is not proved.
+
+    `increasing` and `sums` are what the judge has seen, with a point in each row.
+    """
 
     answer: Answer
     radius: Array
     is_proved: Array
+    increasing: Array
+    sums: Pair
 
 
 def can_pool(problem: Problem) -> bool:
@@ -64,7 +71,8 @@ def monotone_fit(problem: Problem, z: Array, length: Array, target: float) -> Fi
         residual = sites.spread(levels)
         Ax = z - residual
         x = shape.with_ties(sums.high.T[sites.starts[1:] - 1], -Ax) + 0.0
-    return Fit(Answer(x, *problem.oriented(Ax, residual), x > 0, x[:0]), radius, is_proved)
+    answer = Answer(x, *problem.oriented(Ax, residual), x > 0, x[:0])
+    return Fit(answer, radius, is_proved, fit, sums)
 
 
 def fit_columns(problem: Problem, table: Table[Solved], sharing: Sharing, target: float) -> None:
@@ -73,18 +81,23 @@ def fit_columns(problem: Problem, table: Table[Solved], sharing: Sharing, target
         return
     found = table.columns
     found.largest_term[:] = math.inf
+    table.by_kernels[:] = is_zero = ~problem.z.values.any(axis=0)  # the blank row is their answer
+    sharing.advance(int(np.count_nonzero(is_zero)))
+    for places, fit in fits_in_chunks(problem, target):
+        for field, values in zip(found.answer, fit.answer, strict=True):
+            field[:, places] = values
+        found.bound[places], found.steps[places] = fit.radius, 1
+        table.by_kernels[places] = fit.is_proved
+        sharing.advance(int(np.count_nonzero(fit.is_proved)))
+
+
+def fits_in_chunks(problem: Problem, target: float) -> Iterator[tuple[Array, Fit]]:
+    """The indices of some points of moderate length, and their fit."""
     for part in _chunks(problem):
-        z, is_done = problem.z.values[:, part], table.by_kernels[part]
-        is_done[:] = ~z.any(axis=0)  # the blank row is the answer for z = 0
+        z = problem.z.values[:, part]
         length = lengths(z)
         if (tried := np.flatnonzero(is_moderate(length))).size:
-            fit = monotone_fit(problem, z[:, tried], length[tried], target)
-            places = part.start + tried
-            for field, values in zip(found.answer, fit.answer, strict=True):
-                field[:, places] = values
-            found.bound[places], found.steps[places] = fit.radius, 1
-            is_done[tried] = fit.is_proved
-        sharing.advance(int(np.count_nonzero(is_done)))
+            yield part.start + tried, monotone_fit(problem, z[:, tried], length[tried], target)
 
 
 def _chunks(problem: Problem) -> list[slice]:

@@ -16,7 +16,7 @@ from simcone.certificates.bounds import precise
 from simcone.certificates.bounds.enclosure import Enclosure
 from simcone.certificates.moreau import check_slack
 from simcone.core.exact.rational import RationalVector, nearest, round_up, sqrt_bounds
-from simcone.core.exact.shapes import Convex, Shape, Sites, preceding
+from simcone.core.exact.shapes import Convex, Monotone, Shape, Sites, Steps, preceding
 from simcone.core.floats.rounding import EPSILON, Pair, norm_up, up
 from simcone.core.forms.integers import IntegerProblem
 from simcone.core.ndarray import Array
@@ -46,6 +46,33 @@ def isotonic_radius(sites: Sites, z: Array, fit: Array, sums: Pair) -> Array:
     # Each of the five subtractions errs by at most EPSILON/2 of its result.
     radius = up(defect + 2 * EPSILON * (defect + sum(norm_up(term.T) for term in terms)))
     return np.where(is_valid, radius, math.inf)
+
+
+def isotonic_coefficients(
+    shape: Monotone, x: Array, fit: Array, sums: Pair, radius: Array
+) -> tuple[Array, Array]:
+    """Bounds on the errors of x, and a mask of the points for which they and the face are proved.
+
+    Each point is a row. `fit` and `sums` have passed `isotonic_radius`, and x is read from them:
+    the high parts between sites and then ±(z − fit) in ties, or the steps of the clipped fit.
+    """
+    starts, radius = shape.sites.starts, radius[:, None]
+    levels, links = fit[:, starts], sums.high[:, starts[1:] - 1]
+    # A partial sum adds at most n entries of a vector that is within the radius of the true one.
+    link_errors = up(math.sqrt(fit.shape[1]) * radius + EPSILON * abs(links))
+    if isinstance(shape, Steps):
+        errors = up(2 * radius + EPSILON * x)  # two levels, and one subtraction
+        is_zero = shape.sign * levels < -radius  # clipped, as are all the lower levels
+        with_link = slice(1, None) if shape.increasing else slice(-1)
+        is_zero[:, with_link] |= links > link_errors  # a positive multiplier allows no step
+    else:
+        rises = np.diff(levels) > 2 * radius  # a rise allows no multiplier; it errs by √2·radius
+        ties = x[:, shape.links :]
+        opposite = ties[:, np.arange(ties.shape[1]) ^ 1]
+        errors = np.hstack([link_errors, np.broadcast_to(radius, ties.shape)])
+        is_zero = np.hstack([rises, opposite > radius])
+    is_decided = np.asarray(np.where(x == 0, is_zero, x > errors).all(axis=1))
+    return np.where(x == 0, 0.0, errors), is_decided
 
 
 def enclose_pair(

@@ -10,13 +10,16 @@ import numpy as np
 from simcone.certificates.bounds.enclosure import Enclosure
 from simcone.certificates.bounds.floating import RUNG
 from simcone.core.display.summary import bound_text
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector, round_up
 from simcone.core.problem import Problem
-from simcone.engine.answer import Solved, answer_by_rounding, answer_in_doubles
+from simcone.engine.answer import Answer, Solved, answer_by_rounding, answer_in_doubles
 from simcone.engine.arithmetics.base import ProjectionGoal
 from simcone.engine.kernels.chunks import Sharing
 from simcone.engine.ladders.ladder import Ladder
-from simcone.engine.pooling import fit_columns
+from simcone.engine.pooled_coefficients import PooledCoefficientGoal
+from simcone.engine.pooling import can_pool, fit_columns
+from simcone.engine.route import run
 from simcone.engine.table import Table
 
 # `error_bound` ≤ 1e-12·‖z‖ is promised; on a polyhedron, ‖point‖ counts if it is the larger. A
@@ -51,6 +54,14 @@ class VerifiedGoal(ProjectionGoal):
         )
         rounding = RationalVector.of(answer.point) - problem.point_from(Ax)
         return Solved(answer, round_up(rounding.norm_bounds()[1] + best.radius), best.proof)
+
+    def coefficient_proof(self, problem: Problem, answer: Answer, sharing: Sharing) -> Any:
+        if problem.z.count is None or not can_pool(problem):
+            return super().coefficient_proof(problem, answer, sharing)
+        underflowed = answer.support & (answer.coefficients == 0)
+        return run(
+            PooledCoefficientGoal(Numbers(answer.coefficients), underflowed), problem, sharing
+        )
 
     def headline(self, answer: str, bound: Any) -> str:
         return f"Proved: within {bound_text(np.max(bound, initial=0.0), 1)} of {answer}"

@@ -98,8 +98,8 @@ class ShapeLadder(Ladder):
             return None
         self.budget.method = POOLING
         self.budget.spend()
-        answer, radius, is_proved = monotone_fit(self.problem, z, length, target)
-        return Solved(answer, float(radius), RUNG) if is_proved else None
+        fit = monotone_fit(self.problem, z, length, target)
+        return Solved(fit.answer, float(fit.radius), RUNG) if fit.is_proved else None
 
     # Solutions differ only by what the two multipliers of a tie share.
 

@@ -8,9 +8,9 @@ import oracle
 import pytest
 
 from simcone import Cone, ConvergenceError, project
-from simcone.certificates.bounds.shapes import isotonic_radius
+from simcone.certificates.bounds.shapes import isotonic_coefficients, isotonic_radius
 from simcone.core.cone import description_of
-from simcone.core.exact.shapes import Sites
+from simcone.core.exact.shapes import Monotone, Sites, Steps
 from simcone.core.floats.rounding import Pair
 from simcone.core.generators import Generators
 from simcone.engine.ladders.shape import ShapeLadder
@@ -145,3 +145,43 @@ def test_passing_memory_does_not_grow_with_the_points():
         tracemalloc.stop()
     assert found.point.shape == Z.shape
     assert peak - kept < Z.nbytes / 2
+
+
+@pytest.mark.parametrize("nonnegative", [False, True])
+@pytest.mark.parametrize("increasing", [True, False])
+@pytest.mark.parametrize("sites", SITES)
+def test_the_coefficients_of_a_batch_are_within_bounds(sites, increasing, nonnegative, on_ladders):
+    K = Cone.monotone(SITES[sites], increasing=increasing, nonnegative=nonnegative)
+    n, rng = description_of(K).shape[0], np.random.default_rng(0)
+    plain = rng.standard_normal((n, 8))
+    near_ties = rng.integers(-1, 2, (n, 20)) + rng.integers(-2, 3, (n, 20)) * np.logspace(
+        -17, -13, 20
+    )
+    Z = np.column_stack([plain, mixed(n), near_ties])
+    found, exact = project(K, Z), project(K, Z, arithmetic="exact")
+    on_ladders.clear()
+    errors = abs(oracle.exact(found.coefficients) - exact.coefficients)
+    assert (errors <= found.coefficient_bounds).all()
+    assert not {z.tobytes() for z in plain.T} & {z.tobytes() for z in on_ladders}
+    assert list(found.face_proved) == [a == b for a, b in zip(found.face, exact.face)]
+    assert found.unique == exact.unique
+
+
+@pytest.mark.parametrize(
+    ("kind", "sites", "x", "fit", "sums"),
+    [
+        (Monotone, [0, 1], [0], [1, 1.15], [0, 0]),  # the rise may be none
+        (Monotone, [0, 1], [0.12], [1, 1], [0.12, 0]),  # the multiplier may be 0
+        (Monotone, [0, 0], [0.09, 0], [1, 1], [0.09, 0]),  # either of a tie may be the positive one
+        (Steps, [0, 1], [1, 0.15], [1, 1.15], [0, 0]),
+        (Steps, [0, 1], [1, 0], [1, 1], [0.12, 0]),
+        (Steps, [0, 1], [0, 1], [-0.09, 1], [0, 0]),  # the first level may be positive
+    ],
+)
+def test_a_face_within_the_radius_of_another_is_not_decided(kind, sites, x, fit, sums):
+    shape = kind(description_of(Cone.monotone(sites)).numbers.sites, True)
+    x, fit, high = (np.array([row, row], float) for row in (x, fit, sums))
+    _, is_decided = isotonic_coefficients(
+        shape, x, fit, Pair(high, 0 * high), np.array([0.1, 0.01])
+    )
+    assert is_decided.tolist() == [False, True]
