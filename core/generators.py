@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import arb, arb_mat, fmpq
@@ -20,11 +20,19 @@ from simcone.core.exact.sparse import SparseIntegerMatrix
 from simcone.core.floats.rounding import allows_underflow
 from simcone.core.forms.lifting import Lifting
 from simcone.core.forms.matrix import ScaledMatrix
+from simcone.core.forms.multiples import Multiples, find_multiples
 from simcone.core.limits import check_shape
 from simcone.core.ndarray import Array
 from simcone.core.regions.orthant import Orthant
 from simcone.core.regions.region import Region
 from simcone.core.waits import warn_of_dense_solves
+
+
+class Merged(NamedTuple):
+    """The same set from fewer columns, and how their variables stand for the caller's."""
+
+    multiples: Multiples
+    generators: Generators
 
 
 @by_kind
@@ -76,6 +84,15 @@ class Generators:
         if isinstance(self.numbers, Implicit):
             return SparseIntegerMatrix(self.numbers)
         return IntegerMatrix(self.numbers)
+
+    @cached_property
+    def merged(self) -> Merged | None:
+        """For dense doubles. None unless some columns are exact multiples of others."""
+        multiples = find_multiples(self.numbers, self.region, may_free=not self.polar)
+        if multiples is None:
+            return None
+        kept, region = self.numbers.of_columns(multiples.kept), multiples.region(self.region)
+        return Merged(multiples, Generators(kept, self.polar, region))
 
     @cached_property
     def _lifting(self) -> Lifting | None:

@@ -28,13 +28,29 @@ from simcone.engine.auditing.coefficients import CoefficientGoal, CoefficientPro
 from simcone.engine.goal import Goal
 from simcone.engine.kernels import compiled
 from simcone.engine.kernels.chunks import Sharing
-from simcone.engine.kernels.projecting import project_in_kernels
+from simcone.engine.kernels.merging import MANY, ask_merging, merged_form, project_merging
 from simcone.engine.ladders.ladder import Ladder
 from simcone.engine.route import run
 from simcone.engine.table import Table, entry
 from simcone.solvers.arithmetic import Arithmetic, Float
 from simcone.solvers.budget import Budget
 from simcone.solvers.registry import run_method
+
+
+class MergingCoefficientGoal(CoefficientGoal):
+    """The kernels also see A with its repeated columns merged."""
+
+    def in_kernels(
+        self, problem: Problem, table: Table[CoefficientProof], sharing: Sharing
+    ) -> None:
+        if problem.count < MANY or not merged_form(problem):
+            super().in_kernels(problem, table, sharing)
+        if table.by_kernels.all() or not merged_form(problem):
+            return
+        if found := ask_merging("COEFFICIENTS", problem, self.given, sharing):
+            unique = found.unique.tolist()
+            table.columns = CoefficientProof(found.entries, found.face_correct, unique)
+            table.by_kernels = found.is_decided & ~np.atleast_1d(self.underflowed).any(axis=0)
 
 
 @dataclass(frozen=True)
@@ -91,8 +107,11 @@ class ProjectionGoal(Goal[Solved]):
 
     def in_kernels(self, problem: Problem, table: Table[Solved], sharing: Sharing) -> None:
         is_usual = self.method == "auto" and self.max_iterations is None
-        if self.suits_kernels and is_usual and not self.kernels_declined:
-            project_in_kernels(problem, table, self.starts, sharing, stable=self.moves_data)
+        if self.suits_kernels and is_usual:
+            self._project_in_kernels(problem, table, sharing)
+
+    def _project_in_kernels(self, problem: Problem, table: Table[Solved], sharing: Sharing) -> None:
+        project_merging(problem, table, self.starts, sharing, declined=self.kernels_declined)
 
     def column(self, j: int) -> Self:
         if self.starts is None or self.starts.ndim == 1:
@@ -184,7 +203,7 @@ class ProjectionGoal(Goal[Solved]):
         """Anything with the fields of a `CoefficientProof`."""
         x = answer.coefficients
         underflowed = answer.support & ~problem.region.inside(x)
-        return run(CoefficientGoal(Numbers(x), underflowed), problem, sharing)
+        return run(MergingCoefficientGoal(Numbers(x), underflowed), problem, sharing)
 
     def backward_error(self, problem: Problem, answer: Answer, sharing: Sharing) -> Any:
         return run(BackwardGoal(Numbers(answer.coefficients)), problem, sharing)

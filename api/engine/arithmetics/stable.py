@@ -16,12 +16,22 @@ from simcone.engine.arithmetics.base import ProjectionGoal
 from simcone.engine.arithmetics.rounded import RoundedGoal
 from simcone.engine.arithmetics.verified import TARGET
 from simcone.engine.auditing.certifying import backward_certificate
+from simcone.engine.kernels.chunks import Sharing
+from simcone.engine.kernels.projecting import project_in_kernels
+from simcone.engine.kernels.stable import project_stably
 from simcone.engine.ladders.ladder import Ladder
-from simcone.engine.ladders.stable_fit import past_range
+from simcone.engine.ladders.stable_fit import STABLE_TARGET, past_range
+from simcone.engine.table import Table
 
 
 class StableGoal(ProjectionGoal):
     moves_data = suits_kernels = True
+
+    def _project_in_kernels(self, problem: Problem, table: Table[Solved], sharing: Sharing) -> None:
+        if not problem.region.is_cone:
+            project_stably(problem, table, self.starts, sharing, STABLE_TARGET)
+        elif not self.kernels_declined:
+            project_in_kernels(problem, table, self.starts, sharing, stable=True)
 
     def climb(self, ladder: Ladder) -> Solved:
         """The ladder of a shape has no way of its own."""

@@ -1,0 +1,79 @@
+"""The arithmetic "stable" on a polyhedron, by the kernels; see docs/batches.md."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from simcone.core.exact.numbers import Numbers
+from simcone.core.floats.blas import column_squares, product
+from simcone.core.floats.rounding import HUGE, Pair
+from simcone.core.floats.splitting import SplitMatrix
+from simcone.core.ndarray import Array, as_table
+from simcone.core.problem import Problem
+from simcone.engine.answer import Answer, Solved
+from simcone.engine.kernels.auditing import ask
+from simcone.engine.kernels.chunks import Sharing
+from simcone.engine.kernels.merging import project_merging
+from simcone.engine.table import Table
+
+_GROWTH = 100  # of Σ‖aⱼ‖|xⱼ| over ‖Ax‖, as in solvers/stable.py
+_INDEPENDENT = 1e-9  # a σ_min of unit columns that is far above what rounding explains
+_TIE = 2.0**-70  # of the largest term: a smaller one is the noise of refinement
+_CACHED = 2**14  # entries of the points that are worked on together
+# For each depth of split products, how far z − Ax must exceed its error; as in `solved_in_floats`.
+_MARGINS = {1: 2.0**45, 2: 2.0**20}
+
+
+def project_stably(
+    problem: Problem, table: Table[Solved], starts: Array | None, sharing: Sharing, target: float
+) -> None:
+    """Fill in the points whose "verified" coefficients are a "stable" answer within `target`."""
+    if not (problem.A.numbers.is_double and problem.z.is_double):
+        return
+    quietly = Sharing(sharing.workers)
+    project_merging(problem, table, starts, quietly)
+    is_kept, table.by_kernels = table.by_kernels, np.zeros_like(table.by_kernels)
+    if not is_kept.any():
+        return
+    A, answer = problem.A.numbers.values, table.columns.answer
+    if (found := ask("BACKWARD_ERROR", problem, Numbers(answer.coefficients), quietly)) is None:
+        return
+    is_kept &= found.is_decided & (found.upper <= target)
+    is_kept &= _are_modest(A, answer.coefficients)
+    is_kept &= _put_products(A, as_table(problem.z.values), answer)
+    table.columns.bound[:], table.by_kernels = found.upper, is_kept
+    sharing.advance(int(np.count_nonzero(is_kept)))
+
+
+def _are_modest(A: Array, x: Array) -> Array:
+    """A mask of the points whose coefficients owe nothing to rounding, of the data or of a tie."""
+    lengths = np.sqrt(column_squares(A))
+    terms = np.abs(x) * lengths[:, None]
+    has_noise = ((terms > 0) & (terms < _TIE * terms.max(axis=0))).any(axis=0)
+    is_small = terms.sum(axis=0) <= _GROWTH * np.sqrt(column_squares(product(A, x)))
+    if not is_small.all() and len(A) >= A.shape[1] and lengths.all():
+        is_small |= np.linalg.svd(A / lengths, compute_uv=False)[-1] > _INDEPENDENT
+    mask: Array = is_small & ~has_noise
+    return mask
+
+
+def _put_products(A: Array, Z: Array, answer: Answer) -> Array:
+    """Make the point Ax, and the polar part z − Ax. A mask of where that has enough good digits."""
+    n, count = Z.shape
+    exponents = np.frexp(np.abs(A).max(axis=0))[1]
+    x = np.ldexp(answer.coefficients, exponents[:, None])
+    is_moderate = np.abs(x).max(axis=0) < HUGE
+    is_done, size = np.zeros(count, dtype=bool), _CACHED // n + 1
+    for depth, margin in _MARGINS.items():
+        if not (rest := np.flatnonzero(is_moderate & ~is_done)).size:
+            break
+        split = SplitMatrix(np.ldexp(A, -exponents), None, depth)
+        for first in range(0, len(rest), size):
+            part = rest[first : first + size]
+            own = x[:, part]
+            Ax, error = split.times(Pair(own, np.zeros_like(own)))
+            # Where z and Ax cancel, the first difference is exact.
+            r = (Z[:, part] - Ax.high) - Ax.low
+            answer.point[:, part], answer.polar[:, part] = Ax.high + 0.0, r + 0.0
+            is_done[part] = margin * np.sqrt(n) * error <= np.sqrt(column_squares(r))
+    return is_done
