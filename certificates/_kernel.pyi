@@ -17,12 +17,14 @@ POINT_ERROR: int
 POLAR_ERROR: int
 ERROR_AND_FACE: int
 COEFFICIENTS: int
+COEFFICIENT_BOUNDS: int
 BACKWARD_ERROR: int
 
 IS_DECIDED: int
 LOWER: int
 UPPER: int
 FACE_CORRECT: int
+IS_FACE_OPEN: int
 UNIQUE: int
 FINDINGS: int
 
@@ -40,6 +42,7 @@ class Packed:
         upper: Array | None = None,
         level: float | None = None,
         wide: bool = True,
+        lows: Array | None = None,
     ) -> None: ...
     def share(self) -> None: ...
     def solve(
@@ -52,6 +55,7 @@ class Packed:
         point: Array | None,
         residual: Array | None,
         facts: Array,
+        lows: Array | None = None,
     ) -> None: ...
     def audit(
         self,
@@ -61,6 +65,7 @@ class Packed:
         candidates: Array,
         entries: Array,
         findings: Array,
+        lows: Array | None = None,
     ) -> None: ...
 
 def instructions() -> str | None: ...

@@ -5,6 +5,7 @@ A face is solved once, for all z. It shares no code with simcone.
 
 import math
 from collections import deque
+from fractions import Fraction
 from functools import cache
 
 import numpy as np
@@ -15,7 +16,7 @@ ZERO = 2  # a variable without bounds, held at 0 because the others span its col
 
 
 def rational(value):
-    return fmpq(*float(value).as_integer_ratio())
+    return fmpq(*(value if isinstance(value, Fraction) else float(value)).as_integer_ratio())
 
 
 def rationals(array):
@@ -27,7 +28,9 @@ def as_float(value):
 
 
 def integer_columns(array):
-    """Each column as a list of integers, after scaling by a power of two of its own."""
+    """Each column as a list of integers, after scaling by a positive factor of its own."""
+    if array.dtype == object:
+        return [rationals(column[:, None]).numer_denom()[0].entries() for column in array.T]
     fractions, exponents = np.frexp(array)
     least = np.where(array == 0, 2000, exponents).min(axis=0)
     shifts = np.maximum(exponents - least, 0).astype(object)

@@ -6,17 +6,32 @@
 import argparse
 import itertools
 from collections import Counter
+from fractions import Fraction
 
 import numpy as np
 from exact_faces import ExactFaces, rational
+from oracle import exact
 from problems import conditioned
 from proposers import aiming_beside, judged
 
 from simcone.engine.kernels import compiled
 
+# Data that doubles do not hold, and the kind of matrix from which each is made. Many of their
+# points lie exactly on a face, or 1e-30 from it, so that rounding to doubles changes the face.
+DECIMAL = {
+    "decimals": "ordinary",
+    "decimal ties": "ties",
+    "decimal twins": "twins",
+    "decimal bands": "banded",
+    "tall decimals": "tall",
+    "near-dependent decimals": "near-dependent",
+    "decimal A": "ties",
+    "decimal z": "ordinary",
+}
 KINDS = [
     *("ordinary", "near-dependent", "twins", "wide", "ties", "scaled", "tiny entries"),
     *("heavy row", "decays", "banded", "tall"),
+    *DECIMAL,
 ]
 SETS = ["cone", "inequalities", "box", "sum", "capped sum", "equality", "stable"]
 
@@ -55,12 +70,34 @@ def matrix(kind, rng):
     raise ValueError(kind)
 
 
+def in_decimals(A, rng):
+    """Rows and columns times tenths. Dependent columns stay so, but their doubles do not."""
+    rows, columns = (exact(rng.choice([1, 3, 7, 10, 11], size)) / 10 for size in A.shape)
+    return exact(A) * np.outer(rows, columns)
+
+
+def split(values, rng):
+    """High and low parts, which miss the values by up to the 2⁻¹⁰⁰ that the judge allows."""
+    if values.dtype != object:
+        return values, None
+    high = values.astype(float)
+    low = (values - exact(high)).astype(float) + high * rng.choice([-0.98, 0, 0.98]) * 2.0**-100
+    return high, np.clip(low, -np.abs(high) * 2.0**-53, np.abs(high) * 2.0**-53)
+
+
 class Problem:
-    """Points in clusters: on a face or a vertex, a hair away from it, or far along its normal."""
+    """Points in clusters: on a face or a vertex, a hair away from it, or far along its normal.
+
+    `A` and `Z` are the high parts of `true_A` and `true_Z`.
+    """
 
     def __init__(self, kind, shape, seed, count):
         self.rng = rng = np.random.default_rng([seed, KINDS.index(kind), SETS.index(shape)])
-        self.shape, self.A = shape, matrix(kind, rng)
+        self.shape, self.true_A = shape, matrix(DECIMAL.get(kind, kind), rng)
+        if kind in DECIMAL and kind != "decimal z":
+            self.true_A = in_decimals(self.true_A, rng)
+        self.A, self.A_low = split(self.true_A, rng)
+        self.has_decimal_points = kind in DECIMAL and kind != "decimal A"
         m = self.A.shape[1]
         self.lower, self.upper, self.row, self.level = np.zeros(m), np.full(m, np.inf), None, None
         if shape in ("box", "equality"):
@@ -74,7 +111,8 @@ class Problem:
             self.row = np.append(1.0, rng.integers(-2, 3, m - 1))
             self.level = self.row @ np.clip(rng.integers(1, 5, m) / 2, self.lower, self.upper)
         Z = np.hstack([self.cluster(count // 4) for _ in range(4)])
-        self.Z = Z[:, np.abs(Z).max(axis=0) > 1e-44]
+        self.true_Z = Z[:, np.abs(Z).max(axis=0) > 1e-44]
+        self.Z, self.Z_low = split(self.true_Z, rng)
 
     def cluster(self, count):
         rng, A, (n, m) = self.rng, self.A, self.A.shape
@@ -91,24 +129,30 @@ class Problem:
         hairs = rng.choice([0, 1e-30, 1e-16, 1e-15, 1e-13, 1e-9, 1e-3], count)
         noise = rng.standard_normal((n, count)) * (rng.random((n, 1)) < 0.7)
         moved = x[:, None] + free[:, None] * rng.integers(-8, 9, (m, count)) / 64 * rng.integers(2)
-        return A @ moved + size * (np.outer(away, sizes) + noise * hairs)
+        offsets = size * (np.outer(away, sizes) + noise * hairs)
+        if not self.has_decimal_points:
+            return A @ moved + offsets
+        return exact(self.true_A) @ exact(moved) + exact(offsets) * Fraction(9, 10)
 
     def packed(self, wide=True):
+        lows = self.A_low
         if self.shape in ("cone", "inequalities", "stable"):
-            return compiled.judge.Packed(self.A, wide=wide)
+            return compiled.judge.Packed(self.A, wide=wide, lows=lows)
         if self.row is None:
-            return compiled.judge.Packed(self.A, self.lower, self.upper, wide=wide)
+            return compiled.judge.Packed(self.A, self.lower, self.upper, wide=wide, lows=lows)
         weight = 2.0 ** np.frexp(np.abs(self.A).max())[1]
         lifted = np.vstack([self.A, weight * self.row])
-        return compiled.judge.Packed(lifted, self.lower, self.upper, weight * self.level, wide=wide)
+        lows = None if lows is None else np.vstack([lows, 0 * self.row])
+        limits = self.lower, self.upper, weight * self.level
+        return compiled.judge.Packed(lifted, *limits, wide=wide, lows=lows)
 
     def judged(self, packed, fault=None):
         names = {"inequalities": "VERIFIED_POLAR", "stable": "STABLE"}
         goal = getattr(compiled.judge, names.get(self.shape, "VERIFIED"))
-        return judged(packed, goal, self.Z, self.A.shape[1], fault)
+        return judged(packed, goal, self.Z, self.A.shape[1], fault, self.Z_low)
 
     def exact(self):
-        return ExactFaces(self.A, self.lower, self.upper, self.row, self.level)
+        return ExactFaces(self.true_A, self.lower, self.upper, self.row, self.level)
 
     def shares(self, fault=None, shared=False):
         """The true error over the bound, for each point that the judge accepts."""
@@ -124,17 +168,18 @@ class Problem:
         X, points, residuals, bounds = self.judged(
             packed, recorded if self.shape == "stable" else fault
         )
-        exact, done = self.exact(), np.flatnonzero(bounds != np.inf)
+        faces, done = self.exact(), np.flatnonzero(bounds != np.inf)
+        true_Z = self.true_Z
         assert np.all((self.lower <= X.T[done]) & (X.T[done] <= self.upper))
         if self.shape != "stable":
             polar = self.shape == "inequalities"
             Z, points = self.Z[:, done], (residuals if polar else points)[:, done]
             assert np.all(bounds[done] <= 1e-12 * np.linalg.norm([Z, points], axis=1).max(axis=0))
-            return exact.shares_of_bounds(Z, X[:, done], points, bounds[done], polar)
+            return faces.shares_of_bounds(true_Z[:, done], X[:, done], points, bounds[done], polar)
         assert np.all(bounds[done] <= 1e-12)
         assert len(pairs) == len(bounds) or not packed.usable
         stretches = ([rational(b) / rational(a or 1) for a, b in zip(*pairs[j])] for j in done)
-        errors = [exact.backward_error(self.Z[:, j], X[:, j], s) for j, s in zip(done, stretches)]
+        errors = [faces.backward_error(true_Z[:, j], X[:, j], s) for j, s in zip(done, stretches)]
         return np.array(errors) / bounds[done]
 
 

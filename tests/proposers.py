@@ -60,12 +60,12 @@ def proposer_with(fault):
         raise raised[0]
 
 
-def judged(packed, goal, Z, m, fault=None):
+def judged(packed, goal, Z, m, fault=None, lows=None):
     """x, the point, the residual and the bound of each column of Z."""
     (n, count), judge = Z.shape, compiled.judge
     *arrays, facts = (np.zeros((rows, count), order="F") for rows in (m, n, n, judge.FACTS))
     with proposer_with(fault) as proposer:
-        packed.solve(proposer, goal, Z, None, *arrays, facts)
+        packed.solve(proposer, goal, Z, None, *arrays, facts, lows)
     return *arrays, facts[judge.BOUND]
 
 

@@ -19,7 +19,7 @@ from simcone.core.state import State
 from simcone.engine.answer import Answer
 from simcone.engine.arithmetics.base import ProjectionGoal
 from simcone.engine.arithmetics.registry import goal_of
-from simcone.engine.auditing.coefficients import CoefficientProof
+from simcone.engine.auditing.coefficients import CoefficientProof, faces_proved
 from simcone.engine.kernels.chunks import Sharing
 from simcone.engine.table import entry
 
@@ -101,7 +101,9 @@ class ProjectionFields(Frozen, Displayable):
     @cached_property
     def face_proved(self) -> Any:
         """Whether `face` is proved to be the face of an exact solution."""
-        return self._proved.face_proved
+        if not isinstance(proof := self._proved, CoefficientProof):
+            return proof.face_proved
+        return faces_proved(proof, self._problem, self._answer.coefficients, Sharing(self._workers))
 
     @cached_property
     def unique(self) -> Any:

@@ -48,15 +48,18 @@ cdef struct Job:
     Goal goal
     Proposer *proposer
     void *work
-    Table given, starts, x, point, residual, facts
+    Table given, lows, starts, x, point, residual, facts
     double *gathered  # BLOCK points
+    double *gathered_lows
     double *own_point
     char *start
 
 
 cdef inline void lay_out_job(Job *job, Arena *arena) noexcept nogil:
     cdef Matrix *A = &job.region.A
-    job.gathered = doubles(arena, min(job.given.columns, BLOCK) * A.height)
+    cdef Py_ssize_t entries = min(job.given.columns, BLOCK) * A.height
+    job.gathered = doubles(arena, entries)
+    job.gathered_lows = doubles(arena, entries) if job.lows.data else NULL
     job.own_point, job.start = doubles(arena, A.height), <char *> carve(arena, A.m)
     lay_out_case(&job.case, A, arena)
     if job.task == AUDIT:
@@ -75,24 +78,36 @@ cdef inline void share(Job *job) noexcept nogil:
         job.region.sigma = sharp_sigma(A, &job.case.scratch, job.case.chosen, A.m)
 
 
-cdef inline void solve_all(Job *job) noexcept nogil:
+cdef inline void gather(
+    double *out, Py_ssize_t height, Table *points, Py_ssize_t first, Py_ssize_t count
+) noexcept nogil:
     """Points are read several at a time, since in C order they share their cache lines."""
+    cdef Py_ssize_t i, j
+    if first == 0:
+        memset(out, 0, 8 * count * height)
+    for i in range(points.rows):
+        for j in range(count):
+            out[j * height + i] = read(points, i, first + j)
+
+
+cdef inline void solve_all(Job *job) noexcept nogil:
     cdef Matrix *A = &job.region.A
     cdef Trial *trial = &job.case.trial
-    cdef Py_ssize_t i, j, count, first = 0
-    memset(job.gathered, 0, 8 * min(job.given.columns, BLOCK) * A.height)
+    cdef Py_ssize_t j, count, first = 0
     memset(trial.high, 0, 8 * A.width)
     for j in range(A.m):
         trial.lower[j], trial.upper[j] = 0, INFINITY
     trial.classic, trial.start = job.goal == STABLE_CLASSIC, job.start if job.starts.data else NULL
+    trial.exacting = False
     job.case.shared_sigma = job.region.sigma
     while first < job.given.columns:
         count = min(job.given.columns - first, BLOCK)
-        for i in range(job.given.rows):
-            for j in range(count):
-                job.gathered[j * A.height + i] = read(&job.given, i, first + j)
+        gather(job.gathered, A.height, &job.given, first, count)
+        if job.lows.data:
+            gather(job.gathered_lows, A.height, &job.lows, first, count)
         for j in range(count):
             trial.z = job.gathered + j * A.height
+            trial.z_low = job.gathered_lows + j * A.height if job.lows.data else NULL
             if job.task == AUDIT:
                 write(&job.audit.findings, <int> IS_DECIDED, first + j, audit_one(job, first + j))
             else:
@@ -182,6 +197,8 @@ cdef void kernel_body "kernel_body"(void *pointer) noexcept nogil:
         job.succeeded = computes_as_assumed()
     elif job.task == PACK:
         job.succeeded = pack_columns(&job.region.A, &job.given)
+        if job.succeeded and job.lows.data:
+            job.succeeded = pack_lows(&job.region.A, &job.lows)
     elif job.task == SHARE:
         share(job)
     else:
@@ -216,6 +233,8 @@ cdef class Packed:
     """A matrix with its bounds, ready for points. Without bounds, x ≥ 0.
 
     With a `level`, the last row of A times x must equal that, and points have one row less.
+    `lows`, here and for points, are the low parts of entries that doubles do not hold, as
+    `Numbers.as_pairs` gives them. Doubles must hold the row of an equality.
     `usable` is False if the kernel declines the matrix as a whole.
     """
 
@@ -223,7 +242,7 @@ cdef class Packed:
     cdef char *memory
     cdef readonly bint usable, is_shared
 
-    def __cinit__(self, A, lower=None, upper=None, level=None, bint wide=True):
+    def __cinit__(self, A, lower=None, upper=None, level=None, bint wide=True, lows=None):
         cdef Job job
         cdef Table low, high
         cdef Matrix *matrix = &self.region.A
@@ -234,15 +253,16 @@ cdef class Packed:
         matrix.has_equality, matrix.wide = level is not None, wide and has_wide_lanes()
         readable &= fitting_table(lower, b"d", False, matrix.m, 1, &low)
         readable &= fitting_table(upper, b"d", False, matrix.m, 1, &high)
+        readable &= fitting_table(lows, b"d", False, matrix.n, matrix.m, &job.lows)
         if not (readable and matrix.has_equality < matrix.n < 2**24 and 0 < matrix.m < 2**16):
             return
         matrix.height, matrix.width = in_blocks(matrix.n), in_blocks(matrix.m + 2)
-        lay_out_region(&self.region, &arena)
+        lay_out_region(&self.region, lows is not None, &arena)
         self.memory = allocate(arena.used + 64)
         if not self.memory:
             raise MemoryError
         arena = Arena(self.memory, 0)
-        lay_out_region(&self.region, &arena)
+        lay_out_region(&self.region, lows is not None, &arena)
         job.task, job.region = PACK, &self.region
         run_kernel(&job, matrix.wide)
         self.region.is_cone = lower is None and upper is None and level is None
@@ -261,10 +281,11 @@ cdef class Packed:
         cdef Job job
         if self.usable and not self.is_shared:
             job.task, job.region, job.proposer, job.given.columns = SHARE, &self.region, NULL, 0
+            job.lows.data = NULL
             run(&job, True)
             self.is_shared = job.succeeded
 
-    def solve(self, proposer, Goal goal, Z, starts, x, point, residual, facts):
+    def solve(self, proposer, Goal goal, Z, starts, x, point, residual, facts, lows=None):
         """Fill a column of each array for each column of Z that is not declined.
 
         `starts`, `point` and `residual` may be None. The last two must have contiguous columns.
@@ -277,6 +298,7 @@ cdef class Packed:
         cdef bint readable = table_of(Z, b"d", False, &job.given)
         cdef Py_ssize_t count = job.given.columns
         readable &= fitting_table(starts, b"?", False, A.m, count, &job.starts)
+        readable &= fitting_table(lows, b"d", False, job.given.rows, count, &job.lows)
         fitting_table(x, b"d", True, A.m, count, &job.x)
         fitting_table(point, b"d", True, n, count, &job.point)
         fitting_table(residual, b"d", True, n, count, &job.residual)
@@ -290,10 +312,10 @@ cdef class Packed:
         for j in range(0 if job.succeeded else count):
             write(&job.facts, <int> BOUND, j, INFINITY)
 
-    def audit(self, proposer, Question question, Z, candidates, entries, findings):
+    def audit(self, proposer, Question question, Z, candidates, entries, findings, lows=None):
         """Fill a column of `findings` for each candidate, and of `entries` unless it is declined.
 
-        `entries` takes bounds for COEFFICIENTS, nothing for BACKWARD_ERROR, and otherwise marks.
+        `entries` takes bounds on the coefficients, nothing for BACKWARD_ERROR, and otherwise marks.
         """
         cdef Job job
         cdef Audit *audit = &job.audit
@@ -307,9 +329,10 @@ cdef class Packed:
         cdef bint is_point = question == POINT_ERROR or question == POLAR_ERROR
         cdef Py_ssize_t length = n if is_point else A.m
         cdef bint readable = fitting_table(Z, b"d", False, n, count, &job.given)
+        readable &= fitting_table(lows, b"d", False, n, count, &job.lows)
         readable &= fitting_table(candidates, b"d", False, length, count, &audit.candidates)
         fitting_table(findings, b"d", True, <int> FINDINGS, count, &audit.findings)
-        if question == COEFFICIENTS:
+        if wants_bounds(question):
             fitting_table(entries, b"d", True, A.m, count, &audit.bounds)
         elif question != BACKWARD_ERROR:
             fitting_table(entries, b"b", True, A.m, count, &audit.marks)

@@ -18,8 +18,13 @@ cpdef enum Fact:
 cdef inline double find_point(Case *case, double *point) noexcept nogil:
     """z − r, rounded, in the rows that are no equality. Returns its norm, as computed."""
     cdef Py_ssize_t i
-    for i in range(case.A.height):
-        point[i] = (case.trial.z[i] - case.r_high[i]) - case.r_low[i]
+    cdef double *z_low = case.trial.z_low
+    if z_low:
+        for i in range(case.A.height):
+            point[i] = (case.trial.z[i] - case.r_high[i]) + (z_low[i] - case.r_low[i])
+    else:
+        for i in range(case.A.height):
+            point[i] = (case.trial.z[i] - case.r_high[i]) - case.r_low[i]
     if case.A.has_equality:
         point[case.A.n - 1] = 0
     return sqrt(dot(point, point, 0, case.A.height))
@@ -48,7 +53,7 @@ cdef inline double verified_bound(Case *case, double *point, bint polar) noexcep
         bound_by_residual(case, enough / 64)
     if not case.radius <= enough:
         return INFINITY
-    # Two roundings of z − r move it by at most 3u‖point‖ + 2u²‖r‖; `error` covers the second term.
+    # Rounding z − r moves it by at most 3u‖point‖, and by terms in u² that `error` covers.
     return up(case.radius + case.error + 3 * UNIT * (case.r_norm if polar else length))
 
 

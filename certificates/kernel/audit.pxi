@@ -12,6 +12,7 @@ cpdef enum Question:
     POLAR_ERROR  # of a given z − Ax
     ERROR_AND_FACE  # this and the rest are about given coefficients
     COEFFICIENTS
+    COEFFICIENT_BOUNDS  # the same, but the face may be left open
     BACKWARD_ERROR
 
 
@@ -21,6 +22,7 @@ cpdef enum Finding:
     LOWER
     UPPER  # on the error of the point, or on the backward error
     FACE_CORRECT
+    IS_FACE_OPEN  # then FACE_CORRECT is 0, and proves nothing
     UNIQUE
     FINDINGS
 
@@ -74,6 +76,10 @@ cdef inline void report(Audit *audit, Finding finding, double value) noexcept no
     write(&audit.findings, <int> finding, audit.index, value)
 
 
+cdef inline bint wants_bounds(Question question) noexcept nogil:
+    return question == COEFFICIENTS or question == COEFFICIENT_BOUNDS
+
+
 cdef inline void put_mark(Audit *audit, Py_ssize_t j, char mark) noexcept nogil:
     if audit.marks.data:
         audit.marks.data[j * audit.marks.down + audit.index * audit.marks.across] = mark
@@ -92,20 +98,20 @@ cdef inline bint read_coefficients(Audit *audit, Case *case) noexcept nogil:
     cdef Py_ssize_t j
     cdef double value
     cdef bint ordinary = True
-    given.z = case.trial.z
+    given.z, given.z_low = case.trial.z, case.trial.z_low
     for j in range(A.m):
         value = read(&audit.candidates, j, audit.index)
         given.high[j], given.low[j] = value / (A.factors[j] * audit.unit), 0
         given.lower[j], given.upper[j] = case.trial.lower[j], case.trial.upper[j]
         ordinary &= (value == 0) | (2.0**-800 < fabs(given.high[j]) < 2.0**60)
-    if not ordinary or audit.question == COEFFICIENTS:
+    if not ordinary or wants_bounds(audit.question):
         return ordinary
     audit.error = precise_residual(A, given, audit.r_high, audit.r_low)
     return audit.error < INFINITY
 
 
 cdef inline bint read_point(Audit *audit, Case *case) noexcept nogil:
-    """The residual that a given point stands for. Only underflow makes it inexact."""
+    """The residual that a given point stands for. It is exact but for underflow and z's low parts."""
     cdef Py_ssize_t i
     cdef double value, scale = 1 / audit.unit
     memset(audit.r_high, 0, 8 * case.A.height)
@@ -117,6 +123,10 @@ cdef inline bint read_point(Audit *audit, Case *case) noexcept nogil:
         else:
             audit.r_high[i] = two_sum(case.trial.z[i], -value, &audit.r_low[i])
     audit.error = 0
+    if case.trial.z_low and audit.question == POINT_ERROR:
+        # The pair misses z by at most 64u², and the addition errs by u²(‖z‖ + ‖r‖).
+        add_to_pairs(audit.r_high, audit.r_low, case.trial.z_low, case.A.height)
+        audit.error = up(UNIT * UNIT * (66 + 2 * norm_up(audit.r_high, case.A.height)))
     return norm_up(audit.r_high, case.A.height) < 2.0**60
 
 
@@ -185,6 +195,7 @@ cdef inline int judge_face(Audit *audit, Case *case) noexcept nogil:
         faults |= mark
         put_mark(audit, j, mark | pattern)
     report(audit, FACE_CORRECT, matches)
+    report(audit, IS_FACE_OPEN, not (matches or faults))
     return 1 if matches else 0 if faults else -1
 
 
@@ -217,8 +228,11 @@ cdef inline bint is_exact(Audit *audit, Case *case, Table *points) noexcept nogi
         return True
     if not (is_inside or (audit.is_cone and case.chosen_size == 0)):
         return False
+    cdef bint must_be_z = is_inside == (audit.question == POINT_ERROR)
+    if must_be_z and case.trial.z_low:  # `points` holds only its high parts
+        return False
     for i in range(points.rows):
-        wanted = read(points, i, audit.index) if is_inside == (audit.question == POINT_ERROR) else 0
+        wanted = read(points, i, audit.index) if must_be_z else 0
         if read(&audit.candidates, i, audit.index) != wanted:
             return False
     return True
@@ -234,12 +248,14 @@ cdef inline bint judge_candidate(Audit *audit, Case *case, Table *points) noexce
     # Unless the σ of all the columns is good, ask for more than any σ can give.
     bound_by_residual(case, 2.0**-72 if case.shared_sigma > 2.0**-12 else 2.0**-500)
     is_enclosed = case.sigma > 0 and enclose(audit, case)
-    if audit.question == ERROR_AND_FACE or audit.question == COEFFICIENTS:
-        face = judge_face(audit, case) if is_enclosed else -1
-        if face < 0:
+    if audit.question == ERROR_AND_FACE or wants_bounds(audit.question):
+        if not is_enclosed:
             return False
-        if audit.question == COEFFICIENTS:
-            return bound_coefficients(audit, case, face)
+        face = judge_face(audit, case)
+        if face < 0 and audit.question != COEFFICIENT_BOUNDS:
+            return False
+        if wants_bounds(audit.question):
+            return bound_coefficients(audit, case, face > 0)
     else:
         for j in range(case.A.m):
             put_mark(audit, j, pattern_at(&case.trial, j))
@@ -407,7 +423,7 @@ cdef inline bint audit_one(Job *job, Py_ssize_t index) noexcept nogil:
     cdef bint is_backward = audit.question == BACKWARD_ERROR
     cdef double best = INFINITY
     cdef int attempt
-    audit.is_cone = job.region.is_cone
+    audit.is_cone, trial.exacting = job.region.is_cone, not is_backward
     audit.index, audit.unit = index, pack_point(job.region, trial)
     if not (audit.unit and (read_point(audit, case) if is_point else read_coefficients(audit, case))):
         return False

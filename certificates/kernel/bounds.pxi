@@ -133,15 +133,16 @@ cdef inline void find_slacks(Case *case) noexcept nogil:
     cdef Matrix *A = case.A
     cdef Py_ssize_t j
     # |a|ᵀ|r| ≤ ‖r‖ by Cauchy and Schwarz, and the low parts of r are below u·|r|.
-    cdef double plain = up(gamma_of(A.n + 1) * case.r_norm), P = 4 * power_above(case.r_norm)
+    cdef int parts = 2 if A.lows else 1  # of an entry of A
+    cdef double plain = up(gamma_of(A.n + parts) * case.r_norm), P = 4 * power_above(case.r_norm)
     cdef double precise = (A.height + 16.0) * (A.height + 16.0) * UNIT * UNIT * P
     for j in range(A.m):
         if case.states[j] != INSIDE:
             case.slack[j], case.slack_error[j] = column_dot(A, j, case.r_high), plain
             if is_idle(case, j, plain):
                 continue
-        case.slack[j] = precise_dot(column(A, j), case.r_high, case.r_low, P, A.first[j], A.last[j])
-        case.slack_error[j] = up(precise + UNIT * fabs(case.slack[j]))
+        case.slack[j] = precise_slack(A, j, case.r_high, case.r_low, P)
+        case.slack_error[j] = up(parts * (precise + UNIT * fabs(case.slack[j])))
 
 
 cdef inline bint lies_in_covered_rows(Case *case, Py_ssize_t j, char mark) noexcept nogil:

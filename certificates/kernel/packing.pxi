@@ -69,7 +69,7 @@ cdef struct Region:
     double sigma  # of all the columns, or 0
 
 
-cdef inline void lay_out_region(Region *region, Arena *arena) noexcept nogil:
+cdef inline void lay_out_region(Region *region, bint has_lows, Arena *arena) noexcept nogil:
     cdef Matrix *A = &region.A
     A.first, A.last = <int *> carve(arena, A.m * sizeof(int)), <int *> carve(arena, A.m * sizeof(int))
     A.has_gram_row = <char *> carve(arena, A.m)
@@ -78,6 +78,7 @@ cdef inline void lay_out_region(Region *region, Arena *arena) noexcept nogil:
     region.lower, region.upper = doubles(arena, A.m), doubles(arena, A.m)
     A.columns, A.gram = doubles(arena, A.m * A.height), doubles(arena, A.m * A.width)
     A.gram_rests, A.has_gram_rests = doubles(arena, A.m * A.width * suits_gram_rests(A)), False
+    A.lows = doubles(arena, A.m * A.height) if has_lows else NULL
 
 
 cdef inline bint pack_columns(Matrix *A, Table *given) noexcept nogil:
@@ -109,6 +110,28 @@ cdef inline bint pack_columns(Matrix *A, Table *given) noexcept nogil:
     return True
 
 
+cdef inline bint are_low_parts(double *low, double *high, Py_ssize_t length) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef bint are_small = True
+    for i in range(length):
+        are_small &= fabs(low[i]) <= UNIT * fabs(high[i])
+    return are_small
+
+
+cdef inline bint pack_lows(Matrix *A, Table *given) noexcept nogil:
+    """After the columns. False if a low part is too large, or is in the row of an equality."""
+    cdef Py_ssize_t i, j
+    cdef double *lows
+    memset(A.lows, 0, 8 * A.m * A.height)
+    for j in range(A.m):
+        lows = A.lows + j * A.height
+        for i in range(A.n):
+            lows[i] = read(given, i, j) * A.factors[j]
+        if not are_low_parts(lows, column(A, j), A.n) or (A.has_equality and lows[A.n - 1]):
+            return False
+    return True
+
+
 cdef inline bint is_ordinary(double bound) noexcept nogil:
     return bound == 0 or SMALLEST < fabs(bound) < LARGEST or fabs(bound) == INFINITY
 
@@ -124,7 +147,7 @@ cdef inline double pack_point(Region *region, Trial *trial) noexcept nogil:
     if A.has_equality:
         trial.z[A.n - 1] = region.level
     size = norm_up(trial.z, A.height)
-    if not size < LARGEST:
+    if not size < LARGEST or (trial.z_low and not are_low_parts(trial.z_low, trial.z, A.n)):
         return 0
     if not region.is_cone:
         for j in range(A.m):
@@ -134,6 +157,8 @@ cdef inline double pack_point(Region *region, Trial *trial) noexcept nogil:
         return 0
     unit = power_above(size)
     set_multiple(trial.z, trial.z, 1 / unit, A.height)
+    if trial.z_low:
+        set_multiple(trial.z_low, trial.z_low, 1 / unit, A.height)
     if not region.is_cone:
         for j in range(A.m):
             trial.lower[j] = region.lower[j] / (A.factors[j] * unit)

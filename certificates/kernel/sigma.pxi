@@ -48,6 +48,11 @@ cdef inline double gram_error(Matrix *A, Py_ssize_t k, double trace) noexcept no
     return up(1.01 * (gamma_of(A.n) + gamma_of(k + 3)) * trace)
 
 
+cdef inline double despite_lows(Matrix *A, Py_ssize_t k, double sigma) noexcept nogil:
+    """From the σ of k columns' high parts, which are within 2u√k of the columns (Weyl)."""
+    return max(sigma - 2 * UNIT * sqrt(<double> k), 0.0) if A.lows else sigma
+
+
 cdef inline double sigma_by_gram(
     Matrix *A, Scratch *scratch, int *chosen, Py_ssize_t k, double shift
 ) noexcept nogil:
@@ -61,7 +66,7 @@ cdef inline double sigma_by_gram(
         for j in range(i // BLOCK * BLOCK, stride):
             entries[j] = products[chosen[j]] if j < k else 0
         entries[i] -= shift
-    return 0.7 * sqrt(shift) if is_definite(scratch, k) else 0
+    return despite_lows(A, k, 0.7 * sqrt(shift)) if is_definite(scratch, k) else 0
 
 
 cdef inline double sigma_by_preconditioning(
@@ -99,7 +104,7 @@ cdef inline double sigma_by_preconditioning(
         trace += scratch.triangle[i * stride + i]
         scratch.triangle[i * stride + i] -= 0.5
     if gram_error(A, k, trace) <= 0.25 and is_definite(scratch, k):  # σ_min(Y) ≥ 1/2
-        return 0.24 / norm
+        return despite_lows(A, k, 0.24 / norm)
     return 0
 
 

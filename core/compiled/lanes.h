@@ -169,6 +169,15 @@ INLINE void finish_sums(double *sums, double *rests, double P, Py_ssize_t length
     }
 }
 
+/* Adds `small` to pairs of doubles. The one rounding errs by at most u (|low| + |small|). */
+INLINE void add_to_pairs(double *high, double *low, const double *small, Py_ssize_t length) {
+    for (Py_ssize_t i = 0; i < length; i += 4) {
+        lanes a = AT(high + i), b = AT(low + i) + AT(small + i), sum = a + b, part = sum - a;
+        AT(high + i) = sum;
+        AT(low + i) = (a - (sum - part)) + (b - part);
+    }
+}
+
 /* a . (high + low) over N entries, with an error of at most (N + 16)^2 u^2 P + u |result|. */
 INLINE double precise_dot(
     const double *a, const double *high, const double *low, double P,

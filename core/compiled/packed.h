@@ -13,6 +13,7 @@ typedef struct {
     Py_ssize_t n, m;
     Py_ssize_t height, width; /* n and m + 2, rounded up to blocks; all padding is 0 */
     double *columns;          /* m of them, each of `height` entries */
+    double *lows;             /* their low parts, or NULL if doubles hold A */
     int *first, *last;        /* the blocks outside which a column is 0 */
     double *squares;          /* the columns' squared norms */
     double *factors;          /* the powers of two by which the columns were scaled */
@@ -34,6 +35,8 @@ typedef struct {
     double *high, *low, multiplier_high, multiplier_low;
     int steps;
     int spans_all; /* advice: the face spans every column but for rounding, so none can gain */
+    double *z_low; /* the low parts of z, or NULL if doubles hold it */
+    int exacting;  /* whether to follow slacks that are as small as rounding errors */
 } Trial;
 
 /* A solver, as the judge is handed it. Nothing that it proposes is trusted. */
@@ -46,6 +49,19 @@ INLINE double *column(const Matrix *A, Py_ssize_t j) { return A->columns + j * A
 
 INLINE double column_dot(const Matrix *A, Py_ssize_t j, const double *v) {
     return dot(column(A, j), v, A->first[j], A->last[j]);
+}
+
+/* The plain product of a column's low parts with v. */
+INLINE double low_dot(const Matrix *A, Py_ssize_t j, const double *v) {
+    return dot(A->lows + j * A->height, v, A->first[j], A->last[j]);
+}
+
+/* A column times high + low. With low parts, the error is at most twice that of precise_dot. */
+INLINE double precise_slack(
+    const Matrix *A, Py_ssize_t j, const double *high, const double *low, double P
+) {
+    double slack = precise_dot(column(A, j), high, low, P, A->first[j], A->last[j]);
+    return A->lows ? slack + low_dot(A, j, high) : slack;
 }
 
 /* Computed on first use. A matrix that threads share has all its rows already. */
@@ -68,6 +84,7 @@ INLINE void find_gram_rests(Matrix *A) {
         for (Py_ssize_t i = 0; i <= j; i++) {
             double rest, sum = pair_dot(column(A, i), column(A, j), 4, A->first[j], A->last[j], &rest);
             rest += sum - gram_row(A, j)[i];
+            if (A->lows) rest += low_dot(A, i, column(A, j)) + low_dot(A, j, column(A, i));
             A->gram_rests[j * A->width + i] = A->gram_rests[i * A->width + j] = rest;
         }
     A->has_gram_rests = 1;
@@ -76,7 +93,7 @@ INLINE void find_gram_rests(Matrix *A) {
 /* z - Ax as pairs, and a bound on the norm of its error; that is inf if x is too large.
  *
  * x must be pairs with |low| <= u |high|. Entries of A and z are at most 1, so no partial sum is
- * above 1 + sum |x|.
+ * above 1 + sum |x|. Low parts of A or z triple the bound; see docs/proofs.md.
  */
 INLINE double precise_residual(const Matrix *A, const Trial *trial, double *high, double *low) {
     double size = 1, terms = 2;
@@ -89,10 +106,14 @@ INLINE double precise_residual(const Matrix *A, const Trial *trial, double *high
         add_to_sums(
             high, low, column(A, j), -trial->high[j], -trial->low[j], A->first[j], A->last[j]
         );
+        if (A->lows)
+            add_multiple(low, A->lows + j * A->height, -trial->high[j], A->first[j], A->last[j]);
         terms++;
     }
     finish_sums(high, low, P, A->height);
-    return up(sqrt((double)A->n) * 3 * terms * terms * UNIT * UNIT * P);
+    if (trial->z_low) add_to_pairs(high, low, trial->z_low, A->height);
+    double factor = A->lows || trial->z_low ? 9 : 3;
+    return up(sqrt((double)A->n) * factor * terms * terms * UNIT * UNIT * P);
 }
 
 /* As malloc. Touching a large block in small pages can take longer than the work on it. */

@@ -7,6 +7,7 @@ cdef extern from "packed.h" nogil:
     ctypedef struct Matrix:
         Py_ssize_t n, m, height, width
         double *columns
+        double *lows
         int *first
         int *last
         double *squares
@@ -30,6 +31,8 @@ cdef extern from "packed.h" nogil:
         double multiplier_high, multiplier_low
         int steps
         bint spans_all
+        double *z_low
+        bint exacting
 
     ctypedef struct Proposer:
         void *(*open)(Matrix *) noexcept nogil
@@ -66,11 +69,14 @@ cdef extern from "packed.h" nogil:
         double *sums, double *rests, const double *, double high, double low, Py_ssize_t, Py_ssize_t
     )
     void finish_sums(double *sums, double *rests, double P, Py_ssize_t)
+    void add_to_pairs(double *high, double *low, const double *small, Py_ssize_t)
     bint has_wide_lanes()
     void run_kernel(void *job, bint wide)
 
     double *column(const Matrix *, Py_ssize_t)
     double column_dot(const Matrix *, Py_ssize_t, const double *)
+    double low_dot(const Matrix *, Py_ssize_t, const double *)
+    double precise_slack(const Matrix *, Py_ssize_t, const double *high, const double *low, double P)
     double *gram_row(Matrix *, Py_ssize_t)
     bint suits_gram_rests(const Matrix *)
     void find_gram_rests(Matrix *)

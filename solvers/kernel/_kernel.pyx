@@ -13,6 +13,7 @@ include "factor.pxi"
 
 # An equality is met up to this times its multiplier, so that any face will do as a start.
 cdef double SOFTNESS = 2.0**-36
+cdef double FAINT = 2.0**-46  # some dozens of the rounding errors in a plain slack
 cdef int MOST_AT_ONCE = 6  # variables that are freed before the signs are looked at
 
 
@@ -129,8 +130,11 @@ cdef inline double add_to_pair(double high, double *low, double step) noexcept n
     return two_sum(high, rest + low[0], low)
 
 
-cdef inline double slacks_by_residual(Work *work) noexcept nogil:
-    """Put the face's precise slacks in `step`. Returns the gap in the equality, or inf to give up."""
+cdef inline double slacks_by_residual(Work *work, bint of_all) noexcept nogil:
+    """Put the face's precise slacks in `step`, and those `of_all` the variables in `spare`.
+
+    Returns the gap in the equality, or inf to give up.
+    """
     cdef Matrix *A = work.A
     cdef Trial *trial = work.trial
     cdef double P, gap = 0
@@ -142,8 +146,9 @@ cdef inline double slacks_by_residual(Work *work) noexcept nogil:
         work.r_high[last], work.r_low[last] = trial.multiplier_high, trial.multiplier_low
     P = 4 * power_above(norm_up(work.r_high, A.height))
     for i in range(work.size):
-        j = work.face[i]
-        work.step[i] = precise_dot(column(A, j), work.r_high, work.r_low, P, A.first[j], A.last[j])
+        work.step[i] = precise_slack(A, work.face[i], work.r_high, work.r_low, P)
+    for j in range(A.m if of_all else 0):
+        work.spare[j] = precise_slack(A, j, work.r_high, work.r_low, P)
     return gap
 
 
@@ -179,6 +184,12 @@ cdef inline double slacks_by_gram(Work *work) noexcept nogil:
     return gap
 
 
+cdef inline double precise_slacks(Work *work, bint of_all) noexcept nogil:
+    if work.A.has_gram_rests and not work.trial.careful:
+        return slacks_by_gram(work)
+    return slacks_by_residual(work, of_all)
+
+
 cdef inline bint refine(Work *work) noexcept nogil:
     """Correct x as pairs of doubles, by precise slacks, until a further step would be lost."""
     cdef Matrix *A = work.A
@@ -186,14 +197,10 @@ cdef inline bint refine(Work *work) noexcept nogil:
     cdef double *x = trial.high
     cdef double gap, shift = 0, moved, largest, tie
     cdef Py_ssize_t i, j, size
-    trial.multiplier_high, trial.multiplier_low = soft_multiplier(work), 0
     for _ in range(8):
         if work.size == 0:
             break
-        if A.has_gram_rests and not trial.careful:
-            gap = slacks_by_gram(work)
-        else:
-            gap = slacks_by_residual(work)
+        gap = precise_slacks(work, False)
         if not fabs(gap) < INFINITY:
             return False
         solve_forward(work)
@@ -218,6 +225,73 @@ cdef inline bint refine(Work *work) noexcept nogil:
         # The next step would be smaller by as much again.
         if work.size == size and moved <= 2.0**-30 * largest:
             break
+    return True
+
+
+cdef inline bint has_faint_slack(Work *work) noexcept nogil:
+    """Whether rounding may hide the sign of a held variable's slack, as for data without noise."""
+    cdef Py_ssize_t j
+    cdef double slack, shift = work.trial.multiplier_high
+    for j in range(work.A.m):
+        slack = work.slack[j] + shift * work.pull[j] if shift else work.slack[j]
+        if fabs(slack) < FAINT and work.lengths[j] > shortest_square(work):
+            if work.rising[j] or work.falling[j]:
+                return True
+    return False
+
+
+cdef inline bint follow_faint_slacks(Work *work) noexcept nogil:
+    """Solve for a correction to the refined x, from its precise slacks, with the same factor.
+
+    That problem is as small as the residual's part in the span of A, and so are its errors.
+    """
+    cdef Matrix *A = work.A
+    cdef Trial *trial = work.trial
+    cdef Trial *correction = &work.correction
+    cdef Py_ssize_t i, j
+    cdef double gap = precise_slacks(work, True)
+    if not fabs(gap) < INFINITY:
+        return False
+    memset(work.slack, 0, 8 * A.width)
+    memcpy(work.slack, work.spare, 8 * A.m)
+    solve_forward(work)
+    for i in range(work.size):
+        add_multiple(work.slack, row(work, i), -row(work, i)[A.m], 0, A.width)
+    memset(correction.high, 0, 8 * A.width)
+    for j in range(A.m):
+        correction.lower[j] = (trial.lower[j] - trial.high[j]) - trial.low[j]
+        correction.upper[j] = (trial.upper[j] - trial.high[j]) - trial.low[j]
+    correction.z = work.r_high  # only the right side of the equality is read
+    correction.z[A.n - 1] = gap
+    correction.start, correction.careful, correction.classic, correction.steps = NULL, False, False, 0
+    work.trial = correction
+    descend(work)
+    cdef bint found = find_face(work)
+    work.trial = trial
+    for j in range(A.m):
+        if correction.high[j] <= correction.lower[j]:
+            trial.high[j], trial.low[j] = trial.lower[j], 0
+        elif correction.high[j] >= correction.upper[j]:
+            trial.high[j], trial.low[j] = trial.upper[j], 0
+        else:
+            trial.high[j] = add_to_pair(trial.high[j], &trial.low[j], correction.high[j])
+    return found and refine(work)
+
+
+cdef inline bint solve(Work *work) noexcept nogil:
+    cdef Trial *trial = work.trial
+    begin(work)
+    if not find_face(work):
+        return False
+    trial.multiplier_high, trial.multiplier_low = soft_multiplier(work), 0
+    cdef bint may_follow = trial.exacting and not trial.careful
+    cdef bint is_faint = may_follow and has_faint_slack(work)
+    cdef Py_ssize_t size = work.size
+    if not refine(work):
+        return False
+    # A variable that refinement has held has a faint slack too.
+    if is_faint or (may_follow and work.size < size):
+        return follow_faint_slacks(work)
     return True
 
 
@@ -250,8 +324,7 @@ cdef inline bint spans_all(Work *work) noexcept nogil:
 
 cdef void kernel_body "kernel_body"(void *job) noexcept nogil:
     cdef Work *work = <Work *> job
-    begin(work)
-    work.found = find_face(work) and refine(work)
+    work.found = solve(work)
     work.trial.spans_all = work.found and spans_all(work)
 
 

@@ -30,6 +30,7 @@ cdef struct Work:
     double *basis
     double *triangle
     double outside  # the squared distance of z from the span of the basis
+    Trial correction  # to a refined proposal; see `follow_faint_slacks`
     # Scratch:
     double *spare
     double *r_high
@@ -52,6 +53,8 @@ cdef inline void lay_out(Work *work, Matrix *A, Arena *arena) noexcept nogil:
     work.classic_divisors = doubles(arena, A.width)
     work.products, work.product_rests = doubles(arena, A.width), doubles(arena, A.width)
     work.r_high, work.r_low = doubles(arena, A.height), doubles(arena, A.height)
+    work.correction.lower, work.correction.upper = doubles(arena, A.m), doubles(arena, A.m)
+    work.correction.high, work.correction.low = doubles(arena, A.width), doubles(arena, A.m)
     work.table = doubles(arena, rank * A.width)
     work.basis, work.triangle = doubles(arena, tall * A.height), doubles(arena, tall * A.width)
 
@@ -102,6 +105,10 @@ cdef inline void begin(Work *work) noexcept nogil:
             work.products[j] = pair_dot(
                 column(A, j), trial.z, 4, A.first[j], A.last[j], &work.product_rests[j]
             )
+            if A.lows:
+                work.product_rests[j] += low_dot(A, j, trial.z)
+            if trial.z_low:
+                work.product_rests[j] += column_dot(A, j, trial.z_low)
         if A.has_gram_rests and is_at_zero:
             work.slack[j] = work.products[j] + work.product_rests[j]
         else:
@@ -194,7 +201,7 @@ cdef inline double shortest_square(Work *work) noexcept nogil:
 
 cdef inline double slack_noise(Work *work) noexcept nogil:
     if not work.trial.careful:
-        return 8 * UNIT
+        return 2.0**-90 if work.trial == &work.correction else 8 * UNIT
     cdef double reachable = work.lengths[work.A.m]
     if reachable <= 64 * UNIT * UNIT and not work.A.has_equality:
         return INFINITY

@@ -106,10 +106,10 @@ def test_a_scrambled_proposal_is_declined_or_bounded(shape):
 def audited(problem, question, candidates, fault):
     """The places of the candidates that are decided, the findings, and the rows for variables."""
     judge, (m, count) = compiled.judge, (problem.A.shape[1], problem.Z.shape[1])
-    entries = np.zeros((m, count), float if question == "COEFFICIENTS" else np.int8)
+    entries = np.zeros((m, count), float if question.startswith("COEFFICIENT") else np.int8)
     found = np.zeros((judge.FINDINGS, count))
     with proposer_with(fault) as proposer:
-        arrays = problem.Z, candidates, entries, found
+        arrays = problem.Z, candidates, entries, found, problem.Z_low
         problem.packed().audit(proposer, getattr(judge, question), *arrays)
     return np.flatnonzero(found[judge.IS_DECIDED]), found, entries
 
@@ -123,7 +123,7 @@ def test_findings_on_candidates_hold_under_a_faulty_proposer(shape, seeds):
         faces, (X, points, *_) = p.exact(), p.judged(p.packed())
         fault = scrambling(len(X), p.rng) if seed % 2 else aiming_beside(p.A, p.rng)
         noise = p.rng.choice([0, 1e-15, 1e-10, 1e-3], X.shape[1])
-        solutions = [faces.solution(z, x) for z, x in zip(p.Z.T, X.T)]
+        solutions = [faces.solution(z, x) for z, x in zip(p.true_Z.T, X.T)]
         X, points = (a * (1 + noise * p.rng.standard_normal(a.shape)) for a in (X, points))
         for question, given in [("POINT_ERROR", points), ("ERROR_AND_FACE", X)]:
             places, found, _ = audited(p, question, given, fault)
@@ -133,7 +133,8 @@ def test_findings_on_candidates_hold_under_a_faulty_proposer(shape, seeds):
                 lower, upper = (rational(found[row, j]) for row in (judge.LOWER, judge.UPPER))
                 assert lower**2 <= (error.transpose() * error)[0, 0] <= upper**2
             decided[question] += len(places)
-        places, found, bounds = audited(p, "COEFFICIENTS", X, fault)
+        question = "COEFFICIENTS" if p.rng.random() < 0.3 else "COEFFICIENT_BOUNDS"
+        places, found, bounds = audited(p, question, X, fault)
         for j in places[found[judge.UNIQUE, places] > 0]:
             same_face = True
             for i, truth in enumerate(solutions[j].entries()):
@@ -141,7 +142,11 @@ def test_findings_on_candidates_hold_under_a_faulty_proposer(shape, seeds):
                 for side in faces.sides(i) if p.lower[i] < p.upper[i] else ():
                     end = faces.bound(i, side)
                     same_face &= (truth == rational(end)) == (side * (X[i, j] - end) >= 0)
-            assert found[judge.FACE_CORRECT, j] == same_face
+            if found[judge.IS_FACE_OPEN, j]:
+                assert question == "COEFFICIENT_BOUNDS"
+                assert not found[judge.FACE_CORRECT, j]
+            else:
+                assert found[judge.FACE_CORRECT, j] == same_face
             decided["COEFFICIENTS"] += 1
     assert min(decided.values()) > 10
     assert len(decided) == 3
@@ -261,13 +266,15 @@ def test_the_public_results_carry_the_same_bounds(kind):
     for shape in ("cone", "inequalities", "box", "sum", "equality"):
         p = Problem(kind, shape, 6, 12)
         if shape == "inequalities":
-            K = simcone.Cone.from_inequalities(-p.A.T)
+            K = simcone.Cone.from_inequalities(-p.true_A.T)
         else:
             equalities = None if p.row is None else ([p.row], [p.level])
-            K = simcone.Polyhedron(p.A, bounds=(p.lower, p.upper), equalities=equalities)
-        result = simcone.project(p.A if shape == "cone" else K, p.Z)
+            K = simcone.Polyhedron(p.true_A, bounds=(p.lower, p.upper), equalities=equalities)
+        result = simcone.project(
+            p.true_A if shape == "cone" else K, p.true_Z, arithmetic="verified"
+        )
         found = result.coefficients, result.point, result.error_bound
-        assert p.exact().shares_of_bounds(p.Z, *found, shape == "inequalities").max() <= 1
+        assert p.exact().shares_of_bounds(p.true_Z, *found, shape == "inequalities").max() <= 1
 
 
 def bits(arrays):
@@ -281,6 +288,8 @@ def test_bits_depend_on_neither_the_instructions_nor_earlier_points(shape):
         usual = problem.judged(problem.packed())
         assert bits(problem.judged(problem.packed(wide=False))) == bits(usual)
         problem.Z = problem.Z[:, ::-1]
+        if problem.Z_low is not None:
+            problem.Z_low = problem.Z_low[:, ::-1]
         assert bits(a[..., ::-1] for a in problem.judged(problem.packed())) == bits(usual)
 
 

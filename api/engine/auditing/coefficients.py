@@ -14,15 +14,17 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from simcone.certificates.bounds.enclosure import Enclosure
+from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.rounding import allows_underflow
-from simcone.core.ndarray import Array
+from simcone.core.ndarray import Array, read_only
 from simcone.core.problem import Problem
 from simcone.core.regions.box import FREE, free_in
 from simcone.engine.auditing.base import AuditGoal
 from simcone.engine.kernels.auditing import ask
 from simcone.engine.kernels.chunks import Sharing
 from simcone.engine.ladders.ladder import Ladder
+from simcone.engine.route import run
 from simcone.engine.table import Table
 
 _TIGHT = 2.0**-34  # of the largest coefficient: a bound that needs no improving
@@ -31,12 +33,14 @@ _TIGHT = 2.0**-34  # of the largest coefficient: a bound that needs no improving
 class CoefficientProof(NamedTuple):
     """|x[j] − x*[j]| ≤ bounds[j] for one exact solution x*. Undecided is inf, False and None.
 
-    For many points each field has an entry or a column for each.
+    For many points each field has an entry or a column for each. Where `is_face_open`, the kernels
+    gave the bounds and met a tie in the face, which `faces_proved` settles.
     """
 
     bounds: Any
     face_proved: Any
     unique: Any
+    is_face_open: Any = False
 
 
 @dataclass(frozen=True)
@@ -44,18 +48,22 @@ class CoefficientGoal(AuditGoal[CoefficientProof]):
     """The face to be proved is that of x, and any coefficients that have `underflowed` to 0."""
 
     underflowed: Any = False
+    needs_face: bool = False
 
     def blank(self, problem: Problem) -> CoefficientProof:
         count = problem.count
         bounds = np.zeros((problem.A.shape[1], count), order="F")
-        return CoefficientProof(bounds, np.zeros(count, bool), [None] * count)
+        return CoefficientProof(
+            bounds, np.zeros(count, bool), [None] * count, np.zeros(count, bool)
+        )
 
     def in_kernels(
         self, problem: Problem, table: Table[CoefficientProof], sharing: Sharing
     ) -> None:
-        if found := ask("COEFFICIENTS", problem, self.given, sharing):
+        question = "COEFFICIENTS" if self.needs_face else "COEFFICIENT_BOUNDS"
+        if found := ask(question, problem, self.given, sharing):
             table.columns = CoefficientProof(
-                found.entries, found.face_correct, found.unique.tolist()
+                found.entries, found.face_correct, found.unique.tolist(), found.is_face_open
             )
             table.by_kernels = found.is_decided & ~np.atleast_1d(self.underflowed).any(axis=0)
 
@@ -74,6 +82,21 @@ class CoefficientGoal(AuditGoal[CoefficientProof]):
         x = RationalVector.of(np.where(is_infinite, 0, self.given.values))
         proof = prove_coefficients(ladder, x)
         return proof._replace(bounds=np.where(is_infinite, np.inf, proof.bounds))
+
+
+def faces_proved(proof: CoefficientProof, problem: Problem, x: Array, sharing: Sharing) -> Any:
+    """`proof.face_proved`, once the faces that it left open have been judged."""
+    places = np.flatnonzero(proof.is_face_open)
+    if not places.size:
+        return proof.face_proved
+    if problem.z.count is None:
+        return run(CoefficientGoal(Numbers(x), needs_face=True), problem, sharing).face_proved
+    goal = CoefficientGoal(Numbers(x[:, places]), needs_face=True)
+    proved = proof.face_proved.copy()
+    proved[places] = run(
+        goal, Problem(problem.A, problem.z.of_columns(places)), sharing
+    ).face_proved
+    return read_only(proved)
 
 
 @allows_underflow

@@ -21,6 +21,7 @@ class Findings(NamedTuple):
     lower: Array
     upper: Array
     face_correct: Array
+    is_face_open: Array
     unique: Array
     entries: Array  # for each variable: a mark, or a bound on its error
 
@@ -35,18 +36,21 @@ def ask(
     if not candidates.is_double or (packed := compiled.packed_for(problem)) is None:
         return None
     judge, count = compiled.judge, problem.count
-    points, given = map(as_table, (problem.z.values, candidates.values))
+    points, given = compiled.parts_of(problem.z), as_table(candidates.values)
     rows = 0 if question == "BACKWARD_ERROR" else problem.A.shape[1]
-    entries = np.zeros((rows, count), float if question == "COEFFICIENTS" else np.int8, order="F")
+    wants_bounds = question in ("COEFFICIENTS", "COEFFICIENT_BOUNDS")
+    entries = np.zeros((rows, count), float if wants_bounds else np.int8, order="F")
     table = np.zeros((judge.FINDINGS, count))
     lower, upper = table[judge.LOWER], table[judge.UPPER]
 
     def solve(part: slice) -> int:
-        arrays = (array[:, part] for array in (points, given, entries, table))
-        packed.audit(compiled.PROPOSER, getattr(judge, question), *arrays)
+        Z, lows = points.of_columns(part)
+        arrays = given[:, part], entries[:, part], table[:, part]
+        packed.audit(compiled.PROPOSER, getattr(judge, question), Z, *arrays, lows)
         table[judge.IS_DECIDED, part] *= (upper[part] <= limit) | (lower[part] > limit)
         return int(np.count_nonzero(table[judge.IS_DECIDED, part]))
 
     in_chunks(solve, problem, sharing)
-    is_decided, correct, unique = table[[judge.IS_DECIDED, judge.FACE_CORRECT, judge.UNIQUE]] > 0
-    return Findings(is_decided, lower, upper, correct, unique, entries)
+    flags = [judge.IS_DECIDED, judge.FACE_CORRECT, judge.IS_FACE_OPEN, judge.UNIQUE]
+    is_decided, correct, is_open, unique = table[flags] > 0
+    return Findings(is_decided, lower, upper, correct, is_open, unique, entries)

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import os
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
 
 from simcone.core.exact.implicit import SparseNumbers
-from simcone.core.exact.numbers import Numbers
+from simcone.core.exact.numbers import Numbers, narrowest
 from simcone.core.exact.shapes import Shape
 from simcone.core.floats.blas import gram
 from simcone.core.generators import Generators
-from simcone.core.ndarray import Array
+from simcone.core.ndarray import Array, as_table
 from simcone.core.problem import Problem
 
 if TYPE_CHECKING:
@@ -45,15 +45,37 @@ _NARROW = 64  # columns
 _SAMPLE = 512  # rows
 
 
+class Parts(NamedTuple):
+    """A matrix as the kernels take it. It has no low parts if doubles hold it."""
+
+    high: Array
+    low: Array | None
+
+    def of_columns(self, part: slice) -> Parts:
+        return Parts(self.high[:, part], None if self.low is None else self.low[:, part])
+
+
+def has_parts(numbers: Numbers) -> bool:
+    return numbers.is_double or numbers.as_pairs() is not None
+
+
+def parts_of(numbers: Numbers) -> Parts:
+    """For numbers that `has_parts` accepts. A vector becomes a column."""
+    if numbers.is_double:
+        return Parts(as_table(numbers.values), None)
+    pair = numbers.as_pairs()
+    assert pair is not None
+    return Parts(*map(as_table, pair))
+
+
 def packed_for(problem: Problem, *, stable: bool = False) -> Packed | None:
     """A as the kernels take it, if they suit it and these points. A keeps it."""
     A, numbers = problem.A, problem.A.numbers
     if not INSTRUCTIONS or isinstance(numbers, Shape):
         return None
-    if not (numbers.is_double and problem.z.is_double):
+    if not (is_small(A.shape, problem.count) or _is_dense_and_narrow(numbers, stable)):
         return None
-    is_dense = not isinstance(numbers, SparseNumbers)
-    if not (is_small(A.shape, problem.count) or (is_dense and is_narrow(numbers.values, stable))):
+    if not (has_parts(numbers) and has_parts(problem.z)):
         return None
     if A.packed is None:
         A.packed = _packed(A) or False
@@ -67,9 +89,20 @@ def is_small(shape: tuple[int, ...], count: int) -> bool:
     return m <= _COLUMNS and min(n, m) <= _RANK and n * m <= min(_ENTRIES_FOR_ONE * count, _ENTRIES)
 
 
+def _has_narrow_shape(shape: tuple[int, ...]) -> bool:
+    n, m = shape
+    return m <= _NARROW and n * m <= _ENTRIES
+
+
+def _is_dense_and_narrow(A: Numbers, stable: bool) -> bool:
+    if isinstance(A, SparseNumbers) or not _has_narrow_shape(A.shape):
+        return False
+    return has_parts(A) and is_narrow(parts_of(A).high, stable)
+
+
 def is_narrow(A: Array, stable: bool) -> bool:
     """Only "stable" takes dependent columns. Some rows show those sooner than the kernels would."""
-    if A.shape[1] > _NARROW or A.size > _ENTRIES:
+    if not _has_narrow_shape(A.shape):
         return False
     if stable:
         return True
@@ -80,14 +113,21 @@ def is_narrow(A: Array, stable: bool) -> bool:
 
 def _packed(A: Generators) -> Packed | None:
     if A.region.is_cone:
-        packed = judge.Packed(A.numbers.values)
+        high, low = parts_of(A.numbers)
+        packed = judge.Packed(high, lows=low)
         return packed if packed.usable else None
     level = A.lifted_point(Numbers(np.zeros(0)))
-    parts = A.region.lower, A.region.upper, A.lifted.numbers, level
-    if level.shape[0] > 1 or not all(part.is_double for part in parts):
+    limits, lifted = (A.region.lower, A.region.upper, level), A.lifted.numbers
+    if level.shape[0] > 1 or not (all(limit.is_double for limit in limits) and has_parts(lifted)):
         return None
+    # A low part of 0 does not show that a double holds an entry.
+    if level.shape[0] and not Numbers(narrowest(lifted.values[-1])).is_double:
+        return None
+    high, low = parts_of(lifted)
     box = A.region.doubles
     lower: Array = np.where(box.has_lower, box.lower, -np.inf)
     upper: Array = np.where(box.has_upper, box.upper, np.inf)
-    packed = judge.Packed(A.lifted.numbers.values, lower, upper, *level.values.tolist())
+    packed = judge.Packed(
+        high, lower, upper, level.values.item() if level.shape[0] else None, lows=low
+    )
     return packed if packed.usable else None

@@ -27,7 +27,7 @@ def project_in_kernels(
     judge, found = compiled.judge, table.columns
     x, point, polar, support, multipliers = found.answer
     aim = judge.STABLE if stable else problem.oriented(judge.VERIFIED, judge.VERIFIED_POLAR)[0]
-    Z, (Ax, residual) = as_table(problem.z.values), problem.oriented(point, polar)
+    points, (Ax, residual) = compiled.parts_of(problem.z), problem.oriented(point, polar)
     # The kernels take at most one equality, and give the multiplier of its lifted row.
     lifted = RationalVector(np.ones(len(problem.region.independent), dtype=object))
     per_multiplier = problem.A.multipliers_as_given(lifted).floats()[:, None]
@@ -37,7 +37,8 @@ def project_in_kernels(
         facts = np.zeros((judge.FACTS, own_x.shape[1]), order="F")
         faces = None if starts is None else as_table(starts)[:, part] == FREE
         filled = own_x, Ax[:, part], residual[:, part], facts
-        packed.solve(compiled.PROPOSER, aim, Z[:, part], faces, *filled)
+        Z, lows = points.of_columns(part)
+        packed.solve(compiled.PROPOSER, aim, Z, faces, *filled, lows)
         support[:, part] = problem.region.inside(own_x)
         if per_multiplier.size:
             multipliers[:, part] = per_multiplier * facts[judge.MULTIPLIER] + 0.0

@@ -18,7 +18,7 @@ from simcone.functions.polyhedron import problem_of
 from simcone.solvers.budget import Budget
 
 pytestmark = pytest.mark.skipif(not compiled.INSTRUCTIONS, reason="needs the kernels")
-KINDS = ["plain", "integers", "parallel", "scaled", "banded"]
+KINDS = ["plain", "integers", "parallel", "scaled", "banded", "decimals"]
 SETS = ["cone", "box", "sum", "capped"]
 
 
@@ -27,6 +27,8 @@ def matrix(rng, kind):
     A = rng.standard_normal((n, m))
     if kind == "integers":
         return rng.integers(-2, 3, (n, m)).astype(float)
+    if kind == "decimals":
+        return exact(rng.integers(-4, 5, (n, m))) / 10
     if kind == "parallel":
         return A[:, :1] + A * 10.0 ** -rng.integers(2, 12)
     if kind == "banded":
@@ -52,6 +54,9 @@ class Problem:
             self.set = simcone.Polyhedron(A, bounds=(self.lower, self.upper), total=total)
         noise = rng.integers(-3, 4, n) if kind == "integers" else rng.standard_normal(n)
         self.z = A @ rng.integers(0, 3, m) / 2 + noise * rng.choice([0, 1, 1, 1e-9])
+        if kind == "decimals":
+            hair = Fraction(1, 10 ** int(rng.choice([1, 1, 18, 40])))
+            self.z = A @ exact(rng.integers(0, 3, m)) / 2 + exact(rng.integers(-1, 2, n)) * hair
         self.solutions = bounded_solutions(A, self.z, self.lower, self.upper, self.E, self.f)
         self.point = exact(A) @ self.solutions[0]
 
@@ -99,7 +104,7 @@ def check_statements(problem):
     """Returns the number of statements that were checked."""
     X, flags, patterns = problem.candidates(), compiled.judge, problem.patterns()
     is_unique = len(problem.solutions) == 1 and not problem.has_ray()
-    errors, proofs = (problem.ask(q, X) for q in ("ERROR_AND_FACE", "COEFFICIENTS"))
+    errors, proofs = (problem.ask(q, X) for q in ("ERROR_AND_FACE", "COEFFICIENT_BOUNDS"))
     for j in np.flatnonzero(errors.is_decided):
         check_error(errors, j, exact(problem.A) @ exact(X[:, j]) - problem.point)
         pattern = problem.pattern(X[:, j])
@@ -112,13 +117,14 @@ def check_statements(problem):
     for j in np.flatnonzero(proofs.is_decided):
         gaps = (abs(exact(X[:, j]) - solution) for solution in problem.solutions)
         assert any((gap <= exact(proofs.entries[:, j])).all() for gap in gaps)
-        assert proofs.face_correct[j] == (problem.pattern(X[:, j]) in patterns)
+        has_face = problem.pattern(X[:, j]) in patterns
+        assert proofs.face_correct[j] == (has_face and not proofs.is_face_open[j])
         assert proofs.unique[j] == is_unique
     count = errors.is_decided.sum() + proofs.is_decided.sum()
-    residual = exact(problem.z) - problem.point
+    residual, z = exact(problem.z) - problem.point, problem.z.astype(float)
     for question, truth in (("POINT_ERROR", problem.point), ("POLAR_ERROR", residual)):
         near = np.array(truth, dtype=float)
-        points = np.column_stack([near, near * (1 + 1e-15), near + 1, 0 * near, problem.z])
+        points = np.column_stack([near, near * (1 + 1e-15), near + 1, 0 * near, z])
         found = problem.ask(question, points)
         for j in np.flatnonzero(found.is_decided):
             check_error(found, j, exact(points[:, j]) - truth)
@@ -141,7 +147,7 @@ def test_statements_hold_on_many_problems(kind, shape):
 
 @pytest.mark.parametrize("shape", SETS)
 @pytest.mark.parametrize(
-    "kind", ["plain", *(pytest.param(k, marks=pytest.mark.slow) for k in KINDS[1:])]
+    "kind", ["plain", "decimals", *(pytest.param(k, marks=pytest.mark.slow) for k in KINDS[1:-1])]
 )
 def test_backward_errors_have_exact_witnesses(kind, shape):
     """The witness is found and measured in exact numbers, with no help from the kernels."""
@@ -212,7 +218,7 @@ def test_ordinary_work_stays_in_the_kernels(shape, monkeypatch):
     Z = rng.standard_normal((len(A), 100)) / 10 + A @ rng.dirichlet(np.ones(A.shape[1]), 100).T
     region = simcone.Polyhedron(A, total=1) if shape == "sum" else A
     result = simcone.project(region, Z)
-    monkeypatch.setattr("simcone.engine.ladders.ladder.Ladder.__init__", None)
+    without_ladders(monkeypatch)
     assert result.face_proved.all()
     assert result.coefficient_bounds.max() < 1e-13
     assert result.backward_error.max() < 1e-14
@@ -223,6 +229,69 @@ def test_ordinary_work_stays_in_the_kernels(shape, monkeypatch):
         assert audit.error_upper.max() < 1e-14
         assert all(sentence.startswith("right:") for sentence in audit.diagnosis)
     assert pickle.loads(pickle.dumps(audit)).unique.tolist() == list(result.unique)
+
+
+def without_ladders(monkeypatch):
+    monkeypatch.setattr("simcone.engine.ladders.ladder.Ladder.__init__", None)
+
+
+@pytest.mark.parametrize("rows", [9, 30])
+@pytest.mark.parametrize("total", [None, 1])
+@pytest.mark.parametrize("data", ["rounded", "ties", "decimal ties"])
+def test_bounds_without_noise_do_not_wait_for_the_face(data, total, rows, monkeypatch):
+    rng = np.random.default_rng(0)
+    A = rng.random((rows, 5)) if data == "rounded" else rng.integers(1, 99, (rows, 5))
+    A = exact(A) / 100 if data == "decimal ties" else A
+    X = rng.permuted(np.tile([0.625, 0.375, 0, 0, 0], (12, 1)), axis=1).T
+    Z = A @ (exact(X) if data == "decimal ties" else X)
+    region = simcone.Polyhedron(A, total=total) if total else A
+    truth = simcone.project(region, Z, arithmetic="exact")
+    with monkeypatch.context() as patch:
+        without_ladders(patch)
+        result = simcone.project(region, Z, arithmetic="verified")
+        bounds, unique = result.coefficient_bounds, result.unique
+    assert (abs(exact(result.coefficients) - truth.coefficients) <= exact(bounds)).all()
+    assert bounds.max() < 1e-15
+    assert unique == (True,) * 12
+    is_right = [ours == true for ours, true in zip(result.face, truth.face)]
+    assert result.column(3).face_proved == is_right[3]
+    assert result.face_proved.tolist() == is_right
+    assert all(is_right) == (data != "rounded")
+
+
+def test_decimals_stay_in_the_kernels_and_keep_their_own_face(monkeypatch):
+    """The doubles of z lie on the first generator, and z itself is inside by 1e-20."""
+    A = exact([[1, 0], [1, 1]]) / 10
+    z = np.array([Fraction(3, 10), Fraction(3, 10) + Fraction(1, 10**20)])
+    without_ladders(monkeypatch)
+    assert simcone.certify(A, z, [3.0, 0.0]).missing == (1,)
+    result = simcone.project(A, z, arithmetic="verified")
+    solution = np.array([3, Fraction(1, 10**19)])
+    assert (abs(exact(result.coefficients) - solution) <= exact(result.coefficient_bounds)).all()
+    assert result.face_proved == (result.face == (0, 1))
+
+
+@pytest.mark.parametrize("hair", [Fraction(1, 10**20), Fraction(1, 10**60)])
+def test_the_doubles_of_a_point_inside_are_not_called_exact(hair):
+    audit = simcone.certify(np.eye(2), [1 + hair, 2], point=[1.0, 2.0])
+    assert 0 < audit.error_lower <= hair <= audit.error_upper
+
+
+def test_an_equality_that_doubles_do_not_hold_is_declined():
+    region = simcone.Polyhedron(np.eye(2), equalities=([[1, 1 + Fraction(1, 2**1200)]], [1]))
+    assert compiled.packed_for(problem_of(region, [0.0, 2.0])) is None
+
+
+def test_low_parts_that_are_not_small_are_declined():
+    judge, A, facts = compiled.judge, np.eye(2), np.zeros(compiled.judge.FACTS)
+    assert judge.Packed(A, lows=A * 2.0**-53).usable
+    for lows in (A * 2.0**-52, A[::-1] * 1e-30, A * np.nan):
+        assert not judge.Packed(A, lows=lows).usable
+    assert not judge.Packed(A, level=1.0, lows=A * 2.0**-60).usable
+    for low, is_declined in [(2.0**-53, False), (2.0**-52, True), (np.nan, True)]:
+        arrays = np.ones(2), None, np.zeros(2), None, None, facts, np.full(2, low)
+        judge.Packed(A).solve(compiled.PROPOSER, judge.VERIFIED, *arrays)
+        assert (facts[judge.BOUND] == np.inf) == is_declined
 
 
 def test_blank_points_are_judged_once_and_right():

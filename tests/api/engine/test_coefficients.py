@@ -89,7 +89,8 @@ class Truth:
 
 def prove(A, z, x):
     x = RationalVector.of(exact(x))
-    return coefficients.prove_coefficients(ladder_for(problem_of(A, z), x.support(), Budget()), x)
+    proof = coefficients.prove_coefficients(ladder_for(problem_of(A, z), x.support(), Budget()), x)
+    return proof.bounds, proof.face_proved, proof.unique
 
 
 @few_and_many
