@@ -176,7 +176,7 @@ def test_a_crash_of_the_command_is_not_a_verdict(cli, monkeypatch, crash):
     def check(document):
         raise crash
 
-    monkeypatch.setattr(checker, "check", check)
+    monkeypatch.setitem(simcone.certificates.certificate._CHECKERS, "python", check)
     assert cli("verify", ROOT / "examples" / "cycle.json").status == 3
 
 

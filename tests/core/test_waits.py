@@ -32,7 +32,7 @@ def sparse_with_equalities(m=10_000):
 @pytest.mark.parametrize(
     ("call", "words"),
     [
-        (lambda: simcone.compare(family="gaussian", count=10**9), "8,000,000,000 solves.*hours"),
+        (lambda: simcone.compare(family="gaussian", count=10**9), "9,000,000,000 solves.*hours"),
         (lambda: simcone.compare(family="gaussian", dimension=2000), "dense 2,000 x 2,000"),
         (lambda: simcone.random_problem("conditioned", 10_000), "10,000 x 10,000.*minutes"),
         (lambda: theory.integer_cones(6), "choices of 6 generators may take years"),
