@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 from bounded_work import boxes
+from cliff_work import steps_away, worst_cliffs
 from complementarity_work import complementarity
 from exact_work import atlases, exact, precise
 from float_work import floats, peak_memory
@@ -24,6 +25,8 @@ from simcone import load, random_problem
 
 GROUPS = (
     "many",
+    "steps",
+    "cliffs",
     "large",
     "floats",
     "memory",
@@ -67,11 +70,12 @@ def reading(plan: Plan) -> str:
 def run(group: str, plan: Plan, page: str | None) -> None:
     """Each figure is printed with its target. The manual gets the figures alone."""
     details: list[tuple[str, ...]] = []
-    if group == "reading":
-        publish(group, reading(plan), page)
+    if whole_table := {"reading": reading, "cliffs": worst_cliffs}.get(group):
+        publish(group, whole_table(plan), page)
         return
     work = {
         "many": many(plan, details),
+        "steps": steps_away(plan),
         "large": large(plan),
         "floats": floats(plan, details),
         "memory": peak_memory(plan),
