@@ -125,6 +125,8 @@ def project(
                 inputs.notes.append("Not proved: multipliers and bound_multipliers")
         if advice := ill_posed_advice(result):
             inputs.notes.append(f"Ill-posed: {advice}")
+        if result._detour:
+            inputs.notes.append(f"Solved one by one: {result._detour}")
     with redirect_stdout(sys.stderr if outputs.takes_stdout else sys.stdout):
         report(result, fields, inputs.notes, as_json, digits, latex=as_latex)
 

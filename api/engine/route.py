@@ -21,8 +21,13 @@ from simcone.solvers.budget import Budget
 _QUIETLY = Sharing()
 
 
-@allows_underflow
 def run(goal: Goal[Row], problem: Problem, sharing: Sharing = _QUIETLY) -> Row:
+    """The row of a single point, or the columns for many."""
+    return filled_table(goal, problem, sharing).result()
+
+
+@allows_underflow
+def filled_table(goal: Goal[Row], problem: Problem, sharing: Sharing) -> Table[Row]:
     """Reach the goal for each point: for many at once where it can, and else on a ladder.
 
     If the solver fails on a point, the others are still solved, and the error carries them all.
@@ -43,7 +48,7 @@ def run(goal: Goal[Row], problem: Problem, sharing: Sharing = _QUIETLY) -> Row:
         sharing.advance(1)
     if failures:
         raise goal.failure(problem, table, failures)
-    return table.result()
+    return table
 
 
 def ladder_for(problem: Problem, pattern: Array, budget: Budget) -> Ladder:

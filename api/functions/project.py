@@ -21,10 +21,11 @@ from simcone.core.problem import Problem
 from simcone.core.waits import watched
 from simcone.engine.answer import Solved
 from simcone.engine.arithmetics.registry import GOALS, PROJECTION_ARITHMETICS
+from simcone.engine.detours import detour
 from simcone.engine.ill_posed import CANCELLATION, find_cancellation
 from simcone.engine.kernels.bypass import pack_if_plain, solve_plain
 from simcone.engine.kernels.chunks import Sharing
-from simcone.engine.route import run
+from simcone.engine.route import filled_table
 from simcone.functions.polyhedron import problem_of
 from simcone.functions.projection import Projection
 from simcone.solvers.registry import METHODS
@@ -78,10 +79,12 @@ def project(
         goal = GOALS[arithmetic](
             digits, method, limit, starts, on_step, kernels_declined=bool(packed)
         )
-        solved = run(goal, goal.prepared(problem), Sharing(threads, on_point))
+        prepared = goal.prepared(problem)
+        table = filled_table(goal, prepared, Sharing(threads, on_point))
+    solved, slow = table.result(), detour(goal, prepared, table)
     if problem.z.count is not None:  # each point may have ended with another method
         solved = solved._replace(method=method)
-    return _result(problem.A, problem.z, solved, arithmetic, digits, threads)
+    return _result(problem.A, problem.z, solved, arithmetic, digits, threads, slow)
 
 
 @contextmanager
@@ -106,6 +109,7 @@ def _result(
     arithmetic: str,
     digits: int,
     threads: int | None = None,
+    slow: str | None = None,
 ) -> Projection:
     goal = GOALS[arithmetic]
     bounds_point = goal.is_proved and not goal.moves_data
@@ -122,6 +126,7 @@ def _result(
         solved.answer,
         solved.bound if goal.moves_data else None,
         threads,
+        slow,
     )
     largest = solved.largest_term if z.count is None else solved.largest_term.max(initial=0)
     may_cancel = bounds_point and largest > CANCELLATION / 4

@@ -42,6 +42,7 @@ class ProjectionFields(Frozen, Displayable):
     _answer: Answer
     _backward_error: Any = None  # "stable" proves it as it solves
     _workers: int | None = None
+    _detour: str | None = None  # how many points took the general path, and why
 
     def __setstate__(self, state: State | dict[str, Any]) -> None:
         super().__setstate__(state)
@@ -145,7 +146,7 @@ class ProjectionFields(Frozen, Displayable):
             raise InputError("this is the projection of one point, so it has no columns")
         j = check_count("the column", index, 0, self._z.count - 1)
         own = {name: entry(getattr(self, name), j) for name in _BY_POINT}
-        result = replace(self, _z=self._z.column(j), **own)
+        result = replace(self, _z=self._z.column(j), _detour=None, **own)
         if isinstance(proofs := vars(self).get("_proved"), CoefficientProof):
             vars(result)["_proved"] = entry(proofs, j)
         return result

@@ -44,6 +44,8 @@ def projection_summary(whole: ProjectionFields) -> Summary:
     if advice := ill_posed_advice(whole):
         first += ". The problem is ill-posed"
         facts["ill-posed"] = advice
+    if whole._detour:
+        facts["solved one by one"] = whole._detour
     return Summary(first, facts, header, rows, table_first=True)
 
 

@@ -7,8 +7,10 @@ from simcone.core.problem import Problem
 from simcone.engine.answer import Solved, answer_by_products
 from simcone.engine.arithmetics.base import Unproved
 from simcone.engine.arithmetics.verified import VerifiedGoal
+from simcone.engine.kernels.chunks import Sharing
 from simcone.engine.ladders.ladder import Ladder
 from simcone.engine.route import ladder_for
+from simcone.engine.table import Table
 from simcone.solvers.arithmetic import Float
 
 
@@ -18,6 +20,10 @@ class FloatGoal(Unproved):
 
     def prepared(self, problem: Problem) -> Problem:
         return problem
+
+    def on_shape(self, problem: Problem, table: Table[Solved], sharing: Sharing) -> None:
+        verified = VerifiedGoal(method=self.method, max_iterations=self.max_iterations)
+        verified.on_shape(problem, table, sharing)
 
     def climb(self, ladder: Ladder) -> Solved:
         """Where a ladder has no unproved way, a proved one costs no more."""

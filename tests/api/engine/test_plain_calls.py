@@ -122,6 +122,6 @@ def test_the_bypass_gives_what_the_route_gives(make, arithmetic, monkeypatch):
     A, z = problem(8, 5, 0)
     by_route = repr(project(A, z.tolist(), arithmetic=arithmetic))
     with monkeypatch.context() as patch:
-        patch.setattr("simcone.functions.project.run", None)
+        patch.setattr("simcone.functions.project.filled_table", None)
         result = project(make(A), z, arithmetic=arithmetic)
     assert repr(result) == by_route
