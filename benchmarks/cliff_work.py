@@ -94,6 +94,7 @@ def _speed(
     fields: tuple[str, ...] = (),
     read: Callable[[Array], Any] = np.asarray,
     count: int = _MANY,
+    rounds: int = 1,
 ) -> float:
     """Over the peer, for each point. Reading a file is not timed."""
 
@@ -104,12 +105,15 @@ def _speed(
     trial, began = ours(_FEW), time.perf_counter()
     trial()
     count = _FEW if time.perf_counter() - began > 4 * _FEW * _SLOW else plan.size(count)
-    peer, points = batch.peer or partial(peers.scipy_nnls, batch.A), batch.Z.T[:_FEW].copy()
-    found = race({"ours": ours(count), "peer": lambda: list(map(peer, points))}, 1)
+    peer = batch.peer or partial(peers.scipy_nnls, batch.A)
+    points = batch.Z.T[: max(count // 10, _FEW)].copy()
+    found = race(
+        {"ours": ours(count), "peer": lambda: list(map(peer, points))}, plan.rounds(rounds)
+    )
     result, first = found["ours"].value, batch.Z[:, 0]
     truth = project(batch.make_set(batch.A), first, arithmetic="rounded").point
     require(np.linalg.norm(result.point[:, 0] - truth) <= 1e-6 * np.linalg.norm(first), "a batch")
-    return found["peer"].seconds / _FEW / (found["ours"].seconds / count)
+    return found["peer"].seconds / len(points) / (found["ours"].seconds / count)
 
 
 def _whole_process(plan: Plan) -> float:
@@ -146,7 +150,7 @@ def steps_away(plan: Plan) -> Iterator[Row]:
     ]
     with threadpool_limits(1):
         for name, detail, options, target in rows:
-            speed = _speed(plan, batches[name], **options)
+            speed = _speed(plan, batches[name], rounds=5, **options)
             yield plan.row(f"{name}{detail}: speed over a SciPy loop", speed, "≥", target)
     command = "`simcone project` on 5,000 `signatures`: speed over a script with pandas and SciPy"
     yield plan.row(command, _whole_process(plan), "≥", 0.8)
