@@ -137,6 +137,8 @@ def _sites(sites: Any) -> Sites:
         check_shape((count := check_count("the dimension", sites, 0),), "the vector of sites")
         return Sites.counted(count)
     numbers = as_numbers(sites, "sites")
+    if numbers.shape[1:] == (1,):  # as a file holds a vector
+        numbers = numbers.dense().reshaped(-1)
     if len(numbers.shape) != 1:
         raise InputError(f"sites must be a count or a vector, but its shape is {numbers.shape}")
     numbers.require_rational()

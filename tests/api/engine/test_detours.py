@@ -55,5 +55,5 @@ def test_nothing_is_said_of_few_points_or_in_exact():
 
 def test_monotone_fits_in_float_are_pooled_and_claim_nothing():
     result, truth = (project(Cone.monotone(4), Z, arithmetic=name) for name in ("float", "exact"))
-    assert not said(result) and result.error_bound is None and result.proof is None
+    assert (said(result), result.error_bound, result.proof) == ("", None, None)
     assert np.allclose(result.point, truth.point.astype(float), rtol=0, atol=1e-14)

@@ -8,6 +8,7 @@ import numpy as np
 import oracle
 import pytest
 
+import simcone
 from simcone import Cone, ConvergenceError, InputError, Polyhedron, certify, project
 from simcone.certificates import check_moreau
 from simcone.certificates.bounds.shapes import enclose_pair, isotonic_radius
@@ -138,3 +139,10 @@ def test_a_shape_serves_as_a_plain_matrix_for_a_named_method_and_a_polyhedron(ar
     assert by_name.point.astype(float) == pytest.approx([0.5, 0.5, 2])
     capped = Polyhedron(Cone.monotone(3, nonnegative=True), total=1)
     assert project(capped, z, **options).point.astype(float) == pytest.approx([0.5, 0.5, 1])
+
+
+@pytest.mark.parametrize("shape", [Cone.monotone, Cone.convex])
+def test_sites_may_be_one_column_of_a_file(shape, tmp_path):
+    (path := tmp_path / "sites.csv").write_text("0.3\n0.1\n0.7\n0.2\n")
+    sites, z = [Fraction(k, 10) for k in (3, 1, 7, 2)], [1, 0, 2, 5]
+    assert list(project(shape(simcone.load(path)), z).point) == list(project(shape(sites), z).point)
