@@ -18,6 +18,7 @@ from simcone.core.exact.rational import RationalVector
 from simcone.core.exact.shapes import Shape
 from simcone.core.exact.sparse import SparseIntegerMatrix
 from simcone.core.floats.rounding import allows_underflow
+from simcone.core.forms.dependences import Dependences, may_be_dependent
 from simcone.core.forms.lifting import Lifting
 from simcone.core.forms.matrix import ScaledMatrix
 from simcone.core.forms.multiples import Multiples, find_multiples
@@ -87,12 +88,20 @@ class Generators:
 
     @cached_property
     def merged(self) -> Merged | None:
-        """For dense doubles. None unless some columns are exact multiples of others."""
+        """For a dense matrix. None unless some columns are exact multiples of others."""
         multiples = find_multiples(self.numbers, self.region, may_free=not self.polar)
         if multiples is None:
             return None
         kept, region = self.numbers.of_columns(multiples.kept), multiples.region(self.region)
         return Merged(multiples, Generators(kept, self.polar, region))
+
+    @cached_property
+    def dependences(self) -> Dependences | None:
+        """For a dense matrix that is not wide. None unless its columns are exactly dependent."""
+        if (pairs := self.numbers.as_pairs()) is None or not may_be_dependent(pairs.high):
+            return None
+        found = Dependences(self.integers)
+        return found if found.involved.any() else None
 
     @cached_property
     def _lifting(self) -> Lifting | None:

@@ -80,15 +80,15 @@ class Multiples:
 def find_multiples(A: Numbers, region: Region, *, may_free: bool) -> Multiples | None:
     """Among the variables whose only bound is x ≥ 0, in A and E at once. None if there are none.
 
-    A must hold doubles. Columns of opposite signs are merged only if `may_free`.
+    A must be dense. Columns of opposite signs are merged only if `may_free`.
     """
-    if not region.E.is_double or len(suspects := _suspects(A.values)) < 2:
+    doubles = A.values if A.is_double else (pairs := A.as_pairs()) and pairs.high
+    if doubles is None or not region.E.is_double or len(suspects := _suspects(doubles)) < 2:
         return None
     is_plain = region.has_lower & ~region.has_upper & (region.lower.values == 0)
-    columns = {
-        j: np.concatenate([A.values[:, j], region.E.values[:, j]])
-        for j in suspects[is_plain[suspects]].tolist()
-    }
+    suspects = suspects[is_plain[suspects]]
+    stacked = np.vstack([part.of_columns(suspects).values for part in (A, region.E)])
+    columns = dict(zip(suspects.tolist(), stacked.T))
     m = A.shape[1]
     groups, ratios = {j: [j] for j in range(m)}, np.ones(m)
     for first, *others in _groups(columns, may_free):
@@ -114,12 +114,12 @@ def _groups(columns: dict[int, Array], may_free: bool) -> Iterator[list[int]]:
     """Sets of exact multiples. With both signs, one ratio to the first is minus a power of two."""
     alike: dict[bytes, list[int]] = {}
     for j, column in columns.items():
-        if column.any():
-            alike.setdefault((column / column[_pivot(column)] + 0.0).tobytes(), []).append(j)
+        if (rounded := column.astype(float)).any():
+            alike.setdefault((rounded / rounded[_pivot(rounded)] + 0.0).tobytes(), []).append(j)
     for first, *others in alike.values():
-        base, pivot = columns[first], _pivot(columns[first])
+        base = columns[first]
         confirmed = [j for j in others if is_multiple(base, columns[j])]
-        same = [j for j in confirmed if (columns[j][pivot] > 0) == (base[pivot] > 0)]
+        same = [j for j in confirmed if _ratio(base, columns[j]) > 0]
         opposite = sorted(set(confirmed) - set(same))
         if may_free and any(_power_of_two(base, columns[j]) < 0 for j in opposite):
             yield [first, *confirmed]
@@ -128,23 +128,28 @@ def _groups(columns: dict[int, Array], may_free: bool) -> Iterator[list[int]]:
 
 
 def is_multiple(base: Array, other: Array) -> bool:
-    """Whether other = c·base exactly, for some c ≠ 0. `base` must not be 0."""
-    ratio, pivot = _power_of_two(base, other), _pivot(base)
-    with np.errstate(over="ignore"):
+    """Whether other = c·base exactly, for some c ≠ 0. For doubles or fractions; `base` is not 0."""
+    if base.dtype == float:
+        power = _power_of_two(base, other)
         # Scaling by a power of two rounds only on the way down, so one of the two tests is exact.
-        if np.array_equal(base * ratio, other) and np.array_equal(other / ratio, base):
-            return True
-    c = Fraction(other[pivot]) / Fraction(base[pivot])
-    pairs = set(zip(base.tolist(), other.tolist()))
+        with np.errstate(over="ignore"):
+            if np.array_equal(base * power, other) and np.array_equal(other / power, base):
+                return True
+    c, pairs = _ratio(base, other), set(zip(base.tolist(), other.tolist()))
     return c != 0 and all(c * Fraction(a) == b for a, b in pairs)
 
 
 def _power_of_two(base: Array, other: Array) -> float:
-    """The ratio of the two at the pivot, if it is ± a moderate power of two; otherwise NaN."""
+    """Their `_ratio`, if it is ± a moderate power of two; otherwise NaN."""
+    ratio = _ratio(base, other)
+    size = abs(ratio.numerator) * ratio.denominator
+    return float(ratio) if size.bit_count() == 1 and size <= 2**_WIDEST else math.nan
+
+
+def _ratio(base: Array, other: Array) -> Fraction:
+    """Of `other` to `base`, where that is largest."""
     pivot = _pivot(base)
-    (a, low), (b, high) = math.frexp(base[pivot]), math.frexp(other[pivot])
-    is_power = abs(a) == abs(b) and abs(high - low) <= _WIDEST
-    return math.ldexp(b / a, high - low) if is_power else math.nan
+    return Fraction(other[pivot]) / Fraction(base[pivot])
 
 
 def _pivot(column: Array) -> int:

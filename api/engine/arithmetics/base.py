@@ -28,7 +28,7 @@ from simcone.engine.auditing.coefficients import CoefficientGoal, CoefficientPro
 from simcone.engine.goal import Goal
 from simcone.engine.kernels import compiled
 from simcone.engine.kernels.chunks import Sharing
-from simcone.engine.kernels.merging import MANY, ask_merging, merged_form, project_merging
+from simcone.engine.kernels.reducing import ask_reducing, project_reducing
 from simcone.engine.ladders.ladder import Ladder
 from simcone.engine.route import run
 from simcone.engine.table import Table, entry
@@ -37,19 +37,16 @@ from simcone.solvers.budget import Budget
 from simcone.solvers.registry import run_method
 
 
-class MergingCoefficientGoal(CoefficientGoal):
-    """The kernels also see A with its repeated columns merged."""
+class _ReducingCoefficientGoal(CoefficientGoal):
+    """The kernels also see A without its dependent columns."""
 
     def in_kernels(
         self, problem: Problem, table: Table[CoefficientProof], sharing: Sharing
     ) -> None:
-        if problem.count < MANY or not merged_form(problem):
-            super().in_kernels(problem, table, sharing)
-        if table.by_kernels.all() or not merged_form(problem):
-            return
-        if found := ask_merging("COEFFICIENTS", problem, self.given, sharing):
-            unique = found.unique.tolist()
-            table.columns = CoefficientProof(found.entries, found.face_correct, unique)
+        if found := ask_reducing("COEFFICIENT_BOUNDS", problem, self.given, sharing):
+            table.columns = CoefficientProof(
+                found.entries, found.face_correct, found.unique.tolist(), found.is_face_open
+            )
             table.by_kernels = found.is_decided & ~np.atleast_1d(self.underflowed).any(axis=0)
 
 
@@ -111,7 +108,7 @@ class ProjectionGoal(Goal[Solved]):
             self._project_in_kernels(problem, table, sharing)
 
     def _project_in_kernels(self, problem: Problem, table: Table[Solved], sharing: Sharing) -> None:
-        project_merging(problem, table, self.starts, sharing, declined=self.kernels_declined)
+        project_reducing(problem, table, self.starts, sharing, declined=self.kernels_declined)
 
     def column(self, j: int) -> Self:
         if self.starts is None or self.starts.ndim == 1:
@@ -203,7 +200,7 @@ class ProjectionGoal(Goal[Solved]):
         """Anything with the fields of a `CoefficientProof`."""
         x = answer.coefficients
         underflowed = answer.support & ~problem.region.inside(x)
-        return run(MergingCoefficientGoal(Numbers(x), underflowed), problem, sharing)
+        return run(_ReducingCoefficientGoal(Numbers(x), underflowed), problem, sharing)
 
     def backward_error(self, problem: Problem, answer: Answer, sharing: Sharing) -> Any:
         return run(BackwardGoal(Numbers(answer.coefficients)), problem, sharing)

@@ -24,7 +24,7 @@ from simcone.engine.auditing.base import AuditGoal
 from simcone.engine.auditing.coefficients import prove_coefficients
 from simcone.engine.kernels import compiled
 from simcone.engine.kernels.chunks import Sharing
-from simcone.engine.kernels.merging import ask_merging
+from simcone.engine.kernels.reducing import ask_reducing
 from simcone.engine.ladders.ladder import FaceVerdict, Ladder
 from simcone.engine.table import Table
 
@@ -72,7 +72,7 @@ class ErrorGoal(AuditGoal[Judgement]):
         question = of_point if self.kind == "point" else "ERROR_AND_FACE"
         # No double lies between the limit and this one.
         below = math.inf if self.limit is None else round_down(self.limit)
-        if (found := ask_merging(question, problem, self.given, sharing, below)) is None:
+        if (found := ask_reducing(question, problem, self.given, sharing, below)) is None:
             return
         judged, marks, flags = table.columns, found.entries, compiled.judge
         table.by_kernels, judged.lower[:], judged.upper[:] = (

@@ -2,10 +2,6 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterator
-from functools import partial
-
 import numpy as np
 
 from simcone.core.exact.implicit import Implicit
@@ -14,14 +10,12 @@ from simcone.core.generators import Merged
 from simcone.core.ndarray import Array, as_table
 from simcone.core.problem import Problem
 from simcone.core.regions.box import AT_LOWER, FREE
-from simcone.engine.answer import Answer, Solved
+from simcone.engine.answer import Solved
 from simcone.engine.kernels import compiled
 from simcone.engine.kernels.auditing import Findings, ask
 from simcone.engine.kernels.chunks import Sharing
 from simcone.engine.kernels.projecting import project_in_kernels
 from simcone.engine.table import Table
-
-MANY = 256  # points, beside which the search for multiples costs a few hundredths of the time
 
 
 def merged_form(problem: Problem) -> Merged | None:
@@ -29,57 +23,14 @@ def merged_form(problem: Problem) -> Merged | None:
     A = problem.A.numbers
     if not compiled.INSTRUCTIONS or isinstance(A, Implicit):
         return None
-    if not (A.is_double and problem.z.is_double):
-        return None
-    suits = compiled.is_small(A.shape, problem.count) or compiled.is_narrow(A.values, stable=True)
-    return problem.A.merged if suits else None
+    if compiled.is_small(A.shape, problem.count):
+        return problem.A.merged
+    return problem.A.merged if A.is_double and compiled.is_narrow(A.values, stable=True) else None
 
 
-def _mergings(problem: Problem) -> Iterator[Merged | None]:
-    """The forms of A to try, where None is A itself. Few points search only after a decline."""
-    if problem.count < MANY:
-        yield None
-    if merged := merged_form(problem):
-        yield merged
-    if problem.count >= MANY:
-        yield None
-
-
-def _part(numbers: Numbers, points: Array) -> Numbers:
-    return numbers.with_values(as_table(numbers.values)[:, points])
-
-
-def project_merging(
-    problem: Problem,
-    table: Table[Solved],
-    starts: Array | None,
-    sharing: Sharing,
-    *,
-    declined: bool = False,
+def project_merged(
+    merged: Merged, problem: Problem, table: Table[Solved], starts: Array | None, sharing: Sharing
 ) -> None:
-    """`project_in_kernels` in "verified". With `declined`, A itself has been tried already."""
-    for merged in _mergings(problem):
-        if merged is None and declined:
-            continue
-        project = partial(_project, merged, sharing)
-        if table.by_kernels.any():
-            _project_rest(project, problem, table, starts)
-        else:
-            project(problem, table, starts)
-        if table.by_kernels.all():
-            return
-
-
-def _project(
-    merged: Merged | None,
-    sharing: Sharing,
-    problem: Problem,
-    table: Table[Solved],
-    starts: Array | None,
-) -> None:
-    if merged is None:
-        project_in_kernels(problem, table, starts, sharing, stable=False)
-        return
     (multiples, B), found = merged, table.columns
     smaller, y = Problem(B, problem.z), np.zeros((B.shape[1], problem.count), order="F")
     answer = found.answer._replace(coefficients=y, support=np.zeros_like(y, dtype=bool))
@@ -90,49 +41,7 @@ def _project(
     found.answer.support[:], table.by_kernels = problem.region.inside(x), own.by_kernels
 
 
-def _project_rest(
-    project: Callable[[Problem, Table[Solved], Array | None], None],
-    problem: Problem,
-    table: Table[Solved],
-    starts: Array | None,
-) -> None:
-    """`project` for the points that are not decided yet."""
-    rest, found = np.flatnonzero(~table.by_kernels), table.columns
-    part = Problem(problem.A, _part(problem.z, rest))
-    answer = Answer(*(np.asfortranarray(field[:, rest]) for field in found.answer))
-    facts = {name: getattr(found, name)[rest] for name in ("bound", "steps", "largest_term")}
-    own = Table(part, lambda: found._replace(answer=answer, **facts))
-    project(part, own, None if starts is None else starts[:, rest])
-    for field, values in zip(found.answer, answer):
-        field[:, rest] = values
-    for name, values in facts.items():
-        getattr(found, name)[rest] = values
-    table.by_kernels[rest] = own.by_kernels
-
-
-def ask_merging(
-    question: str, problem: Problem, candidates: Numbers, sharing: Sharing, limit: float = math.inf
-) -> Findings | None:
-    """`ask`, for any question but that of the backward error, which needs no merging."""
-    if not candidates.is_double:
-        return ask(question, problem, candidates, sharing, limit)
-    found: Findings | None = None
-    for merged in _mergings(problem):
-        put = ask if merged is None else partial(_ask_merged, merged)
-        if found is None or not found.is_decided.any():
-            found = put(question, problem, candidates, sharing, limit)
-        else:
-            rest = np.flatnonzero(~found.is_decided)
-            part = Problem(problem.A, _part(problem.z, rest))
-            more = put(question, part, _part(candidates, rest), sharing, limit)
-            for field, values in zip(found, more or ()):
-                field[..., rest] = values
-        if found and found.is_decided.all():
-            break
-    return found
-
-
-def _ask_merged(
+def ask_merged(
     merged: Merged,
     question: str,
     problem: Problem,

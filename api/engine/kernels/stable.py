@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from simcone.core.exact.numbers import Numbers
+from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.blas import column_squares, product
 from simcone.core.floats.rounding import HUGE, Pair
 from simcone.core.floats.splitting import SplitMatrix
@@ -13,12 +14,13 @@ from simcone.core.problem import Problem
 from simcone.engine.answer import Answer, Solved
 from simcone.engine.kernels.auditing import ask
 from simcone.engine.kernels.chunks import Sharing
-from simcone.engine.kernels.merging import project_merging
+from simcone.engine.kernels.reducing import project_reducing
 from simcone.engine.table import Table
 
 _GROWTH = 100  # of Σ‖aⱼ‖|xⱼ| over ‖Ax‖, as in solvers/stable.py
 _INDEPENDENT = 1e-9  # a σ_min of unit columns that is far above what rounding explains
 _TIE = 2.0**-70  # of the largest term: a smaller one is the noise of refinement
+_PAIR_ERROR = 2.0**-99  # twice that of `Numbers.as_pairs`, for the rounding of low parts too
 _CACHED = 2**14  # entries of the points that are worked on together
 # For each depth of split products, how far z − Ax must exceed its error; as in `solved_in_floats`.
 _MARGINS = {1: 2.0**45, 2: 2.0**20}
@@ -28,21 +30,33 @@ def project_stably(
     problem: Problem, table: Table[Solved], starts: Array | None, sharing: Sharing, target: float
 ) -> None:
     """Fill in the points whose "verified" coefficients are a "stable" answer within `target`."""
-    if not (problem.A.numbers.is_double and problem.z.is_double):
-        return
     quietly = Sharing(sharing.workers)
-    project_merging(problem, table, starts, quietly)
+    project_reducing(problem, table, starts, quietly)
     is_kept, table.by_kernels = table.by_kernels, np.zeros_like(table.by_kernels)
     if not is_kept.any():
         return
-    A, answer = problem.A.numbers.values, table.columns.answer
+    answer = table.columns.answer
     if (found := ask("BACKWARD_ERROR", problem, Numbers(answer.coefficients), quietly)) is None:
         return
     is_kept &= found.is_decided & (found.upper <= target)
-    is_kept &= _are_modest(A, answer.coefficients)
-    is_kept &= _put_products(A, as_table(problem.z.values), answer)
+    A, Z = _as_pairs(problem.A.numbers), _as_pairs(problem.z)
+    is_kept &= _are_modest(A.high, answer.coefficients)
+    for j in _put_split_products(A, Z, answer, is_kept).tolist():
+        Ax = problem.A.integers.times(RationalVector.of(answer.coefficients[:, j]))
+        answer.point[:, j] = Ax.floats()
+        answer.polar[:, j] = (problem.column(j).exact_z - Ax).floats()
     table.columns.bound[:], table.by_kernels = found.upper, is_kept
     sharing.advance(int(np.count_nonzero(is_kept)))
+
+
+def _as_pairs(numbers: Numbers) -> Pair:
+    """Of numbers that the kernels have taken. A vector becomes a column."""
+    if numbers.is_double:
+        high = as_table(numbers.values)
+        return Pair(high, np.broadcast_to(0.0, high.shape))
+    pairs = numbers.as_pairs()
+    assert pairs is not None
+    return Pair(*map(as_table, pairs))
 
 
 def _are_modest(A: Array, x: Array) -> Array:
@@ -57,23 +71,29 @@ def _are_modest(A: Array, x: Array) -> Array:
     return mask
 
 
-def _put_products(A: Array, Z: Array, answer: Answer) -> Array:
-    """Make the point Ax, and the polar part z − Ax. A mask of where that has enough good digits."""
-    n, count = Z.shape
-    exponents = np.frexp(np.abs(A).max(axis=0))[1]
+def _put_split_products(A: Pair, Z: Pair, answer: Answer, wanted: Array) -> Array:
+    """Make each `wanted` point Ax, and its polar part z − Ax.
+
+    Returns those at which z − Ax has too few good digits, as where x fits z without any error.
+    """
+    n, exponents = len(A.high), np.frexp(np.abs(A.high).max(axis=0))[1]
+    high, low = (np.ldexp(part, -exponents) for part in A)
     x = np.ldexp(answer.coefficients, exponents[:, None])
     is_moderate = np.abs(x).max(axis=0) < HUGE
-    is_done, size = np.zeros(count, dtype=bool), _CACHED // n + 1
+    # No scaled entry exceeds 1. Where z is much larger than Ax, so is z − Ax.
+    pair_errors = 2 * _PAIR_ERROR * np.abs(x).sum(axis=0)
+    is_left, size = wanted.copy(), _CACHED // n + 1
     for depth, margin in _MARGINS.items():
-        if not (rest := np.flatnonzero(is_moderate & ~is_done)).size:
+        if not (rest := np.flatnonzero(is_moderate & is_left)).size:
             break
-        split = SplitMatrix(np.ldexp(A, -exponents), None, depth)
+        split = SplitMatrix(high, low, depth)
         for first in range(0, len(rest), size):
             part = rest[first : first + size]
             own = x[:, part]
             Ax, error = split.times(Pair(own, np.zeros_like(own)))
             # Where z and Ax cancel, the first difference is exact.
-            r = (Z[:, part] - Ax.high) - Ax.low
+            r = (Z.high[:, part] - Ax.high) + (Z.low[:, part] - Ax.low)
             answer.point[:, part], answer.polar[:, part] = Ax.high + 0.0, r + 0.0
-            is_done[part] = margin * np.sqrt(n) * error <= np.sqrt(column_squares(r))
-    return is_done
+            doubt = np.sqrt(n) * (error + pair_errors[part])
+            is_left[part] = margin * doubt > np.sqrt(column_squares(r))
+    return np.flatnonzero(is_left)

@@ -11,7 +11,7 @@ import simcone
 from simcone.core.exact.numbers import Numbers
 from simcone.core.forms.multiples import is_multiple
 from simcone.core.generators import Generators
-from simcone.engine.kernels import merging
+from simcone.engine.kernels import reducing
 from simcone.engine.table import Table
 
 RATIOS = [(1,), (-1,), (2, 0.25), (-4, 1), (3,), (-3,), (-3, -0.5), (2.0**-60,), (-3, -6)]
@@ -38,7 +38,7 @@ class Repeated(Bounded):
 
 @pytest.fixture(params=[1, 256], ids=["merged first", "merged last"])
 def either_order(request, monkeypatch, kernels):
-    monkeypatch.setattr(merging, "MANY", request.param)
+    monkeypatch.setattr(reducing, "_MANY", request.param)
 
 
 @pytest.fixture
@@ -126,6 +126,13 @@ def test_a_multiple_is_exact(base, other, expected):
 
 def test_columns_that_only_round_alike_are_kept_apart():
     assert Generators(Numbers(np.array([[3, 1], [1, 1 / 3]]))).merged is None
+
+
+def test_fractions_that_round_to_one_double_are_kept_apart():
+    tenth = Fraction(1, 10)
+    A = exact([[tenth, tenth + tenth**40, -2 * tenth], [1, 1, -2]])
+    multiples = Generators(Numbers(A)).merged.multiples
+    assert (multiples.kept.tolist(), multiples.opposite.tolist()) == ([0, 1], [2])
 
 
 def test_a_difference_in_a_row_that_is_not_sampled_counts():

@@ -32,11 +32,20 @@ def test_no_point_leaves_the_kernels(region, noise, monkeypatch):
     rng = np.random.default_rng(0)
     A = rng.random((20, 6))
     Z = A @ rng.dirichlet(np.full(6, 3), 40).T + noise * rng.standard_normal((20, 40))
+    Z[:, 10] = A[:, 2] / (1 if "total" in region else 8)  # fitted without any error
     with monkeypatch.context() as patch:
         patch.setattr(Table, "put", lambda *_: pytest.fail("a point left the kernels"))
         result = simcone.project(simcone.Polyhedron(A, **region), Z, arithmetic="stable")
     for j in range(0, 40, 10):
         check_promise(A, Z[:, j], result.column(j))
+
+
+@pytest.mark.parametrize("noise", [Fraction(1, 100), Fraction(1, 10**19), 0])
+def test_data_that_doubles_do_not_hold(noise):
+    rng = np.random.default_rng(0)
+    A = exact(rng.integers(1, 1000, (8, 3))) / 1000
+    z = A @ (exact([1, 2, 4]) / 7) + noise * exact(rng.integers(-9, 9, 8))
+    check_promise(A, z, simcone.project(simcone.Polyhedron(A, total=1), z, arithmetic="stable"))
 
 
 @pytest.mark.parametrize("seed", [16 * k + kind for k in range(4) for kind in range(4)])
