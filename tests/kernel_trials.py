@@ -9,7 +9,7 @@ from collections import Counter
 from fractions import Fraction
 
 import numpy as np
-from exact_faces import ExactFaces, rational
+from exact_faces import ExactFaces, as_float, rational
 from oracle import exact
 from problems import conditioned
 from proposers import aiming_beside, judged
@@ -34,6 +34,7 @@ KINDS = [
     *DECIMAL,
 ]
 SETS = ["cone", "inequalities", "box", "sum", "capped sum", "equality", "stable"]
+ROUNDED_SETS = ["cone", "box"]
 
 
 def matrix(kind, rng):
@@ -183,6 +184,25 @@ class Problem:
         return np.array(errors) / bounds[done]
 
 
+def nearest_doubles(matrix):
+    return [as_float(value) for value in matrix.entries()]
+
+
+def rounding_trial(kind, shape, seed, count):
+    """For each point that the judge accepts as `rounded`, whether it has the nearest doubles."""
+    p = Problem(kind, shape, seed, count)
+    fault, packed, faces = aiming_beside(p.A, p.rng) if seed % 2 else None, p.packed(), p.exact()
+    if seed % 4 > 1:
+        packed.share()
+    X, points, _, bounds = judged(packed, compiled.judge.ROUNDED, p.Z, p.A.shape[1], fault, p.Z_low)
+    verdicts = []
+    for j in np.flatnonzero(bounds != np.inf):
+        x = faces.solution(p.true_Z[:, j], X[:, j])
+        truth = nearest_doubles(x), nearest_doubles(faces.A * x)
+        verdicts.append(truth == (X[:, j].tolist(), points[:, j].tolist()))
+    return verdicts
+
+
 def trial(kind, shape, seed, count):
     """The number of points, and their shares. Odd seeds have a proposer that aims beside z."""
     problem = Problem(kind, shape, seed, count // 4 if shape == "stable" else count)
@@ -198,6 +218,7 @@ def main():
     if not compiled.INSTRUCTIONS:
         raise SystemExit(f"there is no kernel to try ({compiled.STATUS})")
     tried, checked, false, worst = 0, Counter(), 0, Counter()
+    rounded = 0
     for seed in itertools.count(options.seed):
         for kind, shape in itertools.product(KINDS, SETS):
             count, shares = trial(kind, shape, seed, 400)
@@ -206,11 +227,17 @@ def main():
             worst[shape] = max(worst[shape], shares.max(initial=0))
             if not np.all(shares <= 1):
                 print(f"not confirmed: {kind}, {shape}, seed {seed}")
+        for kind, shape in itertools.product(KINDS, ROUNDED_SETS):
+            verdicts = rounding_trial(kind, shape, seed, 200)
+            rounded, false = rounded + len(verdicts), false + verdicts.count(False)
+            if not all(verdicts):
+                print(f"not the nearest doubles: {kind}, {shape}, seed {seed}")
         print(f"seed {seed}: {tried} points, {checked.total()} bounds, {false} false", flush=True)
         if checked.total() >= options.bounds:
             break
     for shape in SETS:
         print(f"{shape}: {checked[shape]} bounds, largest error/bound {worst[shape]:.7f}")
+    print(f"rounded: {rounded} points")
     raise SystemExit(int(false > 0))
 
 

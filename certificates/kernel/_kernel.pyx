@@ -17,6 +17,7 @@ include "bounds.pxi"
 include "packing.pxi"
 include "answers.pxi"
 include "audit.pxi"
+include "nearest.pxi"
 include "assumptions.pxi"
 
 
@@ -25,6 +26,7 @@ cpdef enum Goal:
     VERIFIED_POLAR  # the bound is for z − Ax
     STABLE
     STABLE_CLASSIC  # among many solutions, Lawson and Hanson's
+    ROUNDED  # x and Ax as the nearest doubles
 
 
 globals().update({member.name: int(member) for member in (*Fact, *Goal)})
@@ -62,7 +64,7 @@ cdef inline void lay_out_job(Job *job, Arena *arena) noexcept nogil:
     job.gathered_lows = doubles(arena, entries) if job.lows.data else NULL
     job.own_point, job.start = doubles(arena, A.height), <char *> carve(arena, A.m)
     lay_out_case(&job.case, A, arena)
-    if job.task == AUDIT:
+    if job.task == AUDIT or (job.task == SOLVE and job.goal == ROUNDED):
         lay_out_audit(&job.audit, A, arena)
 
 
@@ -98,7 +100,7 @@ cdef inline void solve_all(Job *job) noexcept nogil:
     for j in range(A.m):
         trial.lower[j], trial.upper[j] = 0, INFINITY
     trial.classic, trial.start = job.goal == STABLE_CLASSIC, job.start if job.starts.data else NULL
-    trial.exacting = False
+    trial.exacting = job.goal == ROUNDED
     job.case.shared_sigma = job.region.sigma
     while first < job.given.columns:
         count = min(job.given.columns - first, BLOCK)
@@ -136,6 +138,8 @@ cdef inline void solve_one(Job *job, Py_ssize_t place) noexcept nogil:
             continue
         if job.goal == VERIFIED or job.goal == VERIFIED_POLAR:
             bound = verified_bound(case, job.own_point, job.goal == VERIFIED_POLAR) * unit
+        elif job.goal == ROUNDED:
+            bound = 1 if rounds_solution(&job.audit, case, job.own_point) else INFINITY
         else:
             bound = backward_bound(case, job.own_point)
         if bound < INFINITY:
@@ -307,7 +311,7 @@ cdef class Packed:
             raise ValueError(f"the kernel needs points of {n} rows, and contiguous columns to fill")
         job.task, job.region, job.goal, job.succeeded = SOLVE, &self.region, goal, False
         job.proposer = <Proposer *> PyCapsule_GetPointer(proposer, b"simcone.Proposer")
-        if self.usable and readable and (self.region.is_cone or goal == VERIFIED):
+        if self.usable and readable and (self.region.is_cone or goal == VERIFIED or goal == ROUNDED):
             run(&job, not self.is_shared)
         for j in range(0 if job.succeeded else count):
             write(&job.facts, <int> BOUND, j, INFINITY)

@@ -8,6 +8,7 @@ cdef double SHORTEST = 0.499  # of a scaled column that is not zero, and of z on
 cpdef enum Fact:
     # The rows of a table of facts.
     BOUND  # on the error of the point, or the backward error; inf if the point was declined
+    # (for ROUNDED it is 1, or 0 if z is 0)
     DISTANCE  # the norm of z − Ax
     MULTIPLIER  # of the lifted equality
     LARGEST_TERM  # the largest scaled coefficient, which shows cancellation

@@ -181,6 +181,14 @@ cdef inline bint enclose(Audit *audit, Case *case) noexcept nogil:
     return audit.is_unique or audit.keeps_face
 
 
+cdef inline bint bound_sharply(Audit *audit, Case *case, bint may_share) noexcept nogil:
+    """Make the radius small. Whether x* is then enclosed."""
+    find_slacks(case)
+    # Unless the σ of all the columns is good and may serve, ask for more than any σ can give.
+    bound_by_residual(case, 2.0**-72 if may_share and case.shared_sigma > 2.0**-12 else 2.0**-500)
+    return case.sigma > 0 and enclose(audit, case)
+
+
 cdef inline int judge_face(Audit *audit, Case *case) noexcept nogil:
     """1 if x* has the pattern of c, 0 if no solution has, and −1 if neither is proved."""
     cdef Py_ssize_t j
@@ -241,13 +249,9 @@ cdef inline bint is_exact(Audit *audit, Case *case, Table *points) noexcept nogi
 cdef inline bint judge_candidate(Audit *audit, Case *case, Table *points) noexcept nogil:
     """Any question but that of the backward error. False declines."""
     cdef double doubt, distance, lower = 0, upper = 0
-    cdef bint is_enclosed
+    cdef bint is_enclosed = bound_sharply(audit, case, True)
     cdef int face
     cdef Py_ssize_t j
-    find_slacks(case)
-    # Unless the σ of all the columns is good, ask for more than any σ can give.
-    bound_by_residual(case, 2.0**-72 if case.shared_sigma > 2.0**-12 else 2.0**-500)
-    is_enclosed = case.sigma > 0 and enclose(audit, case)
     if audit.question == ERROR_AND_FACE or wants_bounds(audit.question):
         if not is_enclosed:
             return False

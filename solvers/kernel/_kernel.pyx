@@ -232,6 +232,8 @@ cdef inline bint has_faint_slack(Work *work) noexcept nogil:
     """Whether rounding may hide the sign of a held variable's slack, as for data without noise."""
     cdef Py_ssize_t j
     cdef double slack, shift = work.trial.multiplier_high
+    if work.size == work.rank:  # no column is left outside the span of the face
+        return False
     for j in range(work.A.m):
         slack = work.slack[j] + shift * work.pull[j] if shift else work.slack[j]
         if fabs(slack) < FAINT and work.lengths[j] > shortest_square(work):

@@ -3,11 +3,12 @@
 import itertools
 import math
 from collections import Counter
+from fractions import Fraction
 
 import numpy as np
 import pytest
 from exact_faces import ExactFaces, rational, rationals
-from kernel_trials import KINDS, SETS, Problem, trial
+from kernel_trials import KINDS, ROUNDED_SETS, SETS, Problem, rounding_trial, trial
 from oracle import bounded_solutions, exact, nearest_point, squared, within
 from problems import conditioned
 from proposers import aiming_beside, judged, proposer_with
@@ -47,6 +48,57 @@ def test_the_quick_oracle_agrees_with_brute_force(shape):
 def test_the_quick_oracle_takes_dependent_variables_without_bounds():
     faces = ExactFaces(np.array([[1.0, 2], [1, 2]]), np.full(2, -INF), np.full(2, INF))
     assert (faces.A * faces.solution(np.array([1.0, 5]), np.zeros(2))).entries() == [3, 3]
+
+
+@pytest.mark.parametrize("shape", ROUNDED_SETS)
+def test_nearest_doubles_are_so_on_hard_problems(shape):
+    verdicts = [v for k in KINDS for seed in (0, 3) for v in rounding_trial(k, shape, seed, 24)]
+    assert len(verdicts) > 100
+    assert all(verdicts)
+
+
+def check_rounded_as_on_the_ladder(region, Z, monkeypatch):
+    """Returns the result with the kernels."""
+    ours = simcone.project(region, Z, arithmetic="rounded")
+    with monkeypatch.context() as patch:
+        patch.setattr(compiled, "INSTRUCTIONS", None)
+        general = simcone.project(region, Z, arithmetic="rounded")
+    for name in ("coefficients", "point", "polar", "error_bound"):
+        assert bits([getattr(ours, name)]) == bits([getattr(general, name)])
+    assert ours.face == general.face
+    return ours
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("kind", ["ordinary", "ties", "scaled", "banded", "decimals", "decimal z"])
+def test_rounded_has_the_bits_of_the_ladder(kind, monkeypatch):
+    for shape in ROUNDED_SETS:
+        p = Problem(kind, shape, 1, 12)
+        region = simcone.Polyhedron(p.true_A, bounds=(p.lower, p.upper))
+        Z = np.column_stack([p.true_Z, 0 * p.true_Z[:, 0]])
+        check_rounded_as_on_the_ladder(p.true_A if shape == "cone" else region, Z, monkeypatch)
+
+
+def test_rounded_decides_next_to_a_midpoint(monkeypatch):
+    """x is a midpoint, above or below a power of two, or within a hair of that."""
+    hairs = [0, *(side * Fraction(1, 2**k) for side in (1, -1) for k in (60, 90, 104, 200))]
+    midpoints = 1 + Fraction(1, 2**53), 1 - Fraction(1, 2**54), 1 + Fraction(3, 2**53)
+    x = [midpoint + hair for midpoint in midpoints for hair in hairs]
+    Z = np.array([[v + Fraction(1, 3) for v in x], [v - Fraction(1, 3) for v in x]])
+    result = check_rounded_as_on_the_ladder(np.ones((2, 1)), Z, monkeypatch)
+    assert result.coefficients[0].tolist() == [float(v) for v in x]
+    Z = np.array([[Fraction(1)] * len(x), [-v for v in x]])
+    result = check_rounded_as_on_the_ladder(np.eye(2), Z, monkeypatch)
+    assert result.polar[1].tolist() == [float(-v) for v in x]
+
+
+def test_ordinary_points_are_rounded_without_a_ladder(monkeypatch):
+    rng = np.random.default_rng(0)
+    A, Z = rng.random((20, 6)), rng.random((20, 30))
+    monkeypatch.setattr("simcone.engine.ladders.ladder.Ladder.__init__", None)
+    for points in (Z, exact(Z) / 7):
+        result = simcone.project(A, points, arithmetic="rounded")
+        assert result.point == pytest.approx(A @ result.coefficients)
 
 
 def scrambling(m, rng):

@@ -4,15 +4,27 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
 from simcone.certificates.bounds.enclosure import Enclosure, nearest_doubles
 from simcone.core.exact.rational import RationalVector
 from simcone.core.problem import Problem
 from simcone.engine.answer import Solved, answer_in_doubles, finite, half_gaps
 from simcone.engine.arithmetics.base import ProjectionGoal
+from simcone.engine.kernels.chunks import Sharing
+from simcone.engine.kernels.projecting import round_in_kernels
 from simcone.engine.ladders.ladder import Ladder
+from simcone.engine.table import Table
 
 
 class RoundedGoal(ProjectionGoal):
+    def _blank_vectors(self, height: int, count: int) -> Any:
+        return np.zeros((height, count), order="F")
+
+    def in_kernels(self, problem: Problem, table: Table[Solved], sharing: Sharing) -> None:
+        if table.is_batch and self.method == "auto" and self.max_iterations is None:
+            round_in_kernels(problem, table, self.starts, sharing)
+
     def climb(self, ladder: Ladder) -> Solved:
         """The exact rung has radii of zero, which always decide."""
         attempts = (_rounded(ladder.problem, enclosure) for enclosure in ladder.enclosures())

@@ -1,19 +1,25 @@
-"""Projections in "verified" and "stable" by the compiled kernels."""
+"""Projections in "verified", "stable" and "rounded" by the compiled kernels."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from simcone.core.exact.rational import RationalVector
+from simcone.core.floats.rounding import allows_underflow, two_sum
 from simcone.core.ndarray import Array, as_table
 from simcone.core.problem import Problem
 from simcone.core.regions.box import FREE
-from simcone.engine.answer import Solved
+from simcone.engine.answer import Solved, half_gaps
 from simcone.engine.kernels import compiled
 from simcone.engine.kernels.chunks import Sharing, in_chunks
 from simcone.engine.table import Table
+
+if TYPE_CHECKING:
+    from simcone.certificates._kernel import Packed
 
 
 def project_in_kernels(
@@ -24,9 +30,59 @@ def project_in_kernels(
         return
     if (packed := compiled.packed_for(problem, stable=stable)) is None:
         return
+    judge = compiled.judge
+    aim = judge.STABLE if stable else problem.oriented(judge.VERIFIED, judge.VERIFIED_POLAR)[0]
+    in_chunks(_solver(packed, aim, problem, table, starts), problem, sharing)
+
+
+def round_in_kernels(
+    problem: Problem, table: Table[Solved], starts: Array | None, sharing: Sharing
+) -> None:
+    """Fill in the points for which they decide every nearest double."""
+    if problem.A.polar or problem.region.f.shape[0]:
+        return
+    if (packed := compiled.packed_for(problem)) is None:
+        return
+    solve = _solver(packed, compiled.judge.ROUNDED, problem, table, starts)
+    found, points = table.columns, compiled.parts_of(problem.z)
+
+    @allows_underflow
+    def solve_and_finish(part: slice) -> int:
+        solve(part)
+        Ax, is_done = found.answer.point[:, part], table.by_kernels[part]
+        found.answer.polar[:, part], is_nearest = _difference(points.of_columns(part), Ax)
+        for j in np.flatnonzero(is_done & ~is_nearest).tolist():  # as a rule, at a midpoint
+            z = problem.column(part.start + j).exact_z
+            found.answer.polar[:, part.start + j] = (z - RationalVector.of(Ax[:, j])).floats()
+        bounds = found.bound[part]
+        for j in np.flatnonzero(is_done & (bounds > 0)).tolist():
+            bounds[j] = half_gaps(Ax[:, j])
+        return int(np.count_nonzero(is_done))
+
+    in_chunks(solve_and_finish, problem, sharing)
+
+
+def _difference(z: compiled.Parts, point: Array) -> tuple[Array, Array]:
+    """z − point, and a mask of the columns in which each entry is proved to be the nearest double.
+
+    The test is that of "Nearest doubles" in docs/proofs.md, with 2⁻⁹⁹ = 128u² for both factors.
+    """
+    if z.low is None:
+        return z.high - point + 0.0, np.ones(point.shape[1], dtype=bool)
+    rough = two_sum(z.high, -point)
+    high, low = two_sum(rough.high, rough.low + z.low)
+    doubt = 2.0**-99 * (np.abs(z.high) + np.abs(high))
+    half_gap = np.spacing(np.nextafter(np.abs(high), 0)) / 2
+    is_nearest = (z.high == 0) | (doubt < half_gap - np.abs(low))
+    return high + 0.0, is_nearest.all(axis=0)
+
+
+def _solver(
+    packed: Packed, aim: int, problem: Problem, table: Table[Solved], starts: Array | None
+) -> Callable[[slice], int]:
+    """A function that fills in a part of the points, and counts those that were not declined."""
     judge, found = compiled.judge, table.columns
     x, point, polar, support, multipliers = found.answer
-    aim = judge.STABLE if stable else problem.oriented(judge.VERIFIED, judge.VERIFIED_POLAR)[0]
     points, (Ax, residual) = compiled.parts_of(problem.z), problem.oriented(point, polar)
     # The kernels take at most one equality, and give the multiplier of its lifted row.
     lifted = RationalVector(np.ones(len(problem.region.independent), dtype=object))
@@ -47,4 +103,4 @@ def project_in_kernels(
         table.by_kernels[part] = is_done = facts[judge.BOUND] < math.inf
         return int(np.count_nonzero(is_done))
 
-    in_chunks(solve, problem, sharing)
+    return solve
