@@ -230,20 +230,25 @@ cdef inline bint refine(Work *work) noexcept nogil:
 
 cdef inline bint has_faint_slack(Work *work) noexcept nogil:
     """Whether rounding may hide the sign of a held variable's slack, as for data without noise."""
-    cdef Py_ssize_t j
-    cdef double slack, shift = work.trial.multiplier_high
+    cdef Py_ssize_t j, count = 0
+    cdef double *slack = work.slack
+    cdef double shift = work.trial.multiplier_high, shortest = shortest_square(work)
     if work.size == work.rank:  # no column is left outside the span of the face
         return False
-    for j in range(work.A.m):
-        slack = work.slack[j] + shift * work.pull[j] if shift else work.slack[j]
-        if fabs(slack) < FAINT and work.lengths[j] > shortest_square(work):
-            if work.rising[j] or work.falling[j]:
-                return True
-    return False
+    if shift:
+        slack = work.spare
+        combine(slack, work.slack, &work.pull, &shift, 1, work.A.width)
+    for j in range(work.A.m):  # without branches, which would follow the face
+        count += (
+            (fabs(slack[j]) < FAINT)
+            & (work.lengths[j] > shortest)
+            & (work.rising[j] + work.falling[j] > 0)
+        )
+    return count > 0
 
 
-cdef inline bint follow_faint_slacks(Work *work) noexcept nogil:
-    """Solve for a correction to the refined x, from its precise slacks, with the same factor.
+cdef inline bint begin_correction(Work *work) noexcept nogil:
+    """Pose the problem of a correction to the refined x, from its precise slacks, with the same factor.
 
     That problem is as small as the residual's part in the span of A, and so are its errors.
     """
@@ -268,33 +273,43 @@ cdef inline bint follow_faint_slacks(Work *work) noexcept nogil:
     correction.start, correction.careful, correction.classic, correction.steps = NULL, False, False, 0
     work.trial = correction
     descend(work)
-    cdef bint found = find_face(work)
+    return True
+
+
+cdef inline void end_correction(Work *work, Trial *trial) noexcept nogil:
+    cdef Trial *correction = &work.correction
+    cdef Py_ssize_t j
     work.trial = trial
-    for j in range(A.m):
+    for j in range(work.A.m):
         if correction.high[j] <= correction.lower[j]:
             trial.high[j], trial.low[j] = trial.lower[j], 0
         elif correction.high[j] >= correction.upper[j]:
             trial.high[j], trial.low[j] = trial.upper[j], 0
         else:
             trial.high[j] = add_to_pair(trial.high[j], &trial.low[j], correction.high[j])
-    return found and refine(work)
 
 
 cdef inline bint solve(Work *work) noexcept nogil:
+    """Find the face and refine x. If a slack is faint, do so once more for a correction."""
     cdef Trial *trial = work.trial
+    cdef bint found, is_faint, may_correct = trial.exacting and not trial.careful
+    cdef Py_ssize_t size
     begin(work)
-    if not find_face(work):
-        return False
-    trial.multiplier_high, trial.multiplier_low = soft_multiplier(work), 0
-    cdef bint may_follow = trial.exacting and not trial.careful
-    cdef bint is_faint = may_follow and has_faint_slack(work)
-    cdef Py_ssize_t size = work.size
-    if not refine(work):
-        return False
-    # A variable that refinement has held has a faint slack too.
-    if is_faint or (may_follow and work.size < size):
-        return follow_faint_slacks(work)
-    return True
+    while True:
+        found = find_face(work)
+        if work.trial == trial:
+            trial.multiplier_high, trial.multiplier_low = soft_multiplier(work), 0
+        else:
+            end_correction(work, trial)
+        size, is_faint = work.size, may_correct and has_faint_slack(work)
+        if not (found and refine(work)):
+            return False
+        # A variable that refinement has held has a faint slack too.
+        if not (may_correct and (is_faint or work.size < size)):
+            return True
+        if not begin_correction(work):
+            return False
+        may_correct = False
 
 
 cdef inline bint spans_all(Work *work) noexcept nogil:

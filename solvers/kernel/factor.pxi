@@ -30,7 +30,7 @@ cdef struct Work:
     double *basis
     double *triangle
     double outside  # the squared distance of z from the span of the basis
-    Trial correction  # to a refined proposal; see `follow_faint_slacks`
+    Trial correction  # to a refined proposal; see `begin_correction`
     # Scratch:
     double *spare
     double *r_high
