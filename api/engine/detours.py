@@ -24,8 +24,6 @@ def detour(goal: ProjectionGoal, problem: Problem, table: Table[Solved]) -> str 
 
 def _reason(goal: ProjectionGoal, problem: Problem) -> str:
     A = problem.A
-    if not goal.suits_kernels:
-        return "the kernels do not offer this arithmetic"
     if goal.method != "auto" or goal.max_iterations is not None:
         return "a method or a limit on the steps was named"
     if isinstance(A.numbers, Shape):
@@ -38,6 +36,4 @@ def _reason(goal: ProjectionGoal, problem: Problem) -> str:
         return "A is too large for the kernels"
     if not compiled.packed_for(problem, stable=goal.moves_data):
         return "the kernels cannot hold the numbers of the set or of the points"
-    return (
-        "floats could not decide them; the usual cause is columns that are dependent, or nearly so"
-    )
+    return goal.why_declined

@@ -127,7 +127,8 @@ cdef inline void solve_one(Job *job, Py_ssize_t place) noexcept nogil:
     trial.steps = 0
     if not unit:
         if job.region.is_cone and is_zero(trial.z, case.A.n):
-            put_zeros(job, place)
+            if not trial.z_low or is_zero(trial.z_low, case.A.n):
+                put_zeros(job, place)
         return
     if trial.start:
         for j in range(case.A.m):

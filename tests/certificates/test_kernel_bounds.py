@@ -355,3 +355,11 @@ def test_bits_do_not_depend_on_the_workers(kind, arithmetic, monkeypatch):
         bound = result.error_bound if arithmetic == "verified" else result.backward_error
         found.append(bits([result.coefficients, result.point, bound]))
     assert found[0] == found[1] == found[2]
+
+
+def test_a_point_that_is_zero_only_in_its_high_parts_is_declined():
+    judge = compiled.judge
+    x, facts, high, low = np.ones(1), np.ones(judge.FACTS), np.zeros(1), np.ones(1)
+    packed = judge.Packed(np.eye(1))
+    packed.solve(compiled.PROPOSER, judge.VERIFIED, high, None, x, None, None, facts, low)
+    assert facts[judge.BOUND] == np.inf

@@ -28,26 +28,13 @@ from simcone.engine.auditing.coefficients import CoefficientGoal, CoefficientPro
 from simcone.engine.goal import Goal
 from simcone.engine.kernels import compiled
 from simcone.engine.kernels.chunks import Sharing
-from simcone.engine.kernels.reducing import ask_reducing, project_reducing
+from simcone.engine.kernels.reducing import project_reducing
 from simcone.engine.ladders.ladder import Ladder
 from simcone.engine.route import run
 from simcone.engine.table import Table, entry
 from simcone.solvers.arithmetic import Arithmetic, Float
 from simcone.solvers.budget import Budget
 from simcone.solvers.registry import run_method
-
-
-class _ReducingCoefficientGoal(CoefficientGoal):
-    """The kernels also see A without its dependent columns."""
-
-    def in_kernels(
-        self, problem: Problem, table: Table[CoefficientProof], sharing: Sharing
-    ) -> None:
-        if found := ask_reducing("COEFFICIENT_BOUNDS", problem, self.given, sharing):
-            table.columns = CoefficientProof(
-                found.entries, found.face_correct, found.unique.tolist(), found.is_face_open
-            )
-            table.by_kernels = found.is_decided & ~np.atleast_1d(self.underflowed).any(axis=0)
 
 
 @dataclass(frozen=True)
@@ -59,6 +46,7 @@ class ProjectionGoal(Goal[Solved]):
     moves_data: ClassVar[bool] = False  # then the bound is on that, and not on the point
     has_digits: ClassVar[bool] = False
     suits_kernels: ClassVar[bool] = False  # they may still decline a set or a point
+    why_declined: ClassVar[str] = "floats could not decide them, often for nearly dependent columns"
 
     digits: int = 50
     method: str = "auto"
@@ -200,7 +188,7 @@ class ProjectionGoal(Goal[Solved]):
         """Anything with the fields of a `CoefficientProof`."""
         x = answer.coefficients
         underflowed = answer.support & ~problem.region.inside(x)
-        return run(_ReducingCoefficientGoal(Numbers(x), underflowed), problem, sharing)
+        return run(CoefficientGoal(Numbers(x), underflowed), problem, sharing)
 
     def backward_error(self, problem: Problem, answer: Answer, sharing: Sharing) -> Any:
         return run(BackwardGoal(Numbers(answer.coefficients)), problem, sharing)

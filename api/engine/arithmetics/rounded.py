@@ -18,6 +18,10 @@ from simcone.engine.table import Table
 
 
 class RoundedGoal(ProjectionGoal):
+    why_declined = (
+        "the kernels round only unique solutions without ties, equalities or inequalities"
+    )
+
     def _blank_vectors(self, height: int, count: int) -> Any:
         return np.zeros((height, count), order="F")
 

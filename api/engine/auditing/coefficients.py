@@ -21,8 +21,8 @@ from simcone.core.ndarray import Array, read_only
 from simcone.core.problem import Problem
 from simcone.core.regions.box import FREE, free_in
 from simcone.engine.auditing.base import AuditGoal
-from simcone.engine.kernels.auditing import ask
 from simcone.engine.kernels.chunks import Sharing
+from simcone.engine.kernels.reducing import ask_reducing
 from simcone.engine.ladders.ladder import Ladder
 from simcone.engine.route import run
 from simcone.engine.table import Table
@@ -61,7 +61,7 @@ class CoefficientGoal(AuditGoal[CoefficientProof]):
         self, problem: Problem, table: Table[CoefficientProof], sharing: Sharing
     ) -> None:
         question = "COEFFICIENTS" if self.needs_face else "COEFFICIENT_BOUNDS"
-        if found := ask(question, problem, self.given, sharing):
+        if found := ask_reducing(question, problem, self.given, sharing):
             table.columns = CoefficientProof(
                 found.entries, found.face_correct, found.unique.tolist(), found.is_face_open
             )

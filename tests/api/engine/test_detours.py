@@ -28,6 +28,12 @@ def said(result):
             "the kernels take one equality at most",
             marks=KERNELS,
         ),
+        pytest.param(
+            Polyhedron(A, total=1),
+            {"arithmetic": "rounded"},
+            "the kernels round only",
+            marks=KERNELS,
+        ),
     ],
 )
 def test_the_count_and_the_reason_are_shown(K, options, reason):
