@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-import scipy  # which loads scipy.optimize on first use; that takes a fifth of a second
+from scipy.optimize import nnls  # bound now, as a user may later put simcone.nnls in its place
 
 from simcone.core.floats.blas import product
 from simcone.core.forms.matrix import ScaledMatrix
@@ -19,7 +19,7 @@ def scipy_coefficients(A: Array, z: Array, limit: int | None = None) -> Array | 
     if A.size == 0:
         return None
     try:
-        x: Array = scipy.optimize.nnls(A, z, maxiter=min(limit or 30 * A.shape[1], 2**31 - 1))[0]
+        x: Array = nnls(A, z, maxiter=min(limit or 30 * A.shape[1], 2**31 - 1))[0]
     except RuntimeError:
         return None
     return x if np.isfinite(x).all() else None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-import scipy  # which loads scipy.optimize on first use
+from scipy.optimize import isotonic_regression
 
 from simcone.core.exact.rational import RationalVector, lcm
 from simcone.core.exact.shapes import Sites, preceding
@@ -43,13 +43,11 @@ def pool_in_floats(sites: Sites, z: Array, length: Array) -> tuple[Array, Pair]:
 def _pools(sites: Sites, z: Array) -> Array:
     """The places in `z.ravel()` where a pool begins, and then its length."""
     if not sites.has_ties:
-        blocks: Array = scipy.optimize.isotonic_regression(_chained(z)).blocks
+        blocks: Array = isotonic_regression(_chained(z)).blocks
         return blocks
     weights, offsets = sites.weights, np.arange(0, z.size, z.shape[-1])
     means = _chained(np.add.reduceat(z, sites.starts, axis=-1) / weights)
-    blocks = scipy.optimize.isotonic_regression(
-        means, weights=np.tile(weights, len(offsets))
-    ).blocks
+    blocks = isotonic_regression(means, weights=np.tile(weights, len(offsets))).blocks
     places: Array = np.append(offsets[:, None] + sites.starts, z.size)
     return places[blocks]
 

@@ -5,7 +5,7 @@ import pytest
 from problems import conditioned
 
 from simcone import Cone, certify, project, random_problem
-from simcone.solvers import safeguarded
+from simcone.solvers import proposers, safeguarded
 
 pytestmark = pytest.mark.usefixtures("general_path")
 
@@ -33,7 +33,7 @@ def test_other_shapes_and_layouts(shape, order):
 
 @pytest.mark.parametrize("m", [10, 420])
 def test_it_never_depends_on_a_proposer(m, monkeypatch):
-    monkeypatch.setattr("scipy.optimize.nnls", lambda A, z, maxiter: (np.ones(A.shape[1]), 0))
+    monkeypatch.setattr(proposers, "nnls", lambda A, z, maxiter: (np.ones(A.shape[1]), 0))
     monkeypatch.setattr(safeguarded, "_DAMPED_SOLVES", 1)
     assert error(*random_problem("conditioned", m, condition=1e7, rng=0)) < 1e-9
     assert error(*random_problem("uniform", m, rng=0)) < 1e-12

@@ -111,6 +111,6 @@ def test_results_pickle(files, arithmetic):
 def test_the_command_starts_without_libraries_that_few_problems_need():
     code = (
         "import sys, simcone.cli.app;"
-        "print([m for m in ('scipy.optimize', 'scipy.io', 'sympy', 'loky') if m in sys.modules])"
+        "print([m for m in ('scipy.io', 'sympy', 'loky') if m in sys.modules])"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
