@@ -11,9 +11,11 @@ from simcone.core.exact.numbers import Names
 from simcone.core.exact.rational import RationalVector
 from simcone.core.exact.shapes import Shape
 from simcone.core.forms.scaled import Unit
+from simcone.core.forms.scaling import column_norms
 from simcone.core.generators import Generators
 from simcone.core.ndarray import Array
 from simcone.core.problem import Problem
+from simcone.engine.kernels.compiled import has_parts, parts_of
 
 CANCELLATION = 1e3  # a term of Ax over ‖z‖, below which the columns are not even looked at
 _SEARCHED = 500  # of a large sparse matrix, the columns with the largest terms
@@ -70,12 +72,27 @@ def find_cancellation(problem: Problem, x: Any) -> Cancellation | None:
 def _terms(problem: Problem, x: Any) -> Array:
     """‖aⱼ‖xⱼ/‖z‖, within a factor of about 2. Equalities count as rows."""
     if not problem.region.is_cone and isinstance(x, np.ndarray) and x.ndim == 2:
-        x = tuple(x.T)  # bounds are scaled for one point at a time
+        terms = np.zeros(x.shape)
+        for j in _may_cancel(problem, x):  # bounds are scaled for one point at a time
+            terms[:, j] = _terms(problem.column(j), x[:, j])
+        return terms
     if isinstance(x, tuple):
         columns = [_terms(problem.column(j), part) for j, part in enumerate(x)]
         return np.array(columns).reshape(len(x), problem.A.shape[1]).T
     scaled: Array | RationalVector = problem.scaled.as_scaled(x, Unit.COEFFICIENT)
     return scaled.floats() if isinstance(scaled, RationalVector) else scaled
+
+
+def _may_cancel(problem: Problem, x: Array) -> list[int]:
+    """The points that may have a large term. Equalities and bounds only make the terms smaller."""
+    if x.dtype != float or not has_parts(problem.z):
+        return list(range(problem.count))
+    with np.errstate(all="ignore"):
+        sizes = np.ldexp(np.abs(x), problem.A.lifted.scaled.exponents[:, None])
+        lengths = column_norms(parts_of(problem.z).high).astype(float)
+        is_small = sizes.max(axis=0, initial=0) / lengths < CANCELLATION / 4
+    places: list[int] = np.flatnonzero(~(is_small & np.isfinite(lengths))).tolist()
+    return places
 
 
 def _null_space(A: Generators, face: Array) -> Array:

@@ -7,6 +7,7 @@ import pytest
 from problems import SMALL_CASES, conditioned, real_case
 
 import simcone
+from simcone.engine.ill_posed import _may_cancel
 
 
 def shares():
@@ -29,6 +30,14 @@ def test_one_warning_names_the_columns(arithmetic, count):
     assert ("column 1 of z" in str(seen[0].message)) == bool(count)
     for view in (repr(result), result._repr_html_(), result.to_latex()):
         assert "ill-posed" in view
+
+
+def test_on_a_polyhedron_only_points_with_large_terms_are_looked_at():
+    K = simcone.Polyhedron([[1.0, -1.0], [0.0, 1e-16]], bounds=(0, 1e30))
+    Z = np.array([[1.0, 0.0, -2.0], [0.0, 1.0, 0.0]])
+    with pytest.warns(simcone.IllPosedWarning, match="columns 0, 1 of A.*column 1 of z"):
+        result = simcone.project(K, Z)
+    assert _may_cancel(result._problem, result.coefficients) == [1]
 
 
 def test_inequalities_are_rows():
