@@ -21,7 +21,7 @@ from simcone.solvers.shapes.isotonic import pool_in_floats
 
 POOLING = "pool-adjacent-violators"
 
-_ENTRIES = 10_000  # in a chunk: the passing arrays of a larger one need fresh pages at each call
+_ENTRIES = 13_000  # in a chunk: the passing arrays of a larger one need fresh pages at each call
 _POINTS = 512  # in a chunk: the more there are, the less sharply the proposer sees each
 
 
@@ -58,7 +58,8 @@ def monotone_fit(problem: Problem, z: Array, length: Array, target: float) -> Fi
     assert isinstance(shape, Monotone)
     sites = shape.sites
     ordered = z.T.take(sites.order, axis=-1)  # a point in each row
-    ordered *= shape.sign
+    if not shape.increasing:
+        np.negative(ordered, out=ordered)
     fit, sums = pool_in_floats(sites, ordered, length)
     radius = isotonic_radius(sites, ordered, fit, sums)
     is_proved = radius <= 2 * target * length
@@ -89,15 +90,19 @@ def fit_columns(problem: Problem, table: Table[Solved], sharing: Sharing, target
         found.bound[places], found.steps[places] = fit.radius, 1
         table.by_kernels[places] = fit.is_proved
         sharing.advance(int(np.count_nonzero(fit.is_proved)))
+        del fit, values  # so that the next chunk can have their memory
 
 
-def fits_in_chunks(problem: Problem, target: float) -> Iterator[tuple[Array, Fit]]:
-    """The indices of some points of moderate length, and their fit."""
+def fits_in_chunks(problem: Problem, target: float) -> Iterator[tuple[Array | slice, Fit]]:
+    """The places of some points of moderate length, and their fit."""
+    z = problem.z.values
+    length = lengths(z)
+    is_tried = is_moderate(length)
     for part in _chunks(problem):
-        z = problem.z.values[:, part]
-        length = lengths(z)
-        if (tried := np.flatnonzero(is_moderate(length))).size:
-            yield part.start + tried, monotone_fit(problem, z[:, tried], length[tried], target)
+        tried = part.start + np.flatnonzero(is_tried[part])
+        places = part if is_tried[part].all() else tried  # a slice copies nothing
+        if tried.size:
+            yield places, monotone_fit(problem, z[:, places], length[places], target)
 
 
 def _chunks(problem: Problem) -> list[slice]:

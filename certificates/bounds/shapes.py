@@ -16,7 +16,7 @@ from simcone.certificates.bounds import precise
 from simcone.certificates.bounds.enclosure import Enclosure
 from simcone.certificates.moreau import check_slack
 from simcone.core.exact.rational import RationalVector, nearest, round_up, sqrt_bounds
-from simcone.core.exact.shapes import Convex, Monotone, Shape, Sites, Steps, preceding
+from simcone.core.exact.shapes import Convex, Monotone, Shape, Sites, Steps
 from simcone.core.floats.rounding import EPSILON, Pair, norm_up, up
 from simcone.core.forms.integers import IntegerProblem
 from simcone.core.ndarray import Array
@@ -41,11 +41,24 @@ def isotonic_radius(sites: Sites, z: Array, fit: Array, sums: Pair) -> Array:
     is_valid = (((after > before) & may_rise) | ((after == before) & may_stay)).all(axis=-1)
     is_valid &= sums.high[..., -1] == 0
     is_valid &= (abs(sums.low) <= abs(sums.high) * 2.0**-53).all(axis=-1)
-    terms = z - fit, sums.high - preceding(sums.high), sums.low - preceding(sums.low)
-    defect = norm_up((terms[0] - terms[1] - terms[2]).T)
+    rest = z - fit
+    sizes = norm_up(rest.T)
+    for part in sums:
+        term = _differences(part)
+        sizes = sizes + norm_up(term.T)
+        rest -= term
+    defect = norm_up(rest.T)
     # Each of the five subtractions errs by at most EPSILON/2 of its result.
-    radius = up(defect + 2 * EPSILON * (defect + sum(norm_up(term.T) for term in terms)))
+    radius = up(defect + 2 * EPSILON * (defect + sizes))
     return np.where(is_valid, radius, math.inf)
+
+
+def _differences(sums: Array) -> Array:
+    """Each entry of a vector, or of each row, less the one before it; the first stays as it is."""
+    terms = np.empty(sums.shape)
+    np.subtract(sums.ravel()[1:], sums.ravel()[:-1], out=terms.ravel()[1:])
+    terms[..., 0] = sums[..., 0]
+    return terms
 
 
 def isotonic_coefficients(

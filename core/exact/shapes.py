@@ -19,14 +19,6 @@ from simcone.core.exact.rational import RationalVector
 from simcone.core.ndarray import Array
 
 
-def preceding(values: Array) -> Array:
-    """For each entry of a vector, or of each row, the one before it; and 0 for the first."""
-    shifted = np.empty(values.shape, values.dtype)
-    shifted.ravel()[1:] = values.ravel()[:-1]
-    shifted[..., 0] = 0
-    return shifted
-
-
 @by_kind
 class Sites(NamedTuple):
     """`order` sorts the entries, and `starts` are the places in it where a new site begins."""

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from scipy.optimize import isotonic_regression
 
 from simcone.core.exact.rational import RationalVector, lcm
-from simcone.core.exact.shapes import Sites, preceding
+from simcone.core.exact.shapes import Sites
 from simcone.core.floats.blas import column_squares
-from simcone.core.floats.rounding import Pair, two_sum
+from simcone.core.floats.rounding import Pair
 from simcone.core.ndarray import Array, object_array
 
 _TIE = 2.0**-70  # of ‖z‖: a partial sum that pairs of doubles cannot tell from 0
+_NOISE = 2.0**-48  # the relative error of a pairwise sum of equal terms is less
 
 
 def pool_in_floats(sites: Sites, z: Array, length: Array) -> tuple[Array, Pair]:
@@ -21,22 +24,17 @@ def pool_in_floats(sites: Sites, z: Array, length: Array) -> tuple[Array, Pair]:
     are 0 at the end of each pool.
     """
     bounds = _pools(sites, z)
-    sizes, ends = np.diff(bounds), bounds[1:] - 1
-    fit = _means(z.ravel(), bounds[:-1], sizes).reshape(z.shape)
+    means, (high, low) = _means_and_sums(z, length, bounds)
+    fit = np.repeat(means, np.diff(bounds)).reshape(z.shape)
     if (fit[..., 1:] < fit[..., :-1]).any():
         np.maximum.accumulate(fit, axis=-1, out=fit)
-    high, low = _partial_sums(*two_sum(z, -fit))
-    # Each mean was rounded. What that leaves at the end of a pool is shared among its entries.
-    first_pools = np.searchsorted(bounds, np.arange(0, z.size, z.shape[-1]))
-    left = _increments(high.take(ends) + low.take(ends), first_pools)
-    low -= np.cumsum(np.repeat(left / sizes, sizes).reshape(z.shape), axis=-1)
-    high, low = two_sum(high, low)
-    held = np.abs(high) < _TIE * length[..., None]
-    held.put(ends, True)
+    is_held = np.abs(high) < _TIE * length[..., None]
+    is_held.put(bounds[1:] - 1, True)
     between = sites.starts[1:] - 1 if sites.has_ties else slice(None)
-    held[..., between] |= high[..., between] < 0
-    np.putmask(high, held, 0)
-    np.putmask(low, held, 0)
+    is_held[..., between] |= high[..., between] < 0
+    held = np.flatnonzero(is_held)
+    high.put(held, 0)
+    low.put(held, 0)
     return fit, Pair(high, low)
 
 
@@ -66,25 +64,41 @@ def _chained(rows: Array) -> Array:
     return chain.ravel()
 
 
-def _means(values: Array, starts: Array, sizes: Array) -> Array:
-    """For each entry, the mean of its pool, refined once."""
-    means = np.add.reduceat(values, starts) / sizes
-    means += np.add.reduceat(values - np.repeat(means, sizes), starts) / sizes
-    return np.repeat(means, sizes)
+def _means_and_sums(z: Array, length: Array, bounds: Array) -> tuple[Array, Pair]:
+    """The mean of each pool, and the partial sums of z less the unrounded means.
+
+    Each number is split into a high part on a grid, where sums are exact, and the small rest.
+    """
+    starts, sizes = bounds[:-1], np.diff(bounds)
+    # A sum of entries, or of entries less their means, is at most √n·‖z‖.
+    pivot = np.ldexp(6.0, np.frexp(math.sqrt(z.shape[-1]) * length)[1])
+    high = _on_grid(z, pivot[..., None])
+    low = z - high
+    totals = np.add.reduceat(high.ravel(), starts)
+    mean_high = _on_grid(totals / sizes, pivot.take(starts // z.shape[-1]))
+    mean_low = (totals - sizes * mean_high + np.add.reduceat(low.ravel(), starts)) / sizes
+    for part, mean in ((high, mean_high), (low, mean_low)):
+        part -= np.repeat(mean, sizes).reshape(z.shape)
+        np.cumsum(part, axis=-1, out=part)
+    # Equal entries keep their value, even if they lie below the grid and so their sum is rounded.
+    means, firsts = mean_high + mean_low, z.take(starts)
+    means = np.where(abs(means - firsts) < _NOISE * abs(mean_low), firsts, means)
+    return means, _normalized(high, low)
 
 
-def _increments(totals: Array, restarts: Array) -> Array:
-    """The terms of running totals, which begin anew at the places `restarts`."""
-    terms: Array = totals - preceding(totals)
-    terms[restarts] = totals[restarts]
-    return terms
+def _normalized(high: Array, low: Array) -> Pair:
+    """Dekker's sum, which uses up its arguments. It is exact, as `high` is on the coarser grid."""
+    total = high + low
+    high -= total
+    low += high
+    return Pair(total, low)
 
 
-def _partial_sums(values: Array, errors: Array) -> Pair:
-    """Of values + errors. The error of each addition is found exactly, and summed in turn."""
-    high = np.cumsum(values, axis=-1)
-    errors += two_sum(preceding(high), values).low
-    return Pair(high, np.cumsum(errors, axis=-1, out=errors))
+def _on_grid(values: Array, pivot: Array) -> Array:
+    """Rounded to multiples of the last place of `pivot`, which is 1.5 times a power of two."""
+    rounded: Array = values + pivot
+    rounded -= pivot
+    return rounded
 
 
 def pool_exactly(sums: Array, weights: Array) -> RationalVector:

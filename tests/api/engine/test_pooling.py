@@ -185,3 +185,9 @@ def test_a_face_within_the_radius_of_another_is_not_decided(kind, sites, x, fit,
         shape, x, fit, Pair(high, 0 * high), np.array([0.1, 0.01])
     )
     assert is_decided.tolist() == [False, True]
+
+
+@pytest.mark.parametrize("repeats", [3, 7, 1000])
+def test_an_increasing_point_is_its_own_fit_however_small_its_entries(repeats):
+    z = np.repeat(np.logspace(-40, 0, 41) / 3, repeats)
+    assert np.array_equal(project(Cone.monotone(len(z)), z).point, z)
