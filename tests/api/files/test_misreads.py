@@ -11,18 +11,9 @@ import openpyxl
 import pytest
 import scipy.io
 import scipy.sparse
+from scratch import text
 
 import simcone
-
-
-@pytest.fixture(autouse=True)
-def in_scratch(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
-def text(content, **options):
-    Path("f.csv").write_text(content)
-    return simcone.load("f.csv", **options)
 
 
 def sheet(*rows):

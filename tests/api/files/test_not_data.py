@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scratch import text
 
 import simcone
 
@@ -13,16 +14,6 @@ ROWS = ["2,7,1,4.5", "6,1,5,8.1", "3,2,2,4.2", "5,4,1,6.4", "1,1,4,3.3"]
 PLAIN = "a,b,c,y\n" + "".join(f"{row}\n" for row in ROWS)
 NAMED = "s,a,b,c,y\n" + "".join(f"r{k},{row}\n" for k, row in enumerate(ROWS))
 SUM, MEAN = "17,15,13,26.5", "3.4,3,2.6,5.3"
-
-
-@pytest.fixture(autouse=True)
-def in_scratch(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
-def text(content, **options):
-    Path("f.csv").write_text(content)
-    return simcone.load("f.csv", **options)
 
 
 def counted(heading):

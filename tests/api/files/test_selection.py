@@ -21,8 +21,7 @@ SPECTRA = "Class,origin,400,410,420\nsoil,lab,1,0,1\nleaf,lab,0,1,1\nbad,,NA,1,1
 
 
 @pytest.fixture(autouse=True)
-def files(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def files(in_scratch):
     Path("t.csv").write_text(TABLE)
     Path("s.csv").write_text(SPECTRA)
 
