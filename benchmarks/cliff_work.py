@@ -55,6 +55,8 @@ def _batches() -> dict[str, Batch]:
     band = sum(0.7**k * np.eye(300, k=-k) for k in range(12))
     values = np.arange(50)[:, None] + 10 * rng.standard_normal((50, _MANY))
     steps, isotonic = np.tri(50), scipy.optimize.isotonic_regression
+    rows = np.vstack([np.ones(m), rng.random((7, m))])
+    eight = rows, rows.mean(axis=1)
     return {
         "`signatures`": Batch(*workloads.signatures(rng, _MANY)),
         "`spectra`": Batch(A, Z),
@@ -64,6 +66,7 @@ def _batches() -> dict[str, Batch]:
         "`spectra`, 0 ≤ x ≤ 1/2": Batch(A, Z, partial(Polyhedron, bounds=(0, 0.5))),
         "`spectra`, `total=1`": Batch(A, Z, partial(Polyhedron, total=1)),
         "`spectra`, two equalities": Batch(A, Z, partial(Polyhedron, equalities=(E, [1, 5]))),
+        "`spectra`, eight equalities": Batch(A, Z, partial(Polyhedron, equalities=eight)),
         "Three full sets of indicators": Batch(groups, Z),
         "A sparse band of 300": Batch(
             band, rng.random((300, _MANY)), lambda _: Cone(scipy.sparse.csc_array(band))
@@ -144,6 +147,7 @@ def steps_away(plan: Plan) -> Iterator[Row]:
         ("`spectra`, a repeated column", "", {}, 2),
         ("`spectra`, columns of 1 and −1", "", {}, 2),
         ("`spectra`, two equalities", "", {}, 1),
+        ("`spectra`, eight equalities", "", {}, 1),
         ("`spectra`, `total=1`", ", `stable`", {"arithmetic": "stable"}, 1),
         ("`signatures`", ", `rounded`", {"arithmetic": "rounded"}, 1),
         ("Isotonic, 50 values", ", 500 fits", {"count": 500}, 1),

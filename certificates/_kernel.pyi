@@ -3,10 +3,10 @@ from simcone.core.ndarray import Array
 
 BOUND: int
 DISTANCE: int
-MULTIPLIER: int
 LARGEST_TERM: int
 STEPS: int
 FACTS: int
+EQUALITIES: int
 
 VERIFIED: int
 VERIFIED_POLAR: int
@@ -36,12 +36,13 @@ MISSING: int
 class Packed:
     usable: bool
     is_shared: bool
+    facts: int
     def __init__(
         self,
         A: Array,
         lower: Array | None = None,
         upper: Array | None = None,
-        level: float | None = None,
+        levels: Array | None = None,
         wide: bool = True,
         lows: Array | None = None,
     ) -> None: ...

@@ -31,7 +31,9 @@ from simcone.solvers.systems.refined import RefinedSystem
 # A slack below this share of ‖aⱼ‖·‖r‖ is not chased. It is a tenth of the promised backward error.
 NEGLIGIBLE = 2.0**-43
 SHORT = 0.01  # a sum of scaled coefficients, below which doubles leave too few of their digits
-_GROWTH = 100  # of the coefficients, past which a gain from negligible slacks is not worth having
+GROWTH = 100  # of the coefficients, past which a gain from negligible slacks is not worth having
+# For each depth of split products, how far z − Ax must exceed its error.
+MARGINS = {1: 2.0**45, 2: 2.0**20}
 
 
 def float_proposals(problem: ScaledProblem, pattern: Array, budget: Budget) -> Iterator[Proposal]:
@@ -54,7 +56,7 @@ def closer_fit(problem: ScaledProblem, found: Proposal, budget: Budget) -> Propo
         closer = carefully(problem, found.pattern, budget)
     else:
         closer = _refined(RefinedSystem(problem), found.pattern, budget)
-    return closer if np.abs(closer.x).sum() <= _GROWTH * (SHORT + size) else None
+    return closer if np.abs(closer.x).sum() <= GROWTH * (SHORT + size) else None
 
 
 def _refined(system: RefinedSystem, pattern: Array, budget: Budget) -> Proposal:

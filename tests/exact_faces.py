@@ -38,20 +38,20 @@ def integer_columns(array):
 
 
 class ExactFaces:
-    """{Ax : lower ≤ x ≤ upper}, with row·x = level if there is a row. Bounds may be infinite."""
+    """{Ax : lower ≤ x ≤ upper}, with Ex = f for independent rows. Bounds may be infinite."""
 
-    def __init__(self, A, lower, upper, row=None, level=None):
+    def __init__(self, A, lower, upper, E=(), f=()):
         self.n, self.m = A.shape
         self.lower, self.upper = lower, upper
         self.A = rationals(A)
-        # The slacks, and the gap in the equality, are right·(z, 1) − system·(x, ν).
-        self.extra = [] if row is None else [self.m]
-        border = [] if row is None else [rational(v) for v in row]
+        # The slacks, and the gaps in the equalities, are right·(z, 1) − system·(x, ν).
+        self.extra = list(range(self.m, self.m + len(f)))
+        border = [[rational(v) for v in row] for row in E]
         gram = (self.A.transpose() * self.A).tolist()
-        self.system = [gram[j] + border[j : j + 1] for j in range(self.m)]
+        self.system = [gram[j] + [row[j] for row in border] for j in range(self.m)]
         self.right = [[*column, 0] for column in self.A.transpose().tolist()]
-        if row is not None:
-            self.system.append([*border, 0])
+        for row, level in zip(border, f):
+            self.system.append(row + [0] * len(f))
             self.right.append([0] * self.n + [rational(level)])
         self.whole = fmpq_mat(self.system), fmpq_mat(self.right)
         self.face = cache(self._face)

@@ -33,8 +33,8 @@ KINDS = [
     *("heavy row", "decays", "banded", "tall"),
     *DECIMAL,
 ]
-SETS = ["cone", "inequalities", "box", "sum", "capped sum", "equality", "stable"]
-ROUNDED_SETS = ["cone", "box"]
+SETS = ["cone", "inequalities", "box", "sum", "capped sum", "equality", "stable", "equalities"]
+ROUNDED_SETS = ["cone", "box", "equalities"]
 
 
 def matrix(kind, rng):
@@ -71,6 +71,20 @@ def matrix(kind, rng):
     raise ValueError(kind)
 
 
+def independent_rows(rng, m):
+    """Up to five: dense ones, sums of groups, or nearly dependent ones."""
+    k = rng.integers(min(m, 2), min(m, 5) + 1)
+    rows = np.hstack([np.eye(k), rng.integers(-2, 3, (k, m - k))])
+    match rng.integers(3):
+        case 0:
+            rows = (np.eye(k) + np.tril(rng.integers(-2, 3, (k, k)), -1)) @ rows
+        case 1:
+            rows = np.eye(k)[:, np.arange(m) % k]
+        case 2:
+            rows[-1] = rows[0] + rows[-1] * 2.0 ** -rng.integers(5, 45)
+    return rows[:, rng.permutation(m)]
+
+
 def in_decimals(A, rng):
     """Rows and columns times tenths. Dependent columns stay so, but their doubles do not."""
     rows, columns = (exact(rng.choice([1, 3, 7, 10, 11], size)) / 10 for size in A.shape)
@@ -100,17 +114,23 @@ class Problem:
         self.A, self.A_low = split(self.true_A, rng)
         self.has_decimal_points = kind in DECIMAL and kind != "decimal A"
         m = self.A.shape[1]
-        self.lower, self.upper, self.row, self.level = np.zeros(m), np.full(m, np.inf), None, None
-        if shape in ("box", "equality"):
+        self.lower, self.upper = np.zeros(m), np.full(m, np.inf)
+        self.E, self.f = np.zeros((0, m)), np.zeros(0)
+        if shape in ("box", "equality") or (shape == "equalities" and rng.random() < 0.5):
             self.lower = rng.choice([-np.inf, -1, 0, 0, 0.1, 0.5], m)
             self.upper = rng.choice([np.inf, 0.5, 1, 2], m)
         if shape == "capped sum":
             self.upper[:] = rng.choice([1, 0.5 if m > 1 else 1])
         if shape in ("sum", "capped sum"):
-            self.row, self.level = np.ones(m), 1.0
+            self.E, self.f = np.ones((1, m)), np.ones(1)
         if shape == "equality":
-            self.row = np.append(1.0, rng.integers(-2, 3, m - 1))
-            self.level = self.row @ np.clip(rng.integers(1, 5, m) / 2, self.lower, self.upper)
+            self.E = np.append(1.0, rng.integers(-2, 3, m - 1))[None]
+        if shape == "equalities":
+            self.E = independent_rows(rng, m)
+        if shape.startswith("equalit"):
+            self.inside = np.clip(rng.integers(0, 5, m) / 2, self.lower, self.upper)
+            self.inside[self.inside == 0.1] = 0.25  # so that f is not rounded
+            self.f = self.E @ self.inside
         Z = np.hstack([self.cluster(count // 4) for _ in range(4)])
         self.true_Z = Z[:, np.abs(Z).max(axis=0) > 1e-44]
         self.Z, self.Z_low = split(self.true_Z, rng)
@@ -118,7 +138,9 @@ class Problem:
     def cluster(self, count):
         rng, A, (n, m) = self.rng, self.A, self.A.shape
         x = np.clip(rng.integers(-2, 4, m) / rng.choice([1, 2, 3]), self.lower, self.upper)
-        if self.level == 1:
+        if self.shape == "equalities" and rng.random() < 0.5:
+            x = self.inside
+        if self.shape.endswith("sum"):
             x = x / x.sum() if x.sum() and rng.random() < 0.7 else np.eye(m)[rng.integers(m)]
         free = (self.lower < x) & (x < self.upper)
         size = np.abs(A @ x).max() or np.abs(A).max() or 1
@@ -139,12 +161,12 @@ class Problem:
         lows = self.A_low
         if self.shape in ("cone", "inequalities", "stable"):
             return compiled.judge.Packed(self.A, wide=wide, lows=lows)
-        if self.row is None:
+        if not self.f.size:
             return compiled.judge.Packed(self.A, self.lower, self.upper, wide=wide, lows=lows)
         weight = 2.0 ** np.frexp(np.abs(self.A).max())[1]
-        lifted = np.vstack([self.A, weight * self.row])
-        lows = None if lows is None else np.vstack([lows, 0 * self.row])
-        limits = self.lower, self.upper, weight * self.level
+        lifted = np.vstack([self.A, weight * self.E])
+        lows = None if lows is None else np.vstack([lows, 0 * self.E])
+        limits = self.lower, self.upper, weight * self.f
         return compiled.judge.Packed(lifted, *limits, wide=wide, lows=lows)
 
     def judged(self, packed, fault=None):
@@ -153,7 +175,7 @@ class Problem:
         return judged(packed, goal, self.Z, self.A.shape[1], fault, self.Z_low)
 
     def exact(self):
-        return ExactFaces(self.true_A, self.lower, self.upper, self.row, self.level)
+        return ExactFaces(self.true_A, self.lower, self.upper, self.E, self.f)
 
     def shares(self, fault=None, shared=False):
         """The true error over the bound, for each point that the judge accepts."""

@@ -21,8 +21,8 @@ class Trial(ctypes.Structure):
         ("classic", c_int),
         ("high", POINTER(c_double)),
         ("low", POINTER(c_double)),
-        ("multiplier_high", c_double),
-        ("multiplier_low", c_double),
+        ("multiplier_high", c_double * 16),
+        ("multiplier_low", c_double * 16),
         ("steps", c_int),
     )
 
@@ -63,7 +63,7 @@ def proposer_with(fault):
 def judged(packed, goal, Z, m, fault=None, lows=None):
     """x, the point, the residual and the bound of each column of Z."""
     (n, count), judge = Z.shape, compiled.judge
-    *arrays, facts = (np.zeros((rows, count), order="F") for rows in (m, n, n, judge.FACTS))
+    *arrays, facts = (np.zeros((rows, count), order="F") for rows in (m, n, n, packed.facts))
     with proposer_with(fault) as proposer:
         packed.solve(proposer, goal, Z, None, *arrays, facts, lows)
     return *arrays, facts[judge.BOUND]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from simcone.core.exact.shapes import Shape
 from simcone.core.problem import Problem
 from simcone.engine.answer import Solved
 from simcone.engine.arithmetics.base import ProjectionGoal
@@ -23,17 +22,6 @@ def detour(goal: ProjectionGoal, problem: Problem, table: Table[Solved]) -> str 
 
 
 def _reason(goal: ProjectionGoal, problem: Problem) -> str:
-    A = problem.A
-    if goal.method != "auto" or goal.max_iterations is not None:
+    if not goal.is_automatic:
         return "a method or a limit on the steps was named"
-    if isinstance(A.numbers, Shape):
-        return "only monotone fits of doubles, verified in floats, are made many at once"
-    if not compiled.INSTRUCTIONS:
-        return compiled.STATUS.removeprefix("general path: ")
-    if A.region.f.shape[0] > 1:
-        return "the kernels take one equality at most"
-    if not compiled.is_small(A.shape, problem.count):
-        return "A is too large for the kernels"
-    if not compiled.packed_for(problem, stable=goal.moves_data):
-        return "the kernels cannot hold the numbers of the set or of the points"
-    return goal.why_declined
+    return compiled.why_refused(problem, stable=goal.moves_data) or goal.why_declined

@@ -13,6 +13,7 @@ cimport cython
 from packed cimport *
 
 include "sigma.pxi"
+include "equalities.pxi"
 include "bounds.pxi"
 include "packing.pxi"
 include "answers.pxi"
@@ -31,6 +32,7 @@ cpdef enum Goal:
 
 globals().update({member.name: int(member) for member in (*Fact, *Goal)})
 globals().update({member.name: int(member) for member in (*Question, *Finding, *Mark)})
+EQUALITIES = MOST_EQUALITIES
 
 
 cdef enum Task:
@@ -148,14 +150,6 @@ cdef inline void solve_one(Job *job, Py_ssize_t place) noexcept nogil:
             return
 
 
-cdef inline bint is_zero(double *vector, Py_ssize_t length) noexcept nogil:
-    cdef Py_ssize_t i
-    for i in range(length):
-        if vector[i] != 0:
-            return False
-    return True
-
-
 cdef inline void put_vector(
     Table *table, Py_ssize_t place, double *vector, double unit
 ) noexcept nogil:
@@ -169,7 +163,7 @@ cdef inline void put_zeros(Job *job, Py_ssize_t place) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(job.x.rows):
         write(&job.x, i, place, 0)
-    for i in range(<int> FACTS):
+    for i in range(job.facts.rows):
         write(&job.facts, i, place, 0)
     put_vector(&job.point, place, job.case.trial.z, 1)
     put_vector(&job.residual, place, job.case.trial.z, 1)
@@ -188,9 +182,10 @@ cdef inline void put_answer(Job *job, Py_ssize_t place, double unit, double boun
     put_vector(&job.residual, place, case.r_high, unit)
     write(&job.facts, <int> BOUND, place, bound)
     write(&job.facts, <int> DISTANCE, place, own_norm(A, case.r_high) * unit)
-    write(&job.facts, <int> MULTIPLIER, place, case.trial.multiplier_high * unit)
     write(&job.facts, <int> LARGEST_TERM, place, largest)
     write(&job.facts, <int> STEPS, place, case.trial.steps)
+    for j in range(A.equalities):
+        write(&job.facts, <int> FACTS + j, place, case.trial.multiplier_high[j] * unit)
 
 
 cdef void kernel_body "kernel_body"(void *pointer) noexcept nogil:
@@ -237,9 +232,9 @@ cdef int run(Job *job, bint alone) except -1:
 cdef class Packed:
     """A matrix with its bounds, ready for points. Without bounds, x ≥ 0.
 
-    With a `level`, the last row of A times x must equal that, and points have one row less.
+    With `levels`, the last rows of A times x must equal those, and points lack these rows.
     `lows`, here and for points, are the low parts of entries that doubles do not hold, as
-    `Numbers.as_pairs` gives them. Doubles must hold the row of an equality.
+    `Numbers.as_pairs` gives them. Doubles must hold the rows of the equalities.
     `usable` is False if the kernel declines the matrix as a whole.
     """
 
@@ -247,21 +242,24 @@ cdef class Packed:
     cdef char *memory
     cdef readonly bint usable, is_shared
 
-    def __cinit__(self, A, lower=None, upper=None, level=None, bint wide=True, lows=None):
+    def __cinit__(self, A, lower=None, upper=None, levels=None, bint wide=True, lows=None):
         cdef Job job
-        cdef Table low, high
+        cdef Table low, high, right
         cdef Matrix *matrix = &self.region.A
         cdef Arena arena = Arena(NULL, 0)
         cdef Py_ssize_t j
         cdef bint readable = table_of(A, b"d", False, &job.given)
         matrix.n, matrix.m = job.given.rows, job.given.columns
-        matrix.has_equality, matrix.wide = level is not None, wide and has_wide_lanes()
+        readable &= table_of(levels, b"d", False, &right)
+        if right.rows > MOST_EQUALITIES or right.columns > 1:
+            raise ValueError(f"the kernel takes a vector of at most {MOST_EQUALITIES} levels")
+        matrix.equalities, matrix.wide = right.rows, wide and has_wide_lanes()
         readable &= fitting_table(lower, b"d", False, matrix.m, 1, &low)
         readable &= fitting_table(upper, b"d", False, matrix.m, 1, &high)
         readable &= fitting_table(lows, b"d", False, matrix.n, matrix.m, &job.lows)
-        if not (readable and matrix.has_equality < matrix.n < 2**24 and 0 < matrix.m < 2**16):
+        if not (readable and matrix.equalities < matrix.n < 2**24 and 0 < matrix.m < 2**16):
             return
-        matrix.height, matrix.width = in_blocks(matrix.n), in_blocks(matrix.m + 2)
+        matrix.height, matrix.width = in_blocks(matrix.n), in_blocks(matrix.m + 1 + matrix.equalities)
         lay_out_region(&self.region, lows is not None, &arena)
         self.memory = allocate(arena.used + 64)
         if not self.memory:
@@ -270,9 +268,11 @@ cdef class Packed:
         lay_out_region(&self.region, lows is not None, &arena)
         job.task, job.region = PACK, &self.region
         run_kernel(&job, matrix.wide)
-        self.region.is_cone = lower is None and upper is None and level is None
-        self.region.level = 0 if level is None else level
-        self.usable = job.succeeded and is_ordinary(self.region.level)
+        self.region.is_cone = lower is None and upper is None and not matrix.equalities
+        self.usable = job.succeeded
+        for j in range(matrix.equalities):
+            self.region.levels[j] = read(&right, j, 0)
+            self.usable &= is_ordinary(self.region.levels[j])
         for j in range(matrix.m):
             self.region.lower[j] = read(&low, j, 0) if low.data else 0
             self.region.upper[j] = read(&high, j, 0) if high.data else INFINITY
@@ -280,6 +280,11 @@ cdef class Packed:
 
     def __dealloc__(self):
         free(self.memory)
+
+    @property
+    def facts(self):
+        """The number of rows in a table of facts."""
+        return <int> FACTS + self.region.A.equalities
 
     def share(self):
         """Do the work that all points have in common. After it, `solve` releases the GIL."""
@@ -297,7 +302,7 @@ cdef class Packed:
         """
         cdef Job job
         cdef Matrix *A = &self.region.A
-        cdef Py_ssize_t j, n = A.n - A.has_equality
+        cdef Py_ssize_t j, n = own_rows(A)
         if Z is None or x is None or facts is None:
             raise TypeError("the kernel needs points, and arrays for their coefficients and facts")
         cdef bint readable = table_of(Z, b"d", False, &job.given)
@@ -307,7 +312,7 @@ cdef class Packed:
         fitting_table(x, b"d", True, A.m, count, &job.x)
         fitting_table(point, b"d", True, n, count, &job.point)
         fitting_table(residual, b"d", True, n, count, &job.residual)
-        fitting_table(facts, b"d", True, <int> FACTS, count, &job.facts)
+        fitting_table(facts, b"d", True, <int> FACTS + A.equalities, count, &job.facts)
         if job.given.rows != n or not (is_contiguous(&job.point) and is_contiguous(&job.residual)):
             raise ValueError(f"the kernel needs points of {n} rows, and contiguous columns to fill")
         job.task, job.region, job.goal, job.succeeded = SOLVE, &self.region, goal, False
@@ -325,7 +330,7 @@ cdef class Packed:
         cdef Job job
         cdef Audit *audit = &job.audit
         cdef Matrix *A = &self.region.A
-        cdef Py_ssize_t j, n = A.n - A.has_equality
+        cdef Py_ssize_t j, n = own_rows(A)
         if Z is None or candidates is None or entries is None or findings is None:
             raise TypeError("the kernel needs points, candidates, and arrays for what it finds")
         memset(&job, 0, sizeof(Job))

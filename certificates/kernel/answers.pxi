@@ -10,10 +10,9 @@ cpdef enum Fact:
     BOUND  # on the error of the point, or the backward error; inf if the point was declined
     # (for ROUNDED it is 1, or 0 if z is 0)
     DISTANCE  # the norm of z − Ax
-    MULTIPLIER  # of the lifted equality
     LARGEST_TERM  # the largest scaled coefficient, which shows cancellation
     STEPS
-    FACTS
+    FACTS  # after which comes a row for the multiplier of each lifted equality
 
 
 cdef inline double find_point(Case *case, double *point) noexcept nogil:
@@ -26,18 +25,22 @@ cdef inline double find_point(Case *case, double *point) noexcept nogil:
     else:
         for i in range(case.A.height):
             point[i] = (case.trial.z[i] - case.r_high[i]) - case.r_low[i]
-    if case.A.has_equality:
-        point[case.A.n - 1] = 0
+    for i in range(own_rows(case.A), case.A.n):
+        point[i] = 0
     return sqrt(dot(point, point, 0, case.A.height))
 
 
 cdef inline double own_norm(Matrix *A, double *vector) noexcept nogil:
-    """As computed, without the row of an equality."""
-    cdef double square, last = vector[A.n - 1]
-    if A.has_equality:
-        vector[A.n - 1] = 0
+    """As computed, without the rows of the equalities."""
+    cdef double square
+    cdef double kept[MOST_EQUALITIES]
+    cdef double *last = vector + own_rows(A)
+    cdef Py_ssize_t i
+    for i in range(A.equalities):
+        kept[i], last[i] = last[i], 0
     square = dot(vector, vector, 0, A.height)
-    vector[A.n - 1] = last
+    for i in range(A.equalities):
+        last[i] = kept[i]
     return sqrt(square)
 
 

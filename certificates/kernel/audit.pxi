@@ -144,6 +144,27 @@ cdef inline double apart(Audit *audit, Case *case, double *doubt) noexcept nogil
     return own_norm(A, audit.spare)
 
 
+cdef inline double multiplier_radius(Audit *audit, Case *case) noexcept nogil:
+    """A bound on ‖λ − λ*‖, from the variables that are proved off their bounds. inf declines.
+
+    Their slacks are 0 at x*. So each entry of Cᵀ(λ − λ*) is at most |wⱼ| + ‖r − r*‖.
+    """
+    cdef Matrix *A = case.A
+    cdef Py_ssize_t i, j
+    cdef double norm, slack = 0
+    if not (A.equalities and case.chosen_size):  # then x* = x, and λ itself will do
+        return 0
+    for j in range(A.m):
+        case.pivots.weights[j] = audit.places[j] == OFF_BOUNDS
+    norm = inverse_norm(A, &case.pivots)
+    if case.pivots.count < A.equalities:
+        return INFINITY
+    for i in range(A.equalities):
+        j = case.pivots.columns[i]
+        slack = max(slack, fabs(case.slack[j]) + case.slack_error[j])
+    return up(norm * up(slack + case.radius))
+
+
 cdef inline bint enclose(Audit *audit, Case *case) noexcept nogil:
     """Place each coefficient of x*, which solves the problem with only the chosen ones free.
 
@@ -153,22 +174,18 @@ cdef inline bint enclose(Audit *audit, Case *case) noexcept nogil:
     """
     cdef Matrix *A = case.A
     cdef Py_ssize_t i, j
-    cdef double slack, shift = INFINITY if A.has_equality and case.chosen_size else 0
+    cdef double shift
     audit.x_radius = up(case.radius / case.sigma + case.error)
     audit.is_unique = audit.keeps_face = True
     memset(audit.places, UNKNOWN, A.m)
     for i in range(case.face_size):
         j = case.chosen[i]
-        if not room(&case.trial, j) > audit.x_radius:
+        if room(&case.trial, j) > audit.x_radius:
+            audit.places[j] = OFF_BOUNDS
+        else:
             audit.keeps_face = False
-            continue
-        audit.places[j] = OFF_BOUNDS
-        # This slack is 0 at x*. So the multiplier λ* has |eⱼ|·|λ − λ*| ≤ |wⱼ| + ‖r − r*‖.
-        # If nothing is chosen, then x* = x, and λ itself will do.
-        if A.has_equality and A.last_row[j]:
-            slack = fabs(case.slack[j]) + case.slack_error[j]
-            shift = min(shift, up((slack + case.radius) / fabs(A.last_row[j])))
-    if shift == INFINITY:
+    shift = multiplier_radius(audit, case)
+    if not shift < INFINITY:
         return False
     for j in range(A.m):
         if case.states[j] & SPANNED:
@@ -279,7 +296,7 @@ cdef inline double by_witness(Audit *audit, Case *case, double stretch, double d
     than `states` gives it.
     """
     cdef Matrix *A = case.A
-    cdef Py_ssize_t j
+    cdef Py_ssize_t i, j
     cdef double length = own_norm(A, case.r_high), size = own_norm(A, case.trial.z) * DOWN
     cdef double tilt, square, without_y, steepest = 0, pull = 0
     if not audit.is_cone:  # z may move relative to ‖Ac‖, which is at least ‖z − Ac‖ − ‖z‖
@@ -292,7 +309,10 @@ cdef inline double by_witness(Audit *audit, Case *case, double stretch, double d
     for j in range(A.m):
         if A.squares[j] == 0 or wrong_part(case, j) == 0:
             continue
-        square = A.squares[j] * DOWN - (up(A.last_row[j] * A.last_row[j]) if A.has_equality else 0)
+        square = 0
+        for i in range(A.equalities):
+            square += up(equality(A, i)[j] * equality(A, i)[j])
+        square = A.squares[j] * DOWN - square
         if not square > 2.0**-200:  # such a generator needs a slack of exactly 0
             return without_y if without_y <= PROMISED else INFINITY
         tilt = (1 + stretch) * wrong_part(case, j) / (length * DOWN)
@@ -309,18 +329,18 @@ cdef inline double clipped(Trial *given, Py_ssize_t j) noexcept nogil:
 
 
 cdef inline double by_proposal(Audit *audit, Case *case, bint is_refit) noexcept nogil:
-    """d∘c is x. Without an equality, an entry that is not close to x stays, and counts as drift.
+    """d∘c is x. Without equalities, an entry that is not close to x stays, and counts as drift.
 
     x is feasible, but for the free variables of a refit, which must be shown to be.
     """
     cdef Trial *given = &audit.given
     cdef Py_ssize_t j
     cdef double gap, size, stretch = 0, drift = case.error
-    cdef bint is_free, absorbs, must = case.A.has_equality
+    cdef bint is_free, absorbs, must = case.A.equalities > 0
     for j in range(case.A.m):
         is_free, size = pattern_at(&case.trial, j) == FREE, fabs(given.high[j])
         gap = fabs(case.trial.high[j] - given.high[j]) + fabs(case.trial.low[j])
-        if must and is_free:  # `meets_equality` may have moved it, by at most `error`
+        if must and is_free:  # `meets_equalities` may have moved it, by at most `error`
             gap += case.error
         absorbs = up(gap) < size / 2 and (must or not is_free or gap <= ABSORBED * size)
         if is_refit and is_free:
@@ -337,22 +357,23 @@ cdef inline double by_proposal(Audit *audit, Case *case, bint is_refit) noexcept
 
 
 cdef inline double by_candidate(Audit *audit, Case *case) noexcept nogil:
-    """d∘c is c, but for a move of one free variable that meets the equality."""
+    """d∘c is c, but for a move of a few free variables that meets the equalities."""
     cdef Matrix *A = case.A
     cdef Trial *given = &audit.given
     cdef Py_ssize_t j
-    cdef double doubt, gap, move, moved = 0, stretch = 0, distance = apart(audit, case, &doubt)
+    cdef double doubt, moved = 0, stretch = 0, distance = apart(audit, case, &doubt)
     for j in range(A.m):
         if clipped(given, j) != given.high[j]:
             return INFINITY
         case.states[j] = freedom(given, j, given.high[j])
-    if A.has_equality and not adds_up_exactly(A, given):
-        stretch, gap = INFINITY, up(fabs(audit.r_high[A.n - 1]) + audit.error)
+    if not all_add_up_exactly(A, given):
         for j in range(A.m):
-            if A.last_row[j] and given.high[j]:
-                move = up(gap / fabs(A.last_row[j]))
-                if move < room(given, j) and move / fabs(given.high[j]) < stretch:
-                    moved, stretch = move, up(move / fabs(given.high[j]))
+            case.pivots.weights[j] = min(fabs(given.high[j]), room(given, j) / AMPLE_ROOM)
+        moved = closing_move(A, &case.pivots, given, audit.r_high, audit.error)
+        if not moved < INFINITY:
+            return INFINITY
+        for j in range(case.pivots.count):
+            stretch = max(stretch, up(moved / fabs(given.high[case.pivots.columns[j]])))
     return by_witness(audit, case, stretch, up(distance + doubt + moved))
 
 
@@ -362,7 +383,7 @@ cdef inline bint judge_backward(Audit *audit, Case *case, bint is_refit, double 
     A better witness is then unlikely to gain a factor of ten. Only the choice rests on that.
     """
     cdef Trial *given = &audit.given
-    cdef Py_ssize_t j
+    cdef Py_ssize_t j, inside = 0
     cdef double defect = 0
     for j in range(case.A.m):  # the states only say here which slacks must be precise
         case.states[j] |= freedom(given, j, given.high[j])
@@ -377,10 +398,10 @@ cdef inline bint judge_backward(Audit *audit, Case *case, bint is_refit, double 
         if pattern_at(given, j) == FREE:
             if room(given, j) < 2.0**-30 * fabs(given.high[j]):  # d might put it on the bound
                 return False
-            defect = max(defect, fabs(case.slack[j]) + case.slack_error[j])
+            defect, inside = max(defect, fabs(case.slack[j]) + case.slack_error[j]), inside + 1
         elif case.trial.high[j] != given.high[j]:  # also if c is past that bound
             return False
-    if case.A.has_equality and defect == 0:  # at a vertex, the fit leaves the multiplier open
+    if case.A.equalities > inside:  # at a vertex, the fit leaves the multipliers open
         return False
     return 10 * PROMISED < best[0] < INFINITY and defect < 2.0**-70
 

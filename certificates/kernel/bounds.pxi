@@ -1,5 +1,8 @@
 # The bounds of certificates/bounds/floating.py, for one proposal; see docs/proofs.md.
 
+cdef double AMPLE_ROOM = 2.0**-30  # for any move that mends a rounding error
+
+
 cdef enum:
     CAN_FALL = 1
     CAN_RISE = 2
@@ -10,7 +13,7 @@ cdef enum:
 
 cdef struct Case:
     # What is known of the proposal in `trial`. A feasible x lies next to it, and `error` bounds
-    # the distance of r from z − Ax. The multiplier of an equality stands in the last row of r.
+    # the distance of r from z − Ax. The multipliers of equalities stand in the last rows of r.
     Matrix *A
     Trial trial
     double shared_sigma  # for all the columns at once, or 0
@@ -26,6 +29,7 @@ cdef struct Case:
     double sigma  # of the chosen columns, if the bound by residual holds; otherwise 0
     char *covered  # a mask of rows
     Scratch scratch
+    Pivots pivots
 
 
 cdef inline void lay_out_case(Case *case, Matrix *A, Arena *arena) noexcept nogil:
@@ -38,6 +42,7 @@ cdef inline void lay_out_case(Case *case, Matrix *A, Arena *arena) noexcept nogi
     case.r_high, case.r_low = doubles(arena, A.height), doubles(arena, A.height)
     case.slack, case.slack_error = doubles(arena, A.m), doubles(arena, A.m)
     lay_out_scratch(&case.scratch, A, arena)
+    lay_out_pivots(&case.pivots, A, arena)
 
 
 cdef inline bint find_residual(Case *case) noexcept nogil:
@@ -60,55 +65,37 @@ cdef inline bint find_residual(Case *case) noexcept nogil:
         return False
     case.face_size, case.sigma = k, 0
     case.error = precise_residual(A, trial, case.r_high, case.r_low)
-    if case.error == INFINITY or (A.has_equality and not meets_equality(case)):
+    if case.error == INFINITY or (A.equalities and not meets_equalities(case)):
         return False
     case.r_norm = norm_up(case.r_high, A.height)
     case.radius = up(case.r_norm + 2 * case.error)
     return True
 
 
-cdef inline double room(Trial *trial, Py_ssize_t j) noexcept nogil:
-    """At most the distance of a coefficient from its bounds."""
-    cdef double x = trial.high[j]
-    return min(x - trial.lower[j], trial.upper[j] - x) / 2 - UNIT * fabs(x)
+cdef inline bint meets_equalities(Case *case) noexcept nogil:
+    """Whether x does so exactly, or after a move of a few coefficients that `error` then covers.
 
-
-cdef inline bint meets_equality(Case *case) noexcept nogil:
-    """Whether x does so exactly, or after a move of one coefficient that `error` then covers."""
+    The multipliers then take the last rows of r.
+    """
     cdef Matrix *A = case.A
     cdef Trial *trial = &case.trial
-    cdef Py_ssize_t i, j, last = A.n - 1
-    cdef double move, least = INFINITY, gap = up(fabs(case.r_high[last]) + case.error)
+    cdef Py_ssize_t i, j
+    cdef double move, high, low
+    memset(case.pivots.weights, 0, 8 * A.m)
     for i in range(case.face_size):
         j = case.chosen[i]
-        if A.last_row[j]:
-            move = up(gap / fabs(A.last_row[j]))
-            if move < least and move < room(trial, j):
-                least = move
-    if least < INFINITY:
-        case.error = up(case.error + least)
-    elif not adds_up_exactly(A, trial):
+        case.pivots.weights[j] = min(room(trial, j), AMPLE_ROOM)
+    move = closing_move(A, &case.pivots, trial, case.r_high, case.error)
+    if move < INFINITY:
+        case.error = up(case.error + move)
+    elif not all_add_up_exactly(A, trial):
         return False
-    case.r_high[last], case.r_low[last] = trial.multiplier_high, trial.multiplier_low
-    return (
-        fabs(trial.multiplier_high) < 2.0**60
-        and fabs(trial.multiplier_low) <= UNIT * fabs(trial.multiplier_high)
-    )
-
-
-cdef inline bint adds_up_exactly(Matrix *A, Trial *trial) noexcept nogil:
-    """Whether the equality holds, and no operation that shows this rounds."""
-    cdef double term, rest, left = trial.z[A.n - 1]
-    cdef Py_ssize_t j
-    for j in range(A.m):
-        if A.last_row[j] and trial.high[j]:
-            term = A.last_row[j] * trial.high[j]
-            left = two_sum(left, -term, &rest)
-            if rest or trial.low[j] or fabs(term) < 2.0**-800:
-                return False
-            if fma(A.last_row[j], trial.high[j], -term):
-                return False
-    return left == 0
+    for i in range(A.equalities):
+        high, low = trial.multiplier_high[i], trial.multiplier_low[i]
+        if not (fabs(high) < 2.0**60 and fabs(low) <= UNIT * fabs(high)):
+            return False
+        case.r_high[own_rows(A) + i], case.r_low[own_rows(A) + i] = high, low
+    return True
 
 
 cdef inline bint is_idle(Case *case, Py_ssize_t j, double reach) noexcept nogil:

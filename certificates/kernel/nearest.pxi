@@ -27,7 +27,7 @@ cdef inline bint rounds_point(Case *case, double *point) noexcept nogil:
     cdef Py_ssize_t i
     cdef double high, low
     mark_reached_rows(case)
-    for i in range(case.A.n):
+    for i in range(own_rows(case.A)):
         point[i] = 0
         if not case.covered[i]:
             continue
@@ -43,7 +43,7 @@ cdef inline bint rounds_solution(Audit *audit, Case *case, double *point) noexce
     """Whether x* is unique, and the high parts of x and `point` are nearest to x* and Ax*."""
     cdef Trial *trial = &case.trial
     cdef Py_ssize_t j
-    if case.A.has_equality or not (bound_sharply(audit, case, False) and audit.is_unique):
+    if not (bound_sharply(audit, case, False) and audit.is_unique):
         return False
     for j in range(case.A.m):
         if audit.places[j] == IDLE:

@@ -65,7 +65,7 @@ cdef struct Region:
     bint is_cone
     double *lower
     double *upper
-    double level  # the right side of the equality
+    double levels[MOST_EQUALITIES]  # the right sides of the equalities
     double sigma  # of all the columns, or 0
 
 
@@ -74,7 +74,7 @@ cdef inline void lay_out_region(Region *region, bint has_lows, Arena *arena) noe
     A.first, A.last = <int *> carve(arena, A.m * sizeof(int)), <int *> carve(arena, A.m * sizeof(int))
     A.has_gram_row = <char *> carve(arena, A.m)
     A.squares, A.factors = doubles(arena, A.width), doubles(arena, A.m)
-    A.last_row = doubles(arena, A.width)
+    A.last_rows = doubles(arena, A.equalities * A.width)
     region.lower, region.upper = doubles(arena, A.m), doubles(arena, A.m)
     A.columns, A.gram = doubles(arena, A.m * A.height), doubles(arena, A.m * A.width)
     A.gram_rests, A.has_gram_rests = doubles(arena, A.m * A.width * suits_gram_rests(A)), False
@@ -88,7 +88,7 @@ cdef inline bint pack_columns(Matrix *A, Table *given) noexcept nogil:
     cdef double norm
     cdef bint ordinary = True
     memset(A.squares, 0, 8 * A.width)
-    memset(A.last_row, 0, 8 * A.width)
+    memset(A.last_rows, 0, 8 * A.equalities * A.width)
     memset(A.has_gram_row, 0, A.m)
     for j in range(A.m):
         entries, first, last = column(A, j), 0, A.n
@@ -106,7 +106,17 @@ cdef inline bint pack_columns(Matrix *A, Table *given) noexcept nogil:
             return False
         A.factors[j] = 1 / power_above(norm)
         set_multiple(entries, entries, A.factors[j], A.height)
-        A.squares[j], A.last_row[j] = column_dot(A, j, entries), entries[A.n - 1]
+        A.squares[j] = column_dot(A, j, entries)
+        for i in range(A.equalities):
+            equality(A, i)[j] = entries[own_rows(A) + i]
+    return True
+
+
+cdef inline bint is_zero(double *vector, Py_ssize_t length) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(length):
+        if vector[i] != 0:
+            return False
     return True
 
 
@@ -127,7 +137,7 @@ cdef inline bint pack_lows(Matrix *A, Table *given) noexcept nogil:
         lows = A.lows + j * A.height
         for i in range(A.n):
             lows[i] = read(given, i, j) * A.factors[j]
-        if not are_low_parts(lows, column(A, j), A.n) or (A.has_equality and lows[A.n - 1]):
+        if not (are_low_parts(lows, column(A, j), A.n) and is_zero(lows + own_rows(A), A.equalities)):
             return False
     return True
 
@@ -139,13 +149,13 @@ cdef inline bint is_ordinary(double bound) noexcept nogil:
 cdef inline double pack_point(Region *region, Trial *trial) noexcept nogil:
     """Scale z, and the bounds with it. Returns the unit of length, or 0 to decline.
 
-    An entry of z may underflow, by less than any bound's `up` adds. A bound or the level cannot.
+    An entry of z may underflow, by less than any bound's `up` adds. A bound or a level cannot.
     """
     cdef Matrix *A = &region.A
     cdef Py_ssize_t j
     cdef double unit, size, resting
-    if A.has_equality:
-        trial.z[A.n - 1] = region.level
+    for j in range(A.equalities):
+        trial.z[own_rows(A) + j] = region.levels[j]
     size = norm_up(trial.z, A.height)
     if not size < LARGEST or (trial.z_low and not are_low_parts(trial.z_low, trial.z, A.n)):
         return 0

@@ -9,9 +9,11 @@
 
 #include "lanes.h"
 
+#define MOST_EQUALITIES 16
+
 typedef struct {
     Py_ssize_t n, m;
-    Py_ssize_t height, width; /* n and m + 2, rounded up to blocks; all padding is 0 */
+    Py_ssize_t height, width; /* n and m + 1 + equalities, rounded up to blocks; all padding is 0 */
     double *columns;          /* m of them, each of `height` entries */
     double *lows;             /* their low parts, or NULL if doubles hold A */
     int *first, *last;        /* the blocks outside which a column is 0 */
@@ -21,8 +23,8 @@ typedef struct {
     char *has_gram_row;
     double *gram_rests;       /* what rounding took from `gram`, for proposals; see find_gram_rests */
     int has_gram_rests;
-    int has_equality;         /* whether the last row must be met exactly */
-    double *last_row;
+    int equalities;           /* how many of the last rows must be met exactly */
+    double *last_rows;        /* those rows, each of `width` entries */
     int wide;                 /* whether to use AVX2 */
 } Matrix;
 
@@ -32,7 +34,8 @@ typedef struct {
     char *start;   /* a mask of variables to free first, or NULL */
     int careful;   /* whether to work on A itself, since its Gram matrix was not enough */
     int classic;   /* whether to take Lawson and Hanson's own path, among many solutions */
-    double *high, *low, multiplier_high, multiplier_low;
+    double *high, *low;
+    double multiplier_high[MOST_EQUALITIES], multiplier_low[MOST_EQUALITIES];
     int steps;
     int spans_all; /* advice: the face spans every column but for rounding, so none can gain */
     double *z_low; /* the low parts of z, or NULL if doubles hold it */
@@ -46,6 +49,10 @@ typedef struct {
 } Proposer;
 
 INLINE double *column(const Matrix *A, Py_ssize_t j) { return A->columns + j * A->height; }
+
+INLINE Py_ssize_t own_rows(const Matrix *A) { return A->n - A->equalities; }
+
+INLINE double *equality(const Matrix *A, Py_ssize_t i) { return A->last_rows + i * A->width; }
 
 INLINE double column_dot(const Matrix *A, Py_ssize_t j, const double *v) {
     return dot(column(A, j), v, A->first[j], A->last[j]);

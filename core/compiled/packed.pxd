@@ -2,6 +2,7 @@
 
 cdef extern from "packed.h" nogil:
     enum: BLOCK
+    enum: MOST_EQUALITIES
     const double UNIT
 
     ctypedef struct Matrix:
@@ -16,8 +17,8 @@ cdef extern from "packed.h" nogil:
         char *has_gram_row
         double *gram_rests
         bint has_gram_rests
-        bint has_equality
-        double *last_row
+        int equalities
+        double *last_rows
         bint wide
 
     ctypedef struct Trial:
@@ -28,7 +29,8 @@ cdef extern from "packed.h" nogil:
         bint careful, classic
         double *high
         double *low
-        double multiplier_high, multiplier_low
+        double multiplier_high[MOST_EQUALITIES]
+        double multiplier_low[MOST_EQUALITIES]
         int steps
         bint spans_all
         double *z_low
@@ -74,6 +76,8 @@ cdef extern from "packed.h" nogil:
     void run_kernel(void *job, bint wide)
 
     double *column(const Matrix *, Py_ssize_t)
+    Py_ssize_t own_rows(const Matrix *)
+    double *equality(const Matrix *, Py_ssize_t)
     double column_dot(const Matrix *, Py_ssize_t, const double *)
     double low_dot(const Matrix *, Py_ssize_t, const double *)
     double precise_slack(const Matrix *, Py_ssize_t, const double *high, const double *low, double P)

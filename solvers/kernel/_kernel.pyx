@@ -10,9 +10,8 @@ from libc.string cimport memcpy, memmove, memset
 from packed cimport *
 
 include "factor.pxi"
+include "multipliers.pxi"
 
-# An equality is met up to this times its multiplier, so that any face will do as a start.
-cdef double SOFTNESS = 2.0**-36
 cdef double FAINT = 2.0**-46  # some dozens of the rounding errors in a plain slack
 cdef int MOST_AT_ONCE = 6  # variables that are freed before the signs are looked at
 
@@ -26,25 +25,6 @@ cdef inline void hold(Work *work, Py_ssize_t place, double value) noexcept nogil
     shrink(work, place)
 
 
-cdef inline double multiplier(Work *work, double gap, double softness) noexcept nogil:
-    """The multiple of the last unit vector which, added to z, closes the gap in the equality."""
-    cdef Py_ssize_t i, m = work.A.m
-    cdef double pull, reach = softness
-    for i in range(work.size):
-        pull = row(work, i)[m + 1]
-        gap -= pull * row(work, i)[m]
-        reach += pull * pull
-    return gap / reach if reach > 0 else 0
-
-
-cdef inline double soft_multiplier(Work *work) noexcept nogil:
-    cdef Matrix *A = work.A
-    if not A.has_equality:
-        return 0
-    cdef double gap = work.trial.z[A.n - 1] - dot(A.last_row, work.trial.high, 0, A.width)
-    return multiplier(work, gap, SOFTNESS)
-
-
 cdef inline int descend(Work *work) noexcept nogil:
     """Move to the optimum of the face, and hold each variable that reaches a bound on the way.
 
@@ -52,13 +32,13 @@ cdef inline int descend(Work *work) noexcept nogil:
     """
     cdef Trial *trial = work.trial
     cdef double *x = trial.high
-    cdef double shift, length, bound, limit = 0, step
+    cdef double length, bound, limit = 0, step
     cdef Py_ssize_t i, j, blocking, m = work.A.m
     cdef int unmoved = 0
     while True:
         trial.steps += 1
-        shift = soft_multiplier(work)
-        solve_backward(work, shift)
+        find_soft_shifts(work)
+        solve_backward(work)
         length, blocking = 1, -1
         for i in range(work.size):
             j, step = work.face[i], work.step[i]
@@ -70,7 +50,7 @@ cdef inline int descend(Work *work) noexcept nogil:
         if length > 0:
             for i in range(work.size):
                 x[work.face[i]] += length * work.step[i]
-                row(work, i)[m] -= length * (row(work, i)[m] + shift * row(work, i)[m + 1])
+                row(work, i)[m] -= length * shifted_target(work, i)
         else:
             unmoved += 1
         if blocking < 0:
@@ -81,14 +61,12 @@ cdef inline int descend(Work *work) noexcept nogil:
 cdef inline Py_ssize_t most_promising(Work *work, double noise) noexcept nogil:
     """The variable that would bring Ax nearest to z, or -1 if none has a slack above the noise."""
     cdef Matrix *A = work.A
-    cdef double *slack = work.slack
-    cdef double shift = soft_multiplier(work)
-    if shift:
-        slack = work.spare
-        combine(slack, work.slack, &work.pull, &shift, 1, A.width)
-        noise += 8 * UNIT * fabs(shift)
+    cdef Py_ssize_t i
+    find_soft_shifts(work)
+    for i in range(A.equalities):
+        noise += 8 * UNIT * fabs(work.shifts[i])
     return best_gain(
-        slack, work.rising, work.falling, work.lengths,
+        slacks_with(work, work.shifts), work.rising, work.falling, work.lengths,
         work.classic_divisors if work.trial.classic else work.lengths,
         noise, shortest_square(work), A.width,
     )
@@ -130,40 +108,43 @@ cdef inline double add_to_pair(double high, double *low, double step) noexcept n
     return two_sum(high, rest + low[0], low)
 
 
-cdef inline double slacks_by_residual(Work *work, bint of_all) noexcept nogil:
+cdef inline bint slacks_by_residual(Work *work, bint of_all) noexcept nogil:
     """Put the face's precise slacks in `step`, and those `of_all` the variables in `spare`.
 
-    Returns the gap in the equality, or inf to give up.
+    It also sets the `gaps`. False gives up.
     """
     cdef Matrix *A = work.A
     cdef Trial *trial = work.trial
-    cdef double P, gap = 0
-    cdef Py_ssize_t i, j, last = A.n - 1
+    cdef double P
+    cdef Py_ssize_t i, j
     if precise_residual(A, trial, work.r_high, work.r_low) == INFINITY:
-        return INFINITY
-    if A.has_equality:
-        gap = work.r_high[last]
-        work.r_high[last], work.r_low[last] = trial.multiplier_high, trial.multiplier_low
+        return False
+    for i in range(A.equalities):
+        j = own_rows(A) + i
+        work.gaps[i] = work.r_high[j]
+        work.r_high[j], work.r_low[j] = trial.multiplier_high[i], trial.multiplier_low[i]
     P = 4 * power_above(norm_up(work.r_high, A.height))
     for i in range(work.size):
         work.step[i] = precise_slack(A, work.face[i], work.r_high, work.r_low, P)
     for j in range(A.m if of_all else 0):
         work.spare[j] = precise_slack(A, j, work.r_high, work.r_low, P)
-    return gap
+    return True
 
 
-cdef inline double slacks_by_gram(Work *work) noexcept nogil:
+cdef inline bint slacks_by_gram(Work *work) noexcept nogil:
     """The same, as Aᵀz − AᵀAx in pairs, with no pass over A."""
     cdef Matrix *A = work.A
     cdef Trial *trial = work.trial
     cdef double *sums = work.spare
     cdef double *rests = work.slack
-    cdef double P, rest, gap = 0, size = 1 + fabs(trial.multiplier_high)
+    cdef double P, rest, gap, size = 1
     cdef Py_ssize_t i, j, width = A.width
     for j in range(A.m):
         size += fabs(trial.high[j])
+    for i in range(A.equalities):
+        size += fabs(trial.multiplier_high[i])
     if not size < 2.0**60:
-        return INFINITY
+        return False
     P = 4 * power_above(size)
     start_sums(sums, rests, work.products, P, width)
     add_multiple(rests, work.product_rests, 1, 0, width)
@@ -171,20 +152,20 @@ cdef inline double slacks_by_gram(Work *work) noexcept nogil:
         if trial.high[j]:
             add_to_sums(sums, rests, gram_row(A, j), -trial.high[j], -trial.low[j], 0, width)
             add_multiple(rests, A.gram_rests + j * width, -trial.high[j], 0, width)
-    if A.has_equality:
-        gap = trial.z[A.n - 1] - pair_dot(A.last_row, trial.high, P, 0, width, &rest)
+    for i in range(A.equalities):
+        gap = trial.z[own_rows(A) + i] - pair_dot(equality(A, i), trial.high, P, 0, width, &rest)
         gap -= rest
         for j in range(A.m):
-            gap -= A.last_row[j] * trial.low[j]
-        rest = trial.multiplier_low - gap
-        add_to_sums(sums, rests, A.last_row, trial.multiplier_high, rest, 0, width)
+            gap -= equality(A, i)[j] * trial.low[j]
+        work.gaps[i], rest = gap, trial.multiplier_low[i] - gap
+        add_to_sums(sums, rests, equality(A, i), trial.multiplier_high[i], rest, 0, width)
     finish_sums(sums, rests, P, width)
     for i in range(work.size):
         work.step[i] = sums[work.face[i]]
-    return gap
+    return True
 
 
-cdef inline double precise_slacks(Work *work, bint of_all) noexcept nogil:
+cdef inline bint precise_slacks(Work *work, bint of_all) noexcept nogil:
     if work.A.has_gram_rests and not work.trial.careful:
         return slacks_by_gram(work)
     return slacks_by_residual(work, of_all)
@@ -195,21 +176,20 @@ cdef inline bint refine(Work *work) noexcept nogil:
     cdef Matrix *A = work.A
     cdef Trial *trial = work.trial
     cdef double *x = trial.high
-    cdef double gap, shift = 0, moved, largest, tie
+    cdef double moved, largest, tie
     cdef Py_ssize_t i, j, size
     for _ in range(8):
         if work.size == 0:
             break
-        gap = precise_slacks(work, False)
-        if not fabs(gap) < INFINITY:
+        if not precise_slacks(work, False):
             return False
         solve_forward(work)
-        if A.has_equality:
-            shift = multiplier(work, gap, 0)
-            trial.multiplier_high = add_to_pair(
-                trial.multiplier_high, &trial.multiplier_low, shift - gap
+        find_shifts(work, 0)
+        for i in range(A.equalities):
+            trial.multiplier_high[i] = add_to_pair(
+                trial.multiplier_high[i], &trial.multiplier_low[i], work.shifts[i] - work.gaps[i]
             )
-        solve_backward(work, shift)
+        solve_backward(work)
         moved = largest = 0
         for i in range(work.size):
             j = work.face[i]
@@ -231,13 +211,10 @@ cdef inline bint refine(Work *work) noexcept nogil:
 cdef inline bint has_faint_slack(Work *work) noexcept nogil:
     """Whether rounding may hide the sign of a held variable's slack, as for data without noise."""
     cdef Py_ssize_t j, count = 0
-    cdef double *slack = work.slack
-    cdef double shift = work.trial.multiplier_high, shortest = shortest_square(work)
+    cdef double *slack = slacks_with(work, work.trial.multiplier_high)
+    cdef double shortest = shortest_square(work)
     if work.size == work.rank:  # no column is left outside the span of the face
         return False
-    if shift:
-        slack = work.spare
-        combine(slack, work.slack, &work.pull, &shift, 1, work.A.width)
     for j in range(work.A.m):  # without branches, which would follow the face
         count += (
             (fabs(slack[j]) < FAINT)
@@ -256,8 +233,7 @@ cdef inline bint begin_correction(Work *work) noexcept nogil:
     cdef Trial *trial = work.trial
     cdef Trial *correction = &work.correction
     cdef Py_ssize_t i, j
-    cdef double gap = precise_slacks(work, True)
-    if not fabs(gap) < INFINITY:
+    if not precise_slacks(work, True):
         return False
     memset(work.slack, 0, 8 * A.width)
     memcpy(work.slack, work.spare, 8 * A.m)
@@ -268,8 +244,8 @@ cdef inline bint begin_correction(Work *work) noexcept nogil:
     for j in range(A.m):
         correction.lower[j] = (trial.lower[j] - trial.high[j]) - trial.low[j]
         correction.upper[j] = (trial.upper[j] - trial.high[j]) - trial.low[j]
-    correction.z = work.r_high  # only the right side of the equality is read
-    correction.z[A.n - 1] = gap
+    correction.z = work.r_high  # only the right sides of the equalities are read
+    memcpy(correction.z + own_rows(A), work.gaps, 8 * A.equalities)
     correction.start, correction.careful, correction.classic, correction.steps = NULL, False, False, 0
     work.trial = correction
     descend(work)
@@ -293,12 +269,14 @@ cdef inline bint solve(Work *work) noexcept nogil:
     """Find the face and refine x. If a slack is faint, do so once more for a correction."""
     cdef Trial *trial = work.trial
     cdef bint found, is_faint, may_correct = trial.exacting and not trial.careful
-    cdef Py_ssize_t size
+    cdef Py_ssize_t i, size
     begin(work)
     while True:
         found = find_face(work)
         if work.trial == trial:
-            trial.multiplier_high, trial.multiplier_low = soft_multiplier(work), 0
+            find_soft_shifts(work)
+            for i in range(work.A.equalities):
+                trial.multiplier_high[i], trial.multiplier_low[i] = work.shifts[i], 0
         else:
             end_correction(work, trial)
         size, is_faint = work.size, may_correct and has_faint_slack(work)
@@ -320,7 +298,7 @@ cdef inline bint spans_all(Work *work) noexcept nogil:
     cdef Matrix *A = work.A
     cdef double *rest = work.r_high
     cdef Py_ssize_t i, j
-    if work.trial.careful or not 0 < work.size < work.rank:
+    if work.trial.careful or A.equalities or not 0 < work.size < work.rank:
         return False
     for j in range(A.m):
         if work.lengths[j] > 1e-8:
@@ -332,7 +310,7 @@ cdef inline bint spans_all(Work *work) noexcept nogil:
         for i in range(work.size):
             work.step[i] = column_dot(A, work.face[i], rest)
         solve_forward(work)
-        solve_backward(work, 0)
+        solve_backward(work)
         for i in range(work.size):
             j = work.face[i]
             add_multiple(rest, column(A, j), -work.step[i], A.first[j], A.last[j])

@@ -1,9 +1,9 @@
 # The factor of a face, as it grows and shrinks.
 #
 # With A_face = QR, the first `size` rows of the table hold QᵀA for all columns, so R is among them.
-# Two more columns hold Qᵀ(z − Ax) and Qᵀ times the last unit vector. The quick way makes a row from
-# the Gram matrix, as Cholesky does. The careful way keeps the rest of A in the rows below, and
-# reflects it as Householder does.
+# Further columns hold t = Qᵀ(z − Ax), and P: Qᵀ times the unit vector of each equality. The quick
+# way makes a row from the Gram matrix, as Cholesky does. The careful way keeps the rest of A in the
+# rows below, and reflects it as Householder does.
 
 cdef struct Work:
     Matrix *A
@@ -17,11 +17,14 @@ cdef struct Work:
     double *step
     # For each variable, at the optimum of the face:
     double *slack
-    double *pull  # what a unit multiplier adds to the slack
+    double *pulls[MOST_EQUALITIES]  # what each multiplier adds to the slack, for each unit
     double *lengths  # the squared distance of its column from the span of the face
     double *rising  # 1 if it is held and can rise, or else 0
     double *falling
     double *classic_divisors
+    # For each equality:
+    double gaps[MOST_EQUALITIES]
+    double shifts[MOST_EQUALITIES]  # of its entry of z
     # For the quick way, if the Gram matrix has rests: Aᵀz as pairs.
     double *products
     double *product_rests
@@ -40,14 +43,16 @@ cdef struct Work:
 
 
 cdef inline void lay_out(Work *work, Matrix *A, Arena *arena) noexcept nogil:
-    cdef Py_ssize_t rank = min(A.n, A.m), tall = A.m if A.n > A.m else 0
+    cdef Py_ssize_t i, rank = min(A.n, A.m), tall = A.m if A.n > A.m else 0
     carve(arena, sizeof(Work))
     work.A, work.rank, work.has_basis = A, rank, False
     work.face = <int *> carve(arena, rank * sizeof(int))
     work.rows = <double **> carve(arena, rank * sizeof(double *))
     work.inverses, work.step = doubles(arena, rank), doubles(arena, rank)
     work.weights = doubles(arena, rank)
-    work.slack, work.pull = doubles(arena, A.width), doubles(arena, A.width)
+    work.slack = doubles(arena, A.width)
+    for i in range(A.equalities):
+        work.pulls[i] = doubles(arena, A.width)
     work.lengths, work.spare = doubles(arena, A.width), doubles(arena, A.width)
     work.rising, work.falling = doubles(arena, A.width), doubles(arena, A.width)
     work.classic_divisors = doubles(arena, A.width)
@@ -114,8 +119,8 @@ cdef inline void begin(Work *work) noexcept nogil:
         else:
             work.slack[j] = column_dot(A, j, r)
     memcpy(work.lengths, A.squares, 8 * A.width)
-    if A.has_equality:
-        memcpy(work.pull, A.last_row, 8 * A.width)
+    for j in range(A.equalities):
+        memcpy(work.pulls[j], equality(A, j), 8 * A.width)
 
 
 cdef inline void fill_table(Work *work, double *r) noexcept nogil:
@@ -129,14 +134,17 @@ cdef inline void fill_table(Work *work, double *r) noexcept nogil:
         for i in range(A.n):
             for j in range(m):
                 row(work, i)[j] = column(A, j)[i]
-            row(work, i)[m], row(work, i)[m + 1] = r[i], i == A.n - 1
+            row(work, i)[m] = r[i]
+        for j in range(A.equalities):
+            row(work, own_rows(A) + j)[m + 1 + j] = 1
         return
     if not work.has_basis:
         find_basis(work)
     memcpy(work.table, work.triangle, 8 * m * A.width)
     for i in range(m):
         vector = work.basis + i * A.height
-        row(work, i)[m], row(work, i)[m + 1] = dot(vector, r, 0, A.height), vector[A.n - 1]
+        row(work, i)[m] = dot(vector, r, 0, A.height)
+        memcpy(row(work, i) + m + 1, vector + own_rows(A), 8 * A.equalities)
         add_multiple(r, vector, -row(work, i)[m], 0, A.height)
     work.outside = dot(r, r, 0, A.height)
 
@@ -175,8 +183,8 @@ cdef inline void combine_rest(Work *work, double *out, Py_ssize_t j) noexcept no
 cdef inline void measure_rest(Work *work) noexcept nogil:
     cdef Py_ssize_t i
     combine_rest(work, work.slack, work.A.m)
-    if work.A.has_equality:
-        combine_rest(work, work.pull, work.A.m + 1)
+    for i in range(work.A.equalities):
+        combine_rest(work, work.pulls[i], work.A.m + 1 + i)
     memset(work.lengths, 0, 8 * work.A.width)
     for i in range(work.size, work.rank):
         add_squares(work.lengths, row(work, i), 1, work.A.width)
@@ -185,13 +193,14 @@ cdef inline void measure_rest(Work *work) noexcept nogil:
 cdef inline void account_for(Work *work, double *entries, double sign) noexcept nogil:
     """Update what is kept for each variable, as a row leaves the face (1) or joins it (-1)."""
     cdef Matrix *A = work.A
+    cdef Py_ssize_t i
     if work.trial.careful:
         measure_rest(work)
         return
     add_multiple(work.slack, entries, sign * entries[A.m], 0, A.width)
     add_squares(work.lengths, entries, sign, A.width)
-    if A.has_equality:
-        add_multiple(work.pull, entries, sign * entries[A.m + 1], 0, A.width)
+    for i in range(A.equalities):
+        add_multiple(work.pulls[i], entries, sign * entries[A.m + 1 + i], 0, A.width)
 
 
 cdef inline double shortest_square(Work *work) noexcept nogil:
@@ -203,7 +212,7 @@ cdef inline double slack_noise(Work *work) noexcept nogil:
     if not work.trial.careful:
         return 2.0**-90 if work.trial == &work.correction else 8 * UNIT
     cdef double reachable = work.lengths[work.A.m]
-    if reachable <= 64 * UNIT * UNIT and not work.A.has_equality:
+    if reachable <= 64 * UNIT * UNIT and not work.A.equalities:
         return INFINITY
     return 8 * UNIT * sqrt(reachable + work.outside)
 
@@ -221,8 +230,9 @@ cdef inline void grow(Work *work, Py_ssize_t j) noexcept nogil:
             work.rows[count], work.weights[count] = row(work, i), -row(work, i)[j]
             count += work.weights[count] != 0
         combine(entries, gram_row(A, j), work.rows, work.weights, count, A.width)
-        entries[A.m], entries[A.m + 1] = work.slack[j], work.pull[j] if A.has_equality else 0
-        entries[j] = work.lengths[j]
+        entries[j], entries[A.m] = work.lengths[j], work.slack[j]
+        for i in range(A.equalities):
+            entries[A.m + 1 + i] = work.pulls[i][j]
         set_multiple(entries, entries, 1 / height, A.width)
     work.face[k], work.inverses[k], work.size = j, 1 / entries[j], k + 1
     work.rising[j] = work.falling[j] = 0
@@ -269,14 +279,24 @@ cdef inline void solve_forward(Work *work) noexcept nogil:
             work.step[c] = fma(-value, entries[work.face[c]], work.step[c])
 
 
-cdef inline void solve_backward(Work *work, double shift) noexcept nogil:
-    """The `step` to the optimum of the face, with this multiplier."""
-    cdef Py_ssize_t i, c, m = work.A.m, width = work.A.width
+cdef inline double shifted_target(Work *work, Py_ssize_t i) noexcept nogil:
+    """Entry i of t, once the `shifts` are added to z."""
+    cdef double *entries = row(work, i) + work.A.m
+    cdef double target = entries[0]
+    cdef Py_ssize_t c
+    for c in range(work.A.equalities):
+        target += work.shifts[c] * entries[1 + c]
+    return target
+
+
+cdef inline void solve_backward(Work *work) noexcept nogil:
+    """The `step` to the optimum of the face, with the `shifts`."""
+    cdef Py_ssize_t i, c, width = work.A.width
     cdef double *step = work.step
     cdef double *entries
     cdef double value
     for i in range(work.size):
-        step[i] = row(work, i)[m] + shift * row(work, i)[m + 1]
+        step[i] = shifted_target(work, i)
     for c in range(work.size - 1, -1, -1):
         value = step[c] = step[c] * work.inverses[c]
         entries = work.table + work.face[c]

@@ -32,14 +32,12 @@ def test_bounds_hold_on_hard_problems(shape):
 def test_the_quick_oracle_agrees_with_brute_force(shape):
     for kind, seed in [("ties", 0), ("ties", 1), ("twins", 0), ("ordinary", 0)]:
         problem = Problem(kind, shape, seed, 4)
-        A, z, row = problem.A[:, :4], problem.Z[:, :1], problem.row
+        A, z, equality = problem.A[:, :4], problem.Z[:, :1], (problem.E[:, :4], problem.f)
         limits = problem.lower[:4], problem.upper[:4]
-        row = None if row is None else row[:4]
         ends = ([v if math.isfinite(v) else None for v in side] for side in limits)
-        equality = () if row is None else ([row], [problem.level])
         for x in bounded_solutions(A, z[:, 0], *ends, *equality)[:1]:
             error = math.sqrt(squared(exact(A) @ x - 1))
-            share = ExactFaces(A, *limits, row, problem.level).shares_of_bounds(
+            share = ExactFaces(A, *limits, *equality).shares_of_bounds(
                 z, np.full((len(x), 1), 0.25), np.ones_like(z), np.array([2 * error])
             )
             assert share == pytest.approx([0.5], rel=1e-14)
@@ -137,11 +135,11 @@ def scrambling(m, rng):
             case 3:
                 trial.high[j], trial.low[j] = trial.high[j] - nudge, nudge
             case 4:
-                trial.multiplier_high, trial.multiplier_low = value, 0
+                trial.multiplier_high[j % 2], trial.multiplier_low[j % 2] = value, 0
             case 5:
-                trial.multiplier_low = value
+                trial.multiplier_low[j % 2] = value
             case 6:
-                trial.multiplier_high += nudge
+                trial.multiplier_high[j % 2] += nudge
         return 1
 
     return fault
@@ -167,7 +165,7 @@ def audited(problem, question, candidates, fault):
 
 
 @pytest.mark.parametrize("seeds", [[0, 1], pytest.param(range(2, 8), marks=pytest.mark.slow)])
-@pytest.mark.parametrize("shape", ["cone", "box", "capped sum", "equality"])
+@pytest.mark.parametrize("shape", ["cone", "box", "capped sum", "equality", "equalities"])
 def test_findings_on_candidates_hold_under_a_faulty_proposer(shape, seeds):
     judge, decided = compiled.judge, Counter()
     for kind, seed in itertools.product(KINDS, seeds):
@@ -219,7 +217,8 @@ def bound_for(A, z, high, low=(0, 0, 0), multiplier=(0, 0), limits=(), goal="VER
     def fault(trial, _):
         for j in range(m):
             trial.high[j], trial.low[j] = high[j], low[j]
-        trial.multiplier_high, trial.multiplier_low = multiplier
+        for i, pair in enumerate(np.reshape(multiplier, (-1, 2))):
+            trial.multiplier_high[i], trial.multiplier_low[i] = pair
         return 1
 
     packed = compiled.judge.Packed(A, *limits)
@@ -259,7 +258,7 @@ def test_a_low_part_cannot_pass_a_bound():
 
 
 def test_an_equality_must_be_met_with_a_fitting_multiplier():
-    A, simplex = [[0.5, 0], [0, 0.5], [0.5, 0.5]], (np.zeros(2), np.full(2, INF), 0.5)
+    A, simplex = [[0.5, 0], [0, 0.5], [0.5, 0.5]], (np.zeros(2), np.full(2, INF), np.array([0.5]))
 
     def bound(z, high, *multiplier):
         return bound_for(A, z, high, multiplier=multiplier, limits=simplex)
@@ -275,7 +274,26 @@ def test_a_sum_that_holds_only_after_rounding_is_declined():
     A = [[0.5, 0], [0, 0.5], [0.5, 0.5]]
     for second, holds in [(0.0, True), (2.0**-70, False)]:
         fixed = np.array([0.75, second])
-        assert (bound_for(A, [0.375, 0], fixed, limits=(fixed, fixed, 0.375)) < INF) == holds
+        limits = fixed, fixed, np.array([0.375])
+        assert (bound_for(A, [0.375, 0], fixed, limits=limits) < INF) == holds
+
+
+@pytest.mark.parametrize(
+    ("E", "f", "holds"),
+    [
+        ([[0.25, 0.25, 0], [0.25, -0.25, 0]], [0.25, 2.0**-100], True),  # both can move
+        ([[0.25, 0.25, 0], [0, 0, 0.25]], [0.25, 0], True),
+        ([[0.25, 0.25, 0], [0, 0, 0.25]], [0.25, -(2.0**-100)], False),  # no free one is in it
+        ([[0.25, -0.25, 0], [0.25, -0.25, 0.25]], [0, 0], True),
+        ([[0.25, -0.25, 0], [0.25, -0.25, 0.25]], [2.0**-100, 0], False),  # a move breaks the other
+        ([[0.25, -0.25, 0], [0.25, -0.25, 0.25]], [0, -(2.0**-100)], False),
+    ],
+)
+def test_several_equalities_must_hold_together(E, f, holds):
+    """Where they do not, the set is empty by a hair."""
+    A, limits = [*np.eye(3) / 2, *E], (np.zeros(3), np.full(3, INF), np.array(f, float))
+    bound = bound_for(A, [0.25, 0.25, -0.5], (0.5, 0.5, 0), multiplier=[0] * 4, limits=limits)
+    assert (bound < 1e-15) == holds
 
 
 @pytest.mark.parametrize("angle", [1e-6, 1e-12, 1e-17, 1e-40, 1e-200])
@@ -315,12 +333,12 @@ def test_faces_of_several_blocks(shape, condition):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_public_results_carry_the_same_bounds(kind):
-    for shape in ("cone", "inequalities", "box", "sum", "equality"):
+    for shape in ("cone", "inequalities", "box", "sum", "equality", "equalities"):
         p = Problem(kind, shape, 6, 12)
         if shape == "inequalities":
             K = simcone.Cone.from_inequalities(-p.true_A.T)
         else:
-            equalities = None if p.row is None else ([p.row], [p.level])
+            equalities = (p.E, p.f) if p.f.size else None
             K = simcone.Polyhedron(p.true_A, bounds=(p.lower, p.upper), equalities=equalities)
         result = simcone.project(
             p.true_A if shape == "cone" else K, p.true_Z, arithmetic="verified"

@@ -64,6 +64,11 @@ class ProjectionGoal(Goal[Solved]):
         """The first line of a result. `answer` is "the projection", "a solution" or the like."""
 
     @property
+    def is_automatic(self) -> bool:
+        """Whether the caller leaves the method, and the number of steps, to us."""
+        return self.method == "auto" and self.max_iterations is None
+
+    @property
     def has_bounds(self) -> bool:
         """Whether the answer is proved only up to bounds, so that what has none must be marked."""
         return self.is_proved and not self.is_exact
@@ -91,8 +96,7 @@ class ProjectionGoal(Goal[Solved]):
         return np.zeros((height, count), order="F" if self.suits_kernels else "C")
 
     def in_kernels(self, problem: Problem, table: Table[Solved], sharing: Sharing) -> None:
-        is_usual = self.method == "auto" and self.max_iterations is None
-        if self.suits_kernels and is_usual:
+        if self.suits_kernels and self.is_automatic:
             self._project_in_kernels(problem, table, sharing)
 
     def _project_in_kernels(self, problem: Problem, table: Table[Solved], sharing: Sharing) -> None:

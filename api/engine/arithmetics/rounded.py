@@ -19,14 +19,14 @@ from simcone.engine.table import Table
 
 class RoundedGoal(ProjectionGoal):
     why_declined = (
-        "the kernels round only unique solutions without ties, equalities or inequalities"
+        "the kernels round only unique solutions without ties, and no cone of inequalities"
     )
 
     def _blank_vectors(self, height: int, count: int) -> Any:
         return np.zeros((height, count), order="F")
 
     def in_kernels(self, problem: Problem, table: Table[Solved], sharing: Sharing) -> None:
-        if table.is_batch and self.method == "auto" and self.max_iterations is None:
+        if table.is_batch and self.is_automatic:
             round_in_kernels(problem, table, self.starts, sharing)
 
     def climb(self, ladder: Ladder) -> Solved:

@@ -31,7 +31,7 @@ class VerifiedGoal(ProjectionGoal):
     suits_kernels = True
 
     def on_shape(self, problem: Problem, table: Table[Solved], sharing: Sharing) -> None:
-        if self.method == "auto" and self.max_iterations is None:
+        if self.is_automatic:
             fit_columns(problem, table, sharing, TARGET)
 
     def climb(self, ladder: Ladder) -> Solved:

@@ -12,6 +12,7 @@ from simcone.core.exact.implicit import SparseNumbers
 from simcone.core.exact.numbers import Numbers, narrowest
 from simcone.core.exact.shapes import Shape
 from simcone.core.floats.blas import gram
+from simcone.core.floats.rounding import Pair
 from simcone.core.generators import Generators
 from simcone.core.ndarray import Array, as_table
 from simcone.core.problem import Problem
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 __all__ = ["PROPOSER", "judge"]  # absent without the kernels
 
 METHOD = "lawson-hanson"
+PAIR_ERROR = 2.0**-99  # twice that of `Numbers.as_pairs`, for the rounding of low parts too
 INSTRUCTIONS: str | None = None
 # Where Python runs without the GIL, the mere import of a kernel turns it on.
 if os.environ.get("SIMCONE_KERNELS") == "0":
@@ -51,6 +53,10 @@ class Parts(NamedTuple):
     high: Array
     low: Array | None
 
+    def as_pair(self) -> Pair:
+        low = np.broadcast_to(0.0, self.high.shape) if self.low is None else self.low
+        return Pair(self.high, low)
+
     def of_columns(self, part: slice) -> Parts:
         return Parts(self.high[:, part], None if self.low is None else self.low[:, part])
 
@@ -70,18 +76,30 @@ def parts_of(numbers: Numbers) -> Parts:
 
 def packed_for(problem: Problem, *, stable: bool = False) -> Packed | None:
     """A as the kernels take it, if they suit it and these points. A keeps it."""
+    if why_refused(problem, stable=stable):
+        return None
+    packed: Packed = problem.A.packed
+    if problem.count >= 8:  # the whole Gram matrix then costs little beside the points
+        packed.share()
+    return packed
+
+
+def why_refused(problem: Problem, *, stable: bool) -> str | None:
+    """Why the kernels take none of these points. Where there is no reason, A has been packed."""
     A, numbers = problem.A, problem.A.numbers
-    if not INSTRUCTIONS or isinstance(numbers, Shape):
-        return None
+    if isinstance(numbers, Shape):
+        return "only monotone fits of doubles, verified in floats, are made many at once"
+    if not INSTRUCTIONS:
+        return STATUS.removeprefix("general path: ")
     if not (is_small(A.shape, problem.count) or _is_dense_and_narrow(numbers, stable)):
-        return None
+        return "A is too large for the kernels"
     if not (has_parts(numbers) and has_parts(problem.z)):
-        return None
+        return "the kernels cannot hold the numbers of A or of the points"
+    if len(A.region.independent) > judge.EQUALITIES:
+        return f"the kernels take {judge.EQUALITIES} equalities at most"
     if A.packed is None:
         A.packed = _packed(A) or False
-    if A.packed and problem.count >= 8:  # the whole Gram matrix then costs little beside the points
-        A.packed.share()
-    return A.packed or None
+    return None if A.packed else "the kernels cannot hold the numbers of the set"
 
 
 def is_small(shape: tuple[int, ...], count: int) -> bool:
@@ -116,18 +134,16 @@ def _packed(A: Generators) -> Packed | None:
         high, low = parts_of(A.numbers)
         packed = judge.Packed(high, lows=low)
         return packed if packed.usable else None
-    level = A.lifted_point(Numbers(np.zeros(0)))
-    limits, lifted = (A.region.lower, A.region.upper, level), A.lifted.numbers
-    if level.shape[0] > 1 or not (all(limit.is_double for limit in limits) and has_parts(lifted)):
+    levels = A.lifted_point(Numbers(np.zeros(0)))
+    limits, lifted = (A.region.lower, A.region.upper, levels), A.lifted.numbers
+    if not (all(limit.is_double for limit in limits) and has_parts(lifted)):
         return None
     # A low part of 0 does not show that a double holds an entry.
-    if level.shape[0] and not Numbers(narrowest(lifted.values[-1])).is_double:
+    if not (lifted.is_double or Numbers(narrowest(lifted.values[A.shape[0] :])).is_double):
         return None
     high, low = parts_of(lifted)
     box = A.region.doubles
     lower: Array = np.where(box.has_lower, box.lower, -np.inf)
     upper: Array = np.where(box.has_upper, box.upper, np.inf)
-    packed = judge.Packed(
-        high, lower, upper, level.values.item() if level.shape[0] else None, lows=low
-    )
+    packed = judge.Packed(high, lower, upper, levels.values, lows=low)
     return packed if packed.usable else None

@@ -25,9 +25,7 @@ if TYPE_CHECKING:
 def project_in_kernels(
     problem: Problem, table: Table[Solved], starts: Array | None, sharing: Sharing, *, stable: bool
 ) -> None:
-    """Fill in the points that they do not decline."""
-    if stable and not problem.region.is_cone:
-        return
+    """Fill in the points that they do not decline. The judge takes `stable` only on a cone."""
     if (packed := compiled.packed_for(problem, stable=stable)) is None:
         return
     judge = compiled.judge
@@ -39,7 +37,7 @@ def round_in_kernels(
     problem: Problem, table: Table[Solved], starts: Array | None, sharing: Sharing
 ) -> None:
     """Fill in the points for which they decide every nearest double."""
-    if problem.A.polar or problem.region.f.shape[0]:
+    if problem.A.polar:
         return
     if (packed := compiled.packed_for(problem)) is None:
         return
@@ -65,13 +63,13 @@ def round_in_kernels(
 def _difference(z: compiled.Parts, point: Array) -> tuple[Array, Array]:
     """z − point, and a mask of the columns in which each entry is proved to be the nearest double.
 
-    The test is that of "Nearest doubles" in docs/proofs.md, with 2⁻⁹⁹ = 128u² for both factors.
+    The test is that of "Nearest doubles" in docs/proofs.md, with 128u² for both factors.
     """
     if z.low is None:
         return z.high - point + 0.0, np.ones(point.shape[1], dtype=bool)
     rough = two_sum(z.high, -point)
     high, low = two_sum(rough.high, rough.low + z.low)
-    doubt = 2.0**-99 * (np.abs(z.high) + np.abs(high))
+    doubt = compiled.PAIR_ERROR * (np.abs(z.high) + np.abs(high))
     half_gap = np.spacing(np.nextafter(np.abs(high), 0)) / 2
     is_nearest = (z.high == 0) | (doubt < half_gap - np.abs(low))
     return high + 0.0, is_nearest.all(axis=0)
@@ -84,20 +82,21 @@ def _solver(
     judge, found = compiled.judge, table.columns
     x, point, polar, support, multipliers = found.answer
     points, (Ax, residual) = compiled.parts_of(problem.z), problem.oriented(point, polar)
-    # The kernels take at most one equality, and give the multiplier of its lifted row.
-    lifted = RationalVector(np.ones(len(problem.region.independent), dtype=object))
-    per_multiplier = problem.A.multipliers_as_given(lifted).floats()[:, None]
+    # The kernels give the multipliers of the lifted rows, which are the independent equalities.
+    rows = problem.region.independent
+    lifted = RationalVector(np.ones(len(rows), dtype=object))
+    per_multiplier = problem.A.multipliers_as_given(lifted).floats()[rows, None]
 
     def solve(part: slice) -> int:
         own_x = x[:, part]
-        facts = np.zeros((judge.FACTS, own_x.shape[1]), order="F")
+        facts = np.zeros((packed.facts, own_x.shape[1]), order="F")
         faces = None if starts is None else as_table(starts)[:, part] == FREE
         filled = own_x, Ax[:, part], residual[:, part], facts
         Z, lows = points.of_columns(part)
         packed.solve(compiled.PROPOSER, aim, Z, faces, *filled, lows)
         support[:, part] = problem.region.inside(own_x)
-        if per_multiplier.size:
-            multipliers[:, part] = per_multiplier * facts[judge.MULTIPLIER] + 0.0
+        if rows:
+            multipliers[rows, part] = per_multiplier * facts[judge.FACTS :] + 0.0
         found.bound[part], found.steps[part] = facts[judge.BOUND], facts[judge.STEPS]
         found.largest_term[part] = facts[judge.LARGEST_TERM]
         table.by_kernels[part] = is_done = facts[judge.BOUND] < math.inf

@@ -9,21 +9,19 @@ from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.blas import column_squares, product
 from simcone.core.floats.rounding import HUGE, Pair
 from simcone.core.floats.splitting import SplitMatrix
-from simcone.core.ndarray import Array, as_table
+from simcone.core.ndarray import Array
 from simcone.core.problem import Problem
 from simcone.engine.answer import Answer, Solved
 from simcone.engine.kernels.auditing import ask
 from simcone.engine.kernels.chunks import Sharing
+from simcone.engine.kernels.compiled import PAIR_ERROR, parts_of
 from simcone.engine.kernels.reducing import project_reducing
 from simcone.engine.table import Table
+from simcone.solvers.stable import GROWTH, MARGINS
 
-_GROWTH = 100  # of Σ‖aⱼ‖|xⱼ| over ‖Ax‖, as in solvers/stable.py
 _INDEPENDENT = 1e-9  # a σ_min of unit columns that is far above what rounding explains
 _TIE = 2.0**-70  # of the largest term: a smaller one is the noise of refinement
-_PAIR_ERROR = 2.0**-99  # twice that of `Numbers.as_pairs`, for the rounding of low parts too
 _CACHED = 2**14  # entries of the points that are worked on together
-# For each depth of split products, how far z − Ax must exceed its error; as in `solved_in_floats`.
-_MARGINS = {1: 2.0**45, 2: 2.0**20}
 
 
 def project_stably(
@@ -39,7 +37,7 @@ def project_stably(
     if (found := ask("BACKWARD_ERROR", problem, Numbers(answer.coefficients), quietly)) is None:
         return
     is_kept &= found.is_decided & (found.upper <= target)
-    A, Z = _as_pairs(problem.A.numbers), _as_pairs(problem.z)
+    A, Z = parts_of(problem.A.numbers).as_pair(), parts_of(problem.z).as_pair()
     is_kept &= _are_modest(A.high, answer.coefficients)
     for j in _put_split_products(A, Z, answer, is_kept).tolist():
         Ax = problem.A.integers.times(RationalVector.of(answer.coefficients[:, j]))
@@ -49,22 +47,12 @@ def project_stably(
     sharing.advance(int(np.count_nonzero(is_kept)))
 
 
-def _as_pairs(numbers: Numbers) -> Pair:
-    """Of numbers that the kernels have taken. A vector becomes a column."""
-    if numbers.is_double:
-        high = as_table(numbers.values)
-        return Pair(high, np.broadcast_to(0.0, high.shape))
-    pairs = numbers.as_pairs()
-    assert pairs is not None
-    return Pair(*map(as_table, pairs))
-
-
 def _are_modest(A: Array, x: Array) -> Array:
     """A mask of the points whose coefficients owe nothing to rounding, of the data or of a tie."""
     lengths = np.sqrt(column_squares(A))
     terms = np.abs(x) * lengths[:, None]
     has_noise = ((terms > 0) & (terms < _TIE * terms.max(axis=0))).any(axis=0)
-    is_small = terms.sum(axis=0) <= _GROWTH * np.sqrt(column_squares(product(A, x)))
+    is_small = terms.sum(axis=0) <= GROWTH * np.sqrt(column_squares(product(A, x)))
     if not is_small.all() and len(A) >= A.shape[1] and lengths.all():
         is_small |= np.linalg.svd(A / lengths, compute_uv=False)[-1] > _INDEPENDENT
     mask: Array = is_small & ~has_noise
@@ -81,9 +69,9 @@ def _put_split_products(A: Pair, Z: Pair, answer: Answer, wanted: Array) -> Arra
     x = np.ldexp(answer.coefficients, exponents[:, None])
     is_moderate = np.abs(x).max(axis=0) < HUGE
     # No scaled entry exceeds 1. Where z is much larger than Ax, so is z − Ax.
-    pair_errors = 2 * _PAIR_ERROR * np.abs(x).sum(axis=0)
+    pair_errors = 2 * PAIR_ERROR * np.abs(x).sum(axis=0)
     is_left, size = wanted.copy(), _CACHED // n + 1
-    for depth, margin in _MARGINS.items():
+    for depth, margin in MARGINS.items():
         if not (rest := np.flatnonzero(is_moderate & is_left)).size:
             break
         split = SplitMatrix(high, low, depth)

@@ -70,9 +70,9 @@ def solved_in_floats(problem: Problem, found: StableFit) -> Solved:
         last = Pair(*(part[own.stop :] for part in residual.r))
         multipliers = scaled.as_given(exact_sum(last), Unit.LENGTH)
     error = residual.error + EPSILON * np.abs(found.shift).sum()
-    if error * 2.0**45 > norm_up((residual.r.high - moved)[own]):
+    if error * stable.MARGINS[1] > norm_up((residual.r.high - moved)[own]):
         residual, moved = residual_of(scaled, found.x), 0 * moved
-        if residual.error * 2.0**20 > norm_up(residual.r.high[own]):
+        if residual.error * stable.MARGINS[2] > norm_up(residual.r.high[own]):
             x = scaled.as_given(found.x, Unit.COEFFICIENT)
             return solved_by_exact_products(problem, x, found.bound, multipliers)
     Ax = residual.point.high + (residual.point.low + moved)

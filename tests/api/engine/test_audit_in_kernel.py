@@ -287,7 +287,7 @@ def test_low_parts_that_are_not_small_are_declined():
     assert judge.Packed(A, lows=A * 2.0**-53).usable
     for lows in (A * 2.0**-52, A[::-1] * 1e-30, A * np.nan):
         assert not judge.Packed(A, lows=lows).usable
-    assert not judge.Packed(A, level=1.0, lows=A * 2.0**-60).usable
+    assert not judge.Packed(A, levels=np.ones(1), lows=A * 2.0**-60).usable
     for low, is_declined in [(2.0**-53, False), (2.0**-52, True), (np.nan, True)]:
         arrays = np.ones(2), None, np.zeros(2), None, None, facts, np.full(2, low)
         judge.Packed(A).solve(compiled.PROPOSER, judge.VERIFIED, *arrays)

@@ -10,6 +10,7 @@ from simcone.engine.kernels import compiled
 
 A = np.array([[2.0, 1, 0], [0, 1, 1], [1, 0, 3], [1, 1, 1]])
 Z = np.random.default_rng(0).standard_normal((4, 100))
+ROUNDED = "coefficients", "rounded"
 KERNELS = pytest.mark.skipif(not compiled.INSTRUCTIONS, reason="needs the kernels")
 
 
@@ -23,13 +24,13 @@ def said(result):
         (A, {"method": "lawson-hanson"}, "a method or a limit"),
         (Cone.convex(4), {"arithmetic": "float"}, "only monotone fits"),
         pytest.param(
-            Polyhedron(A, equalities=([[1, 1, 1], [0, 1, 2]], [1, 1])),
+            Polyhedron(A, bounds=(0, "1/3")),
             {"arithmetic": "float"},
-            "the kernels take one equality at most",
+            "the kernels cannot hold the numbers of the set",
             marks=KERNELS,
         ),
         pytest.param(
-            Polyhedron(A, total=1),
+            Cone.from_inequalities(A.T),
             {"arithmetic": "rounded"},
             "the kernels round only",
             marks=KERNELS,
@@ -52,6 +53,21 @@ def test_missing_kernels_are_the_reason(monkeypatch):
 @KERNELS
 def test_nothing_is_said_of_a_quick_batch():
     assert not said(project(A, Z))
+
+
+@KERNELS
+@pytest.mark.parametrize("arithmetic", ["verified", "stable", "rounded"])
+@pytest.mark.parametrize("count", [2, 8])
+def test_several_equalities_stay_in_the_kernels(count, arithmetic):
+    rng = np.random.default_rng(count)
+    A, E, Z = rng.random((20, 12)), rng.random((count, 12)), rng.standard_normal((20, 100))
+    E, f = np.vstack([E[:1] * 2, E]), np.append(E[0].sum() * 2, E.sum(axis=1))  # one is implied
+    result = project(K := Polyhedron(A, equalities=(E, f)), Z, arithmetic=arithmetic)
+    assert not said(result)
+    truth = project(K, Z[:, :5], arithmetic="exact")
+    for field in "coefficients", "multipliers":
+        gaps = getattr(result, field)[:, :5] - getattr(truth, field).astype(float)
+        assert np.abs(gaps).max() <= (0 if (field, arithmetic) == ROUNDED else 1e-11)
 
 
 def test_nothing_is_said_of_few_points_or_in_exact():
