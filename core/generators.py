@@ -144,6 +144,8 @@ class Generators:
             return np.array(slacks).T.reshape(self.shape[1], *r.shape[1:])
         if A.is_double:
             return A.values.T @ r
+        if (pairs := A.as_pairs()) is not None:
+            return pairs.high.T @ r
         return (
             np.array([RationalVector.of(row).floats() for row in A.values]).reshape(A.shape).T @ r
         )
