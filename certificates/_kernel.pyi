@@ -58,7 +58,11 @@ class Packed:
         residual: Array | None,
         facts: Array,
         lows: Array | None = None,
+        pairs: Array | None = None,
     ) -> None: ...
+    def restore(
+        self, Z: Array, pairs: Array, point: Array, residual: Array, lows: Array | None = None
+    ) -> bool: ...
     def audit(
         self,
         proposer: object,

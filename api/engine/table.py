@@ -11,6 +11,7 @@ import numpy as np
 from simcone.core.errors import InputError
 from simcone.core.ndarray import read_only
 from simcone.core.problem import Problem
+from simcone.engine.deferred import DeferredAnswer
 
 Row = TypeVar("Row")
 
@@ -75,6 +76,8 @@ def _write(field: Any, j: int, value: Any) -> None:
 def _finished(field: Any) -> Any:
     if isinstance(field, np.ndarray):
         return read_only(field)
+    if isinstance(field, DeferredAnswer):
+        return field.read_only()
     if hasattr(field, "_fields"):
         return field._make(map(_finished, field))
     return tuple(field) if isinstance(field, list) else field

@@ -41,6 +41,7 @@ cdef enum Task:
     SHARE
     SOLVE
     AUDIT
+    RESTORE
 
 
 cdef struct Job:
@@ -52,7 +53,7 @@ cdef struct Job:
     Goal goal
     Proposer *proposer
     void *work
-    Table given, lows, starts, x, point, residual, facts
+    Table given, lows, starts, x, point, residual, facts, pairs
     double *gathered  # BLOCK points
     double *gathered_lows
     double *own_point
@@ -86,10 +87,18 @@ cdef inline void gather(
     double *out, Py_ssize_t height, Table *points, Py_ssize_t first, Py_ssize_t count
 ) noexcept nogil:
     """Points are read several at a time, since in C order they share their cache lines."""
-    cdef Py_ssize_t i, j
+    cdef Py_ssize_t i, j, done = 0, down = points.down
+    cdef char *rows
     if first == 0:
         memset(out, 0, 8 * count * height)
-    for i in range(points.rows):
+    while count == BLOCK and points.across == 8 and done + 4 <= points.rows:
+        rows = points.data + done * down + 8 * first
+        for i in range(4):  # the processor does not foresee so many streams
+            prefetch(rows, i * down + 16 * BLOCK)
+        transpose_four(out + done, height, rows, down)
+        transpose_four(out + 4 * height + done, height, rows + 32, down)
+        done += 4
+    for i in range(done, points.rows):
         for j in range(count):
             out[j * height + i] = read(points, i, first + j)
 
@@ -114,6 +123,8 @@ cdef inline void solve_all(Job *job) noexcept nogil:
             trial.z_low = job.gathered_lows + j * A.height if job.lows.data else NULL
             if job.task == AUDIT:
                 write(&job.audit.findings, <int> IS_DECIDED, first + j, audit_one(job, first + j))
+            elif job.task == RESTORE:
+                restore_one(job, first + j)
             else:
                 solve_one(job, first + j)
         first += count
@@ -150,6 +161,21 @@ cdef inline void solve_one(Job *job, Py_ssize_t place) noexcept nogil:
             return
 
 
+cdef inline void restore_one(Job *job, Py_ssize_t place) noexcept nogil:
+    """The steps by which `solve_one` came to the two vectors of a verified answer."""
+    cdef Case *case = &job.case
+    cdef Py_ssize_t j, m = case.A.m
+    cdef double unit = pack_point(job.region, &case.trial)
+    for j in range(m):
+        case.trial.high[j] = read(&job.pairs, j, place)
+        case.trial.low[j] = read(&job.pairs, m + j, place)
+    if precise_residual(case.A, &case.trial, case.r_high, case.r_low) == INFINITY:
+        return  # the point was declined
+    find_point(case, job.own_point)
+    put_vector(&job.point, place, job.own_point, unit)  # if z is 0, so is the unit
+    put_vector(&job.residual, place, case.r_high, unit)
+
+
 cdef inline void put_vector(
     Table *table, Py_ssize_t place, double *vector, double unit
 ) noexcept nogil:
@@ -163,6 +189,8 @@ cdef inline void put_zeros(Job *job, Py_ssize_t place) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(job.x.rows):
         write(&job.x, i, place, 0)
+    for i in range(job.pairs.rows):
+        write(&job.pairs, i, place, 0)
     for i in range(job.facts.rows):
         write(&job.facts, i, place, 0)
     put_vector(&job.point, place, job.case.trial.z, 1)
@@ -178,6 +206,9 @@ cdef inline void put_answer(Job *job, Py_ssize_t place, double unit, double boun
     for j in range(job.x.rows):
         write(&job.x, j, place, case.trial.high[j] * (A.factors[j] * unit) + 0.0)
         largest = max(largest, fabs(case.trial.high[j]))
+    for j in range(job.pairs.rows // 2):
+        write(&job.pairs, j, place, case.trial.high[j])
+        write(&job.pairs, A.m + j, place, case.trial.low[j])
     put_vector(&job.point, place, job.own_point, unit)
     put_vector(&job.residual, place, case.r_high, unit)
     write(&job.facts, <int> BOUND, place, bound)
@@ -295,10 +326,11 @@ cdef class Packed:
             run(&job, True)
             self.is_shared = job.succeeded
 
-    def solve(self, proposer, Goal goal, Z, starts, x, point, residual, facts, lows=None):
+    def solve(self, proposer, Goal goal, Z, starts, x, point, residual, facts, lows=None, pairs=None):
         """Fill a column of each array for each column of Z that is not declined.
 
         `starts`, `point` and `residual` may be None. The last two must have contiguous columns.
+        `pairs` takes the scaled coefficients above their low parts, for `restore`.
         """
         cdef Job job
         cdef Matrix *A = &self.region.A
@@ -312,6 +344,7 @@ cdef class Packed:
         fitting_table(x, b"d", True, A.m, count, &job.x)
         fitting_table(point, b"d", True, n, count, &job.point)
         fitting_table(residual, b"d", True, n, count, &job.residual)
+        fitting_table(pairs, b"d", True, 2 * A.m, count, &job.pairs)
         fitting_table(facts, b"d", True, <int> FACTS + A.equalities, count, &job.facts)
         if job.given.rows != n or not (is_contiguous(&job.point) and is_contiguous(&job.residual)):
             raise ValueError(f"the kernel needs points of {n} rows, and contiguous columns to fill")
@@ -321,6 +354,31 @@ cdef class Packed:
             run(&job, not self.is_shared)
         for j in range(0 if job.succeeded else count):
             write(&job.facts, <int> BOUND, j, INFINITY)
+
+    def restore(self, Z, pairs, point, residual, lows=None):
+        """Fill `point` and `residual` with the bits that `solve` has for a verified goal.
+
+        A column whose `pairs` are NaN is left alone. False if the kernel cannot run.
+        """
+        cdef Job job
+        cdef Matrix *A = &self.region.A
+        cdef Py_ssize_t n = own_rows(A)
+        if Z is None or pairs is None:
+            raise TypeError("the kernel needs points, and the pairs that it found for them")
+        memset(&job, 0, sizeof(Job))
+        table_of(Z, b"d", False, &job.given)
+        cdef Py_ssize_t count = job.given.columns
+        cdef bint readable = fitting_table(Z, b"d", False, n, count, &job.given)
+        readable &= fitting_table(lows, b"d", False, n, count, &job.lows)
+        readable &= fitting_table(pairs, b"d", False, 2 * A.m, count, &job.pairs)
+        fitting_table(point, b"d", True, n, count, &job.point)
+        fitting_table(residual, b"d", True, n, count, &job.residual)
+        if not (is_contiguous(&job.point) and is_contiguous(&job.residual)):
+            raise ValueError("the kernel needs contiguous columns to fill")
+        job.task, job.region = RESTORE, &self.region
+        if self.usable and readable:
+            run(&job, not self.is_shared)
+        return job.succeeded
 
     def audit(self, proposer, Question question, Z, candidates, entries, findings, lows=None):
         """Fill a column of `findings` for each candidate, and of `entries` unless it is declined.

@@ -105,6 +105,26 @@ INLINE void combine(
     if (length - at == 8) combine_part(out, start, rows, weights, count, at, 2);
 }
 
+/* Four rows of four doubles, `down` bytes apart and of any alignment, become columns of `out`. */
+INLINE void transpose_four(double *out, Py_ssize_t height, const char *rows, Py_ssize_t down) {
+    lanes a, b, c, d;
+    memcpy(&a, rows, 32);
+    memcpy(&b, rows + down, 32);
+    memcpy(&c, rows + 2 * down, 32);
+    memcpy(&d, rows + 3 * down, 32);
+    lanes even_ab = {a[0], b[0], a[2], b[2]}, odd_ab = {a[1], b[1], a[3], b[3]};
+    lanes even_cd = {c[0], d[0], c[2], d[2]}, odd_cd = {c[1], d[1], c[3], d[3]};
+    AT(out) = (lanes){even_ab[0], even_ab[1], even_cd[0], even_cd[1]};
+    AT(out + height) = (lanes){odd_ab[0], odd_ab[1], odd_cd[0], odd_cd[1]};
+    AT(out + 2 * height) = (lanes){even_ab[2], even_ab[3], even_cd[2], even_cd[3]};
+    AT(out + 3 * height) = (lanes){odd_ab[2], odd_ab[3], odd_cd[2], odd_cd[3]};
+}
+
+/* A hint, which reads nothing: the address may be past the end of an array. */
+INLINE void prefetch(const char *start, Py_ssize_t offset) {
+    __builtin_prefetch((const void *)((uintptr_t)start + offset), 0, 2);
+}
+
 INLINE void rotate(double *a, double *b, double cosine, double sine, Py_ssize_t length) {
     for (Py_ssize_t i = 0; i < length; i += 4) {
         lanes x = AT(a + i), y = AT(b + i);
@@ -160,6 +180,28 @@ INLINE void add_to_sums(
         take_in(&AT(sums + i), &AT(rests + i), AT(a + i), spread(high), spread(low));
 }
 
+/* `add_to_sums` for one to three vectors in turn, with the same bits, in one pass over the sums.
+ *
+ * Here and in `pair_dots`, GCC makes slow code of a loop over the vectors.
+ */
+INLINE void add_several_to_sums(
+    double *sums, double *rests, const double *const *a, const double *high, const double *low,
+    Py_ssize_t first, Py_ssize_t last, const int count
+) {
+    const int second = count > 1, third = count - 1;
+    const double *a0 = a[0], *a1 = a[second], *a2 = a[third];
+    lanes high0 = spread(high[0]), high1 = spread(high[second]), high2 = spread(high[third]);
+    lanes low0 = spread(low[0]), low1 = spread(low[second]), low2 = spread(low[third]);
+    for (Py_ssize_t i = first; i < last; i += 4) {
+        lanes sum = AT(sums + i), rest = AT(rests + i);
+        take_in(&sum, &rest, AT(a0 + i), high0, low0);
+        if (count > 1) take_in(&sum, &rest, AT(a1 + i), high1, low1);
+        if (count > 2) take_in(&sum, &rest, AT(a2 + i), high2, low2);
+        AT(sums + i) = sum;
+        AT(rests + i) = rest;
+    }
+}
+
 /* Leaves each sum as a pair of doubles. After N terms it errs by at most 3 (N + 2)^2 u^2 P. */
 INLINE void finish_sums(double *sums, double *rests, double P, Py_ssize_t length) {
     for (Py_ssize_t i = 0; i < length; i += 4) {
@@ -205,6 +247,29 @@ INLINE double pair_dot(
         }
     *rest = total((rests[0] + rests[1]) + (rests[2] + rests[3]));
     return total(((sums[0] - start) + (sums[1] - start)) + ((sums[2] - start) + (sums[3] - start)));
+}
+
+INLINE void take_in_product(lanes *sum, lanes *rests, lanes a, lanes b) {
+    lanes next = fused(a, b, *sum);
+    *rests += fused(a, b, *sum - next);
+    *sum = next;
+}
+
+/* `pair_dot` for four vectors that start `height` apart, in one pass over b. */
+INLINE void pair_dots(
+    double *sums, double *rests, const double *a, Py_ssize_t height, const double *b, double P,
+    Py_ssize_t first, Py_ssize_t last
+) {
+    lanes start = spread(1.5 * P), s0 = start, s1 = start, s2 = start, s3 = start;
+    lanes r0 = spread(0), r1 = r0, r2 = r0, r3 = r0;
+    for (Py_ssize_t i = first; i < last; i += 4) {
+        take_in_product(&s0, &r0, AT(a + i), AT(b + i));
+        take_in_product(&s1, &r1, AT(a + height + i), AT(b + i));
+        take_in_product(&s2, &r2, AT(a + 2 * height + i), AT(b + i));
+        take_in_product(&s3, &r3, AT(a + 3 * height + i), AT(b + i));
+    }
+    AT(sums) = (lanes){total(s0 - start), total(s1 - start), total(s2 - start), total(s3 - start)};
+    AT(rests) = (lanes){total(r0), total(r1), total(r2), total(r3)};
 }
 
 /* Each kernel defines `kernel_body`. On x86-64 a second copy of all that it calls is compiled for

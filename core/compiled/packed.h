@@ -10,6 +10,7 @@
 #include "lanes.h"
 
 #define MOST_EQUALITIES 16
+#define TALL 96 /* rows, from which it pays to look for columns that can share a pass */
 
 typedef struct {
     Py_ssize_t n, m;
@@ -71,6 +72,24 @@ INLINE double precise_slack(
     return A->lows ? slack + low_dot(A, j, high) : slack;
 }
 
+/* The high parts of each column times v, as sums and rests. For proposals, as `pair_dot` is. */
+INLINE void column_pair_dots(const Matrix *A, const double *v, double *sums, double *rests) {
+    for (Py_ssize_t j = 0; j < A->m;) {
+        Py_ssize_t first = A->first[j], last = A->last[j], alike = 1;
+        while (alike < 4 && j + alike < A->m) {
+            if (A->first[j + alike] != first || A->last[j + alike] != last) break;
+            alike++;
+        }
+        if (alike == 4) {
+            pair_dots(sums + j, rests + j, column(A, j), A->height, v, 4, first, last);
+            j += 4;
+        } else {
+            sums[j] = pair_dot(column(A, j), v, 4, first, last, rests + j);
+            j++;
+        }
+    }
+}
+
 /* Computed on first use. A matrix that threads share has all its rows already. */
 INLINE double *gram_row(Matrix *A, Py_ssize_t j) {
     double *row = A->gram + j * A->width;
@@ -97,6 +116,30 @@ INLINE void find_gram_rests(Matrix *A) {
     A->has_gram_rests = 1;
 }
 
+/* Takes from precise sums the nonzero terms from column *next on, while they fill the same blocks
+ * and are at most three. Moves *next past them, and returns their number.
+ */
+INLINE int subtract_columns(
+    const Matrix *A, const Trial *trial, Py_ssize_t *next, double *sums, double *rests
+) {
+    const double *a[3];
+    double high[3], low[3];
+    Py_ssize_t j = *next, first = 0, last = 0;
+    int count = 0;
+    for (; j < A->m && count < 3; j++) {
+        if (trial->high[j] == 0) continue;
+        if (count && (A->first[j] != first || A->last[j] != last)) break;
+        first = A->first[j], last = A->last[j];
+        a[count] = column(A, j), high[count] = -trial->high[j], low[count] = -trial->low[j];
+        count++;
+    }
+    if (count == 1) add_several_to_sums(sums, rests, a, high, low, first, last, 1);
+    if (count == 2) add_several_to_sums(sums, rests, a, high, low, first, last, 2);
+    if (count == 3) add_several_to_sums(sums, rests, a, high, low, first, last, 3);
+    *next = j;
+    return count;
+}
+
 /* z - Ax as pairs, and a bound on the norm of its error; that is inf if x is too large.
  *
  * x must be pairs with |low| <= u |high|. Entries of A and z are at most 1, so no partial sum is
@@ -108,14 +151,18 @@ INLINE double precise_residual(const Matrix *A, const Trial *trial, double *high
     if (!(size < 0x1p60)) return INFINITY;
     double P = 4 * power_above(up(size));
     start_sums(high, low, trial->z, P, A->height);
-    for (Py_ssize_t j = 0; j < A->m; j++) {
-        if (trial->high[j] == 0) continue;
-        add_to_sums(
-            high, low, column(A, j), -trial->high[j], -trial->low[j], A->first[j], A->last[j]
-        );
-        if (A->lows)
-            add_multiple(low, A->lows + j * A->height, -trial->high[j], A->first[j], A->last[j]);
-        terms++;
+    if (A->height >= TALL && !A->lows) {
+        for (Py_ssize_t j = 0; j < A->m;) terms += subtract_columns(A, trial, &j, high, low);
+    } else {
+        for (Py_ssize_t j = 0; j < A->m; j++) {
+            if (trial->high[j] == 0) continue;
+            add_to_sums(
+                high, low, column(A, j), -trial->high[j], -trial->low[j], A->first[j], A->last[j]
+            );
+            if (A->lows)
+                add_multiple(low, A->lows + j * A->height, -trial->high[j], A->first[j], A->last[j]);
+            terms++;
+        }
     }
     finish_sums(high, low, P, A->height);
     if (trial->z_low) add_to_pairs(high, low, trial->z_low, A->height);

@@ -57,6 +57,8 @@ cdef extern from "packed.h" nogil:
     void combine(
         double *out, const double *start, double **rows, const double *, Py_ssize_t, Py_ssize_t
     )
+    void transpose_four(double *out, Py_ssize_t height, const char *rows, Py_ssize_t down)
+    void prefetch(const char *start, Py_ssize_t offset)
     void rotate(double *, double *, double cosine, double sine, Py_ssize_t)
     Py_ssize_t best_gain(
         const double *slack, const double *rising, const double *falling, const double *lengths,
@@ -81,6 +83,7 @@ cdef extern from "packed.h" nogil:
     double column_dot(const Matrix *, Py_ssize_t, const double *)
     double low_dot(const Matrix *, Py_ssize_t, const double *)
     double precise_slack(const Matrix *, Py_ssize_t, const double *high, const double *low, double P)
+    void column_pair_dots(const Matrix *, const double *, double *sums, double *rests)
     double *gram_row(Matrix *, Py_ssize_t)
     bint suits_gram_rests(const Matrix *)
     void find_gram_rests(Matrix *)

@@ -105,11 +105,10 @@ cdef inline void begin(Work *work) noexcept nogil:
         fill_table(work, r)
         measure_rest(work)
         return
+    if A.has_gram_rests:
+        column_pair_dots(A, trial.z, work.products, work.product_rests)
     for j in range(A.m):
         if A.has_gram_rests:
-            work.products[j] = pair_dot(
-                column(A, j), trial.z, 4, A.first[j], A.last[j], &work.product_rests[j]
-            )
             if A.lows:
                 work.product_rests[j] += low_dot(A, j, trial.z)
             if trial.z_low:

@@ -124,3 +124,13 @@ def test_underflow_is_no_error_when_numpy_is_told_to_raise(call, scale, either_p
     expected = repr(call(A, z))
     with np.errstate(all="raise"):
         assert repr(call(A, z)) == expected
+
+
+def test_points_that_come_on_first_use_wait_for_the_standard_mode(kernels):
+    rng = np.random.default_rng(0)
+    A, points = rng.random((256, 3)), rng.random((256, 512))
+    result = project(A, points)
+    for bits in MODES.values():
+        with control_bits(bits), pytest.raises(simcone.SimconeError, match="rounding mode"):
+            result.point  # noqa: B018
+    assert np.array_equal(result.point[:, :100], project(A, points[:, :100]).point)

@@ -28,6 +28,7 @@ from simcone.engine.auditing.coefficients import CoefficientGoal, CoefficientPro
 from simcone.engine.goal import Goal
 from simcone.engine.kernels import compiled
 from simcone.engine.kernels.chunks import Sharing
+from simcone.engine.kernels.projecting import suits_deferral
 from simcone.engine.kernels.reducing import project_reducing
 from simcone.engine.ladders.ladder import Ladder
 from simcone.engine.route import run
@@ -85,8 +86,11 @@ class ProjectionGoal(Goal[Solved]):
 
     def blank(self, problem: Problem) -> Solved:
         (n, m), count = problem.A.shape, problem.count
-        heights = m, n, n, problem.region.f.shape[0]
-        x, point, polar, multipliers = (self._blank_vectors(h, count) for h in heights)
+        x, multipliers = (self._blank_vectors(h, count) for h in (m, problem.region.f.shape[0]))
+        if self._defers(problem):  # zeros could touch the memory
+            point, polar = (np.empty((n, count), order="F") for _ in range(2))
+        else:
+            point, polar = (self._blank_vectors(n, count) for _ in range(2))
         answer = Answer(x, point, polar, np.zeros((m, count), bool, "F"), multipliers)
         steps, finishing = np.zeros(count, int), np.zeros(count, int)
         bounds, terms, rungs = np.zeros(count), np.zeros(count), [RUNG] * count
@@ -95,12 +99,16 @@ class ProjectionGoal(Goal[Solved]):
     def _blank_vectors(self, height: int, count: int) -> Any:
         return np.zeros((height, count), order="F" if self.suits_kernels else "C")
 
+    def _defers(self, problem: Problem) -> bool:
+        return self.suits_kernels and not self.moves_data and suits_deferral(problem)
+
     def in_kernels(self, problem: Problem, table: Table[Solved], sharing: Sharing) -> None:
         if self.suits_kernels and self.is_automatic:
             self._project_in_kernels(problem, table, sharing)
 
     def _project_in_kernels(self, problem: Problem, table: Table[Solved], sharing: Sharing) -> None:
-        project_reducing(problem, table, self.starts, sharing, declined=self.kernels_declined)
+        declined, defers = self.kernels_declined, self._defers(problem)
+        project_reducing(problem, table, self.starts, sharing, declined=declined, defers=defers)
 
     def column(self, j: int) -> Self:
         if self.starts is None or self.starts.ndim == 1:

@@ -4,22 +4,30 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from simcone.core.errors import SimconeError
+from simcone.core.exact.implicit import Implicit
 from simcone.core.exact.rational import RationalVector
-from simcone.core.floats.rounding import allows_underflow, two_sum
+from simcone.core.floats.rounding import allows_underflow, require_standard_arithmetic, two_sum
 from simcone.core.ndarray import Array, as_table
 from simcone.core.problem import Problem
 from simcone.core.regions.box import FREE
 from simcone.engine.answer import Solved, half_gaps
+from simcone.engine.deferred import DeferredAnswer
 from simcone.engine.kernels import compiled
 from simcone.engine.kernels.chunks import Sharing, in_chunks
 from simcone.engine.table import Table
 
 if TYPE_CHECKING:
     from simcone.certificates._kernel import Packed
+
+# Finding a point again takes m products for each entry, and the pairs take 2m doubles.
+_NARROW, _TALL = 32, 8  # columns, and rows for each column
+_MANY, _ENTRIES = 8, 2**17  # points, and entries of z: smaller arrays seldom need fresh memory
 
 
 def project_in_kernels(
@@ -31,6 +39,46 @@ def project_in_kernels(
     judge = compiled.judge
     aim = judge.STABLE if stable else problem.oriented(judge.VERIFIED, judge.VERIFIED_POLAR)[0]
     in_chunks(_solver(packed, aim, problem, table, starts), problem, sharing)
+
+
+def suits_deferral(problem: Problem) -> bool:
+    """Whether fresh memory for the points and polar parts costs more than finding them again."""
+    (n, m), is_dense = problem.A.shape, not isinstance(problem.A.numbers, Implicit)
+    is_tall = is_dense and m <= _NARROW and n >= _TALL * m
+    return is_tall and problem.count >= _MANY and n * problem.count >= _ENTRIES
+
+
+def project_deferring(
+    problem: Problem, table: Table[Solved], starts: Array | None, sharing: Sharing
+) -> None:
+    """`project_in_kernels` in "verified", with the points and polar parts left for first use.
+
+    Till then it keeps x as the judge had it, from which the judge comes to the same bits again.
+    """
+    if (packed := compiled.packed_for(problem)) is None:
+        return
+    judge, answer = compiled.judge, table.columns.answer
+    aim = problem.oriented(judge.VERIFIED, judge.VERIFIED_POLAR)[0]
+    pairs = np.full((2 * problem.A.shape[1], problem.count), np.nan, order="F")
+    in_chunks(_solver(packed, aim, problem, table, starts, pairs), problem, sharing)
+    Ax, residual = problem.oriented(answer.point.view(), answer.polar.view())
+    write = partial(_restore, packed, problem.bare(), pairs, Ax, residual, sharing.workers)
+    table.columns = table.columns._replace(answer=DeferredAnswer.of(answer, write))
+
+
+def _restore(
+    packed: Packed, problem: Problem, pairs: Array, Ax: Array, residual: Array, workers: int | None
+) -> None:
+    require_standard_arithmetic()
+    points = compiled.parts_of(problem.z)
+
+    def restore(part: slice) -> int:
+        Z, lows = points.of_columns(part)
+        if not packed.restore(Z, pairs[:, part], Ax[:, part], residual[:, part], lows):
+            raise SimconeError("the kernels cannot write the points in this rounding mode")
+        return Z.shape[1]
+
+    in_chunks(restore, problem, Sharing(workers))
 
 
 def round_in_kernels(
@@ -76,9 +124,17 @@ def _difference(z: compiled.Parts, point: Array) -> tuple[Array, Array]:
 
 
 def _solver(
-    packed: Packed, aim: int, problem: Problem, table: Table[Solved], starts: Array | None
+    packed: Packed,
+    aim: int,
+    problem: Problem,
+    table: Table[Solved],
+    starts: Array | None,
+    pairs: Array | None = None,
 ) -> Callable[[slice], int]:
-    """A function that fills in a part of the points, and counts those that were not declined."""
+    """A function that fills in a part of the points, and counts those that were not declined.
+
+    Given `pairs`, it fills those in place of the points and polar parts.
+    """
     judge, found = compiled.judge, table.columns
     x, point, polar, support, multipliers = found.answer
     points, (Ax, residual) = compiled.parts_of(problem.z), problem.oriented(point, polar)
@@ -91,9 +147,12 @@ def _solver(
         own_x = x[:, part]
         facts = np.zeros((packed.facts, own_x.shape[1]), order="F")
         faces = None if starts is None else as_table(starts)[:, part] == FREE
-        filled = own_x, Ax[:, part], residual[:, part], facts
         Z, lows = points.of_columns(part)
-        packed.solve(compiled.PROPOSER, aim, Z, faces, *filled, lows)
+        given = compiled.PROPOSER, aim, Z, faces
+        if pairs is None:
+            packed.solve(*given, own_x, Ax[:, part], residual[:, part], facts, lows)
+        else:
+            packed.solve(*given, own_x, None, None, facts, lows, pairs[:, part])
         support[:, part] = problem.region.inside(own_x)
         if rows:
             multipliers[rows, part] = per_multiplier * facts[judge.FACTS :] + 0.0

@@ -16,7 +16,7 @@ from simcone.engine.answer import Solved
 from simcone.engine.kernels.auditing import Findings, ask
 from simcone.engine.kernels.chunks import Sharing
 from simcone.engine.kernels.merging import ask_merged, merged_form, project_merged
-from simcone.engine.kernels.projecting import project_in_kernels
+from simcone.engine.kernels.projecting import project_deferring, project_in_kernels
 from simcone.engine.kernels.spanned import (
     ask_without_spanned,
     has_dependences,
@@ -34,16 +34,17 @@ class _Way(NamedTuple):
 
 
 _AS_GIVEN = _Way(partial(project_in_kernels, stable=False), ask)
+_DEFERRING = _Way(project_deferring, ask)
 
 
-def _ways(problem: Problem) -> Iterator[_Way]:
+def _ways(problem: Problem, as_given: _Way = _AS_GIVEN) -> Iterator[_Way]:
     """A search waits until a point has been declined, unless it is cheap beside the points."""
     if problem.count < _MANY:
-        yield _AS_GIVEN
+        yield as_given
     if merged := merged_form(problem):
         yield _Way(partial(project_merged, merged), partial(ask_merged, merged))
     if problem.count >= _MANY:
-        yield _AS_GIVEN
+        yield as_given
     if has_dependences(problem):
         yield _Way(project_without_spanned, ask_without_spanned)
 
@@ -55,9 +56,13 @@ def project_reducing(
     sharing: Sharing,
     *,
     declined: bool = False,
+    defers: bool = False,
 ) -> None:
-    """`project_in_kernels` in "verified". With `declined`, A itself has been tried already."""
-    for way in _ways(problem):
+    """`project_in_kernels` in "verified". With `declined`, A itself has been tried already.
+
+    If it `defers`, the points that are found on A itself are written on first use.
+    """
+    for way in _ways(problem, _DEFERRING if defers else _AS_GIVEN):
         if declined and way is _AS_GIVEN:
             continue
         if table.by_kernels.any():
