@@ -6,6 +6,9 @@ BIN := $(VENV)/bin
 FOLDERS := $(shell find api core solvers certificates theory -type d -not -name __pycache__)
 KERNELS := setup.py $(wildcard core/compiled/* solvers/kernel/* certificates/kernel/*)
 INSTALL := $(BIN)/python -m pip install --quiet --config-settings editable_mode=strict --editable
+PYTEST := $(BIN)/pytest --numprocesses auto --dist worksteal
+# Without bytecode, each of the many processes that the tests start compiles simcone anew.
+unexport PYTHONDONTWRITEBYTECODE
 # The tests of what the kernels take over, to be run without them too.
 BOTH_WAYS := $(foreach name,project nnls polyhedron certify,tests/api/functions/test_$(name).py)
 
@@ -23,16 +26,16 @@ demo: $(VENV)/.with-base
 	$(BIN)/simcone verify build/demo.json
 
 test: $(VENV)/.with-test
-	$(BIN)/pytest --numprocesses auto
+	$(PYTEST)
 
 test-general: $(VENV)/.with-test
-	SIMCONE_KERNELS=0 $(BIN)/pytest --numprocesses auto $(BOTH_WAYS)
+	SIMCONE_KERNELS=0 $(PYTEST) $(BOTH_WAYS)
 
 sanitize: $(VENV)/.with-test
 	bash .ci/sanitize $(BIN)/python $(FLAGS)
 
 soundness: $(VENV)/.with-test
-	$(BIN)/pytest --numprocesses auto -m slow
+	$(PYTEST) -m slow
 
 kernel-soundness: $(VENV)/.with-test
 	$(BIN)/python tests/kernel_trials.py $(FLAGS)

@@ -1,3 +1,5 @@
+import functools
+import gc
 import json
 import os
 import shutil
@@ -5,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pytest
+import typer.main
 from hypothesis import HealthCheck, settings
 
 # Two test processes with a BLAS thread per core each would spend their time waiting on each other.
@@ -14,6 +17,10 @@ common = {"deadline": None, "database": None, "suppress_health_check": list(Heal
 settings.register_profile("quick", max_examples=40, derandomize=True, **common)
 settings.register_profile("thorough", max_examples=3000, **common)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection would walk through every library that the tests import
 
 
 class Outcome(NamedTuple):
@@ -26,6 +33,10 @@ class Outcome(NamedTuple):
         return json.loads(self.out)
 
 
+# Typer builds its parser at each call, which takes longer than most commands.
+parser_of = functools.cache(typer.main.get_command)
+
+
 @pytest.fixture
 def cli(tmp_path, monkeypatch, capsys):
     """Runs a command in a scratch folder that holds the examples."""
@@ -33,6 +44,7 @@ def cli(tmp_path, monkeypatch, capsys):
 
     shutil.copytree(Path(__file__).parents[1] / "examples", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(typer.main, "get_command", parser_of)
 
     def invoke(*arguments):
         status = run([str(argument) for argument in arguments])

@@ -64,5 +64,10 @@ def hard_problems(kind, count):
         yield A, exact(z) / Fraction(3) if kind == "rational" else z, rng
 
 
+def quick_and_slow(name, quick, slow):
+    """Runs a test with one value of an argument in `make test`, and the other in the long run."""
+    return pytest.mark.parametrize(name, [quick, pytest.param(slow, marks=pytest.mark.slow)])
+
+
 MANY = int(os.environ.get("SIMCONE_HARD_PROBLEMS", "160"))
-few_and_many = pytest.mark.parametrize("count", [24, pytest.param(MANY, marks=pytest.mark.slow)])
+few_and_many = quick_and_slow("count", 8, MANY)

@@ -45,13 +45,16 @@ def assert_the_checkers_agree(documents):
 
 
 @needs_coq
-def test_the_checkers_agree_on_mutated_certificates():
+@pytest.mark.parametrize(
+    ("stride", "refuted", "proved"), [(17, 20, 4), pytest.param(2, 200, 15, marks=pytest.mark.slow)]
+)
+def test_the_checkers_agree_on_mutated_certificates(stride, refuted, proved):
     documents = [released(claim) for claim in CLAIMS]
     for claim in CLAIMS:
-        documents += list(changed_copies(released(claim)))[::2]
+        documents += list(changed_copies(released(claim)))[::stride]
     verdicts = assert_the_checkers_agree(documents)
-    assert verdicts[False] > 200
-    assert verdicts[True] > 15
+    assert verdicts[False] > refuted
+    assert verdicts[True] > proved
 
 
 def certificates_of(A, z, rng):

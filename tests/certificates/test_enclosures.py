@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hard import KINDS, hard_problems
+from hard import KINDS, hard_problems, quick_and_slow
 from hypothesis import given
 from hypothesis import strategies as st
 from oracle import exact, nearest_point, solve, squared, within
@@ -34,8 +34,9 @@ def enclosures(A, z, x):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_every_statement_of_an_enclosure_holds_for_poor_proposals(kind):
-    for A, z, rng in hard_problems(kind, 35):
+@quick_and_slow("count", 8, 35)
+def test_every_statement_of_an_enclosure_holds_for_poor_proposals(kind, count):
+    for A, z, rng in hard_problems(kind, count):
         truth, true_A = nearest_point(A, z), exact(A)
         solution = solve(true_A.T @ true_A, true_A.T @ truth)
         good = np.minimum(simcone.project(A, z, arithmetic="float").coefficients, 1e300)

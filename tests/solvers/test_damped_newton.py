@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from hard import quick_and_slow
 from oracle import exact, nearest_point, within
 from problems import CYCLE_A, CYCLE_POINT, CYCLE_Z
 
@@ -55,8 +56,9 @@ def fractions(vector):
 
 
 @pytest.mark.parametrize(("arithmetic", "bound"), [("exact", 0), ("mp", 1e-45), ("float", 1e-13)])
-def test_it_ends_at_the_projection_from_every_start(arithmetic, bound):
-    for A, z in [*known_cycles(), *degenerate_problems(60)]:
+@quick_and_slow("count", 15, 60)
+def test_it_ends_at_the_projection_from_every_start(arithmetic, bound, count):
+    for A, z in [*known_cycles(), *degenerate_problems(count)]:
         truth = nearest_point(exact(A), exact(z))
         for start in starts(A):
             found = project(A, z, start=start, arithmetic=arithmetic, **DAMPED)

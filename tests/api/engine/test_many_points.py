@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hard import KINDS, hard_problems
+from hard import KINDS, hard_problems, quick_and_slow
 from oracle import exact, nearest_point, squared, within
 from problems import CYCLE_A, CYCLE_X, CYCLE_Z
 
@@ -10,8 +10,9 @@ from simcone.engine import route
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_bounds_of_a_batch_hold_on_hard_problems(kind):
-    for i, (A, z, rng) in enumerate(hard_problems(kind, 10)):
+@quick_and_slow("count", 3, 10)
+def test_bounds_of_a_batch_hold_on_hard_problems(kind, count):
+    for i, (A, z, rng) in enumerate(hard_problems(kind, count)):
         others = rng.standard_normal((len(z), 6)) * [1, 1, 1e-300, 1e305, 1e-320, 0]
         Z = np.column_stack([z, others, A.astype(float) @ rng.integers(0, 2, (A.shape[1], 2))])
         result = project(Cone.from_inequalities(-A.T) if i % 2 else A, Z, arithmetic="verified")

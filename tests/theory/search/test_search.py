@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from hard import quick_and_slow
 from oracle import newton_step
 from problems import ROOT
 
@@ -48,8 +49,9 @@ def test_there_are_no_cycles_in_the_plane():
     assert search(2, 20_000, rng=0).found == 0
 
 
-def test_minimizing_the_entries():
-    best = search(3, 20_000, rng=0, max_entry=50, minimize="entries").cycles[0]
+@quick_and_slow("trials", 2000, 20_000)
+def test_minimizing_the_entries(trials):
+    best = search(3, trials, rng=0, max_entry=50, minimize="entries").cycles[0]
     assert np.abs(best.A).max() <= 12
 
 
@@ -89,9 +91,15 @@ def test_a_damaged_file_is_refused(tmp_path, change):
 
 
 @pytest.mark.parametrize(
-    "stop", [signal.SIGINT, pytest.param(signal.SIGKILL, marks=pytest.mark.slow)]
+    ("stop", "further"),
+    [
+        (signal.SIGINT, 20_000),
+        # Past every batch that was under way.
+        pytest.param(signal.SIGINT, 600_000, marks=pytest.mark.slow),
+        pytest.param(signal.SIGKILL, 600_000, marks=pytest.mark.slow),
+    ],
 )
-def test_a_stopped_search_keeps_what_it_found(tmp_path, stop):
+def test_a_stopped_search_keeps_what_it_found(tmp_path, stop, further):
     path = tmp_path / "search.json"
     command = [
         sys.executable,
@@ -109,7 +117,7 @@ def test_a_stopped_search_keeps_what_it_found(tmp_path, stop):
         out, err = process.communicate(timeout=60)  # returns only once the workers are gone too
     assert b"Traceback" not in err
     assert stop == signal.SIGKILL or (process.returncode, out[:11]) == (3, b"Interrupted")
-    trials = SearchResult.load(path).trials + 600_000  # past every batch that was under way
+    trials = SearchResult.load(path).trials + further
     resumed = search_cycles(3, trials, checkpoint=path)
     assert content(resumed) == content(search_cycles(3, trials, rng=0))
 
