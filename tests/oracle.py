@@ -42,13 +42,15 @@ def nearest_point(A, z):
     """The nearest of the least-squares points of all faces that lie in the cone."""
     A, z = exact(A), exact(z)
     n, m = A.shape
-    best = exact([0] * n)
+    gram, right = A.T @ A, A.T @ z
+    best, least = exact([0] * n), squared(z)
     for size in range(1, min(n, m) + 1):
-        for face in combinations(range(m), size):
-            block = A[:, face]
-            x = solve(block.T @ block, block.T @ z)
-            if x is not None and min(x) >= 0 and squared(z - block @ x) < squared(z - best):
-                best = block @ x
+        for face in map(list, combinations(range(m), size)):
+            x = solve(gram[face][:, face], right[face])
+            if x is not None and min(x) >= 0:
+                point = A[:, face] @ x
+                if (distance := squared(z - point)) < least:
+                    best, least = point, distance
     return best
 
 

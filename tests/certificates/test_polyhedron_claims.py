@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from hard import quick_and_slow
 from mutation import changed_copies, quotient, released
 from oracle import bounded_solutions, exact, squared
 
@@ -49,8 +50,9 @@ def is_true(document):
 
 
 @pytest.mark.parametrize("arithmetic", ["exact", "verified", "rounded", "float", "mp"])
-def test_results_write_true_claims_about_their_polyhedron(arithmetic):
-    for seed in range(40):
+@quick_and_slow("count", 12, 40)
+def test_results_write_true_claims_about_their_polyhedron(arithmetic, count):
+    for seed in range(count):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", simcone.IllPosedWarning)
             certificate = simcone.project(

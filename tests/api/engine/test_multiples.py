@@ -77,7 +77,9 @@ def check_audits(case):
     assert simcone.verify(audit.certificate())
 
 
-@pytest.mark.parametrize("seed", range(0, 36, 3))
+@pytest.mark.parametrize(
+    "seed", [*range(0, 12, 3), *(pytest.param(s, marks=pytest.mark.slow) for s in range(12, 36, 3))]
+)
 def test_all_that_is_proved_is_true(seed, either_order):
     case = Repeated(seed)
     check_projection(case)

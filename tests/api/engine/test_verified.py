@@ -133,7 +133,13 @@ def test_rounded_gives_the_same_bits_on_other_threads_and_layouts():
     assert len(outputs) == 1
 
 
-@pytest.mark.parametrize("name", ALL_CASES)
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(name, marks=pytest.mark.slow) if name == "illc1850" else name
+        for name in ALL_CASES
+    ],
+)
 def test_real_problems(name):
     case = real_case(name)
     rounded = project(case["A"], case["z"], arithmetic="rounded")
