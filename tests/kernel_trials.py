@@ -32,6 +32,7 @@ KINDS = [
     *("ordinary", "near-dependent", "twins", "wide", "ties", "scaled", "tiny entries"),
     *("heavy row", "decays", "banded", "tall"),
     *DECIMAL,
+    "points later",  # tall, so that the judge tries the Gram matrix first
 ]
 SETS = ["cone", "inequalities", "box", "sum", "capped sum", "equality", "stable", "equalities"]
 ROUNDED_SETS = ["cone", "box", "equalities"]
@@ -68,6 +69,8 @@ def matrix(kind, rng):
             return full[: rng.choice([size, len(full)])]
         case "tall":
             return conditioned(rng, rng.integers(8, 42), min(m, 3), 10 ** rng.uniform(0, 10))
+        case "points later":
+            return conditioned(rng, rng.choice([3 * m, 30, 99]), m, 10 ** rng.uniform(0, 6))
     raise ValueError(kind)
 
 
@@ -113,6 +116,7 @@ class Problem:
             self.true_A = in_decimals(self.true_A, rng)
         self.A, self.A_low = split(self.true_A, rng)
         self.has_decimal_points = kind in DECIMAL and kind != "decimal A"
+        self.is_later = kind == "points later" and shape != "stable"
         m = self.A.shape[1]
         self.lower, self.upper = np.zeros(m), np.full(m, np.inf)
         self.E, self.f = np.zeros((0, m)), np.zeros(0)
@@ -172,7 +176,9 @@ class Problem:
     def judged(self, packed, fault=None):
         names = {"inequalities": "VERIFIED_POLAR", "stable": "STABLE"}
         goal = getattr(compiled.judge, names.get(self.shape, "VERIFIED"))
-        return judged(packed, goal, self.Z, self.A.shape[1], fault, self.Z_low)
+        if self.is_later:
+            packed.share()
+        return judged(packed, goal, self.Z, self.A.shape[1], fault, self.Z_low, self.is_later)
 
     def exact(self):
         return ExactFaces(self.true_A, self.lower, self.upper, self.E, self.f)

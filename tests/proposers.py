@@ -24,6 +24,10 @@ class Trial(ctypes.Structure):
         ("multiplier_high", c_double * 16),
         ("multiplier_low", c_double * 16),
         ("steps", c_int),
+        ("spans_all", c_int),
+        ("z_low", c_void_p),
+        ("exacting", c_int),
+        ("products", c_void_p),
     )
 
 
@@ -60,12 +64,17 @@ def proposer_with(fault):
         raise raised[0]
 
 
-def judged(packed, goal, Z, m, fault=None, lows=None):
-    """x, the point, the residual and the bound of each column of Z."""
+def judged(packed, goal, Z, m, fault=None, lows=None, later=False):
+    """x, the point, the residual and the bound of each column of Z. Two can be written `later`."""
     (n, count), judge = Z.shape, compiled.judge
     *arrays, facts = (np.zeros((rows, count), order="F") for rows in (m, n, n, packed.facts))
     with proposer_with(fault) as proposer:
-        packed.solve(proposer, goal, Z, None, *arrays, facts, lows)
+        if later:
+            pairs = np.full((2 * m, count), np.nan)
+            packed.solve(proposer, goal, Z, None, arrays[0], None, None, facts, lows, pairs)
+            packed.restore(Z, pairs, *arrays[1:], lows)
+        else:
+            packed.solve(proposer, goal, Z, None, *arrays, facts, lows)
     return *arrays, facts[judge.BOUND]
 
 
@@ -81,6 +90,7 @@ def aiming_beside(A, rng):
     def fault(trial, propose):
         shifts.append(shifts.pop(0))
         z, kept = trial.z, trial.z[:n]
+        trial.products = None  # those of z itself
         for i, shift in enumerate(shifts[0]):
             z[i] += shift
         found = propose()

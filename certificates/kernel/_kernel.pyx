@@ -17,6 +17,7 @@ include "equalities.pxi"
 include "bounds.pxi"
 include "packing.pxi"
 include "answers.pxi"
+include "gram.pxi"
 include "audit.pxi"
 include "nearest.pxi"
 include "assumptions.pxi"
@@ -130,12 +131,17 @@ cdef inline void solve_all(Job *job) noexcept nogil:
         first += count
 
 
+cdef inline bint is_for_later(Job *job) noexcept nogil:
+    """Whether the caller wants a verified Ax, but only from `restore`."""
+    return job.goal == VERIFIED and job.pairs.data and not (job.point.data or job.residual.data)
+
+
 cdef inline void solve_one(Job *job, Py_ssize_t place) noexcept nogil:
     cdef Case *case = &job.case
     cdef Trial *trial = &case.trial
     cdef double bound = INFINITY, unit = pack_point(job.region, trial)
     cdef Py_ssize_t j
-    cdef bint careful
+    cdef bint careful, by_gram = is_for_later(job) and suits_gram_bound(case)
     write(&job.facts, <int> BOUND, place, INFINITY)
     trial.steps = 0
     if not unit:
@@ -146,9 +152,17 @@ cdef inline void solve_one(Job *job, Py_ssize_t place) noexcept nogil:
     if trial.start:
         for j in range(case.A.m):
             trial.start[j] = job.starts.data[j * job.starts.down + place * job.starts.across]
+    if by_gram:
+        find_products(case)
     for careful in range(2):
         trial.careful, trial.spans_all = careful, False
-        if not (job.proposer.propose(job.work, trial) and find_residual(case)):
+        if not job.proposer.propose(job.work, trial):
+            continue
+        bound = bound_by_gram(case) * unit if by_gram else INFINITY
+        if bound < INFINITY:
+            put_coefficients(job, place, unit, bound)
+            return
+        if not find_residual(case):
             continue
         if job.goal == VERIFIED or job.goal == VERIFIED_POLAR:
             bound = verified_bound(case, job.own_point, job.goal == VERIFIED_POLAR) * unit
@@ -157,7 +171,9 @@ cdef inline void solve_one(Job *job, Py_ssize_t place) noexcept nogil:
         else:
             bound = backward_bound(case, job.own_point)
         if bound < INFINITY:
-            put_answer(job, place, unit, bound)
+            put_coefficients(job, place, unit, bound)
+            put_point(job, place, unit)
+            write(&job.facts, <int> DISTANCE, place, own_norm(case.A, case.r_high) * unit)
             return
 
 
@@ -172,8 +188,7 @@ cdef inline void restore_one(Job *job, Py_ssize_t place) noexcept nogil:
     if precise_residual(case.A, &case.trial, case.r_high, case.r_low) == INFINITY:
         return  # the point was declined
     find_point(case, job.own_point)
-    put_vector(&job.point, place, job.own_point, unit)  # if z is 0, so is the unit
-    put_vector(&job.residual, place, case.r_high, unit)
+    put_point(job, place, unit)  # if z is 0, so is the unit
 
 
 cdef inline void put_vector(
@@ -197,8 +212,16 @@ cdef inline void put_zeros(Job *job, Py_ssize_t place) noexcept nogil:
     put_vector(&job.residual, place, job.case.trial.z, 1)
 
 
-cdef inline void put_answer(Job *job, Py_ssize_t place, double unit, double bound) noexcept nogil:
-    """Coefficients scale back exactly. Underflow in the points is far below any bound."""
+cdef inline void put_point(Job *job, Py_ssize_t place, double unit) noexcept nogil:
+    """And the residual. Underflow in them is far below any bound."""
+    put_vector(&job.point, place, job.own_point, unit)
+    put_vector(&job.residual, place, job.case.r_high, unit)
+
+
+cdef inline void put_coefficients(
+    Job *job, Py_ssize_t place, double unit, double bound
+) noexcept nogil:
+    """They scale back exactly."""
     cdef Case *case = &job.case
     cdef Matrix *A = case.A
     cdef double largest = 0
@@ -209,10 +232,7 @@ cdef inline void put_answer(Job *job, Py_ssize_t place, double unit, double boun
     for j in range(job.pairs.rows // 2):
         write(&job.pairs, j, place, case.trial.high[j])
         write(&job.pairs, A.m + j, place, case.trial.low[j])
-    put_vector(&job.point, place, job.own_point, unit)
-    put_vector(&job.residual, place, case.r_high, unit)
     write(&job.facts, <int> BOUND, place, bound)
-    write(&job.facts, <int> DISTANCE, place, own_norm(A, case.r_high) * unit)
     write(&job.facts, <int> LARGEST_TERM, place, largest)
     write(&job.facts, <int> STEPS, place, case.trial.steps)
     for j in range(A.equalities):
@@ -330,7 +350,8 @@ cdef class Packed:
         """Fill a column of each array for each column of Z that is not declined.
 
         `starts`, `point` and `residual` may be None. The last two must have contiguous columns.
-        `pairs` takes the scaled coefficients above their low parts, for `restore`.
+        `pairs` takes the scaled coefficients above their low parts, for `restore`. With it,
+        the fact DISTANCE may be left out.
         """
         cdef Job job
         cdef Matrix *A = &self.region.A

@@ -27,6 +27,8 @@ cdef struct Case:
     double *slack_error
     double radius  # ‖Ax − P(z)‖ + error is at most this
     double sigma  # of the chosen columns, if the bound by residual holds; otherwise 0
+    double *products  # Aᵀz, and after it the rests, for `bound_by_gram`
+    double *gram_sums  # three rows of work space for it
     char *covered  # a mask of rows
     Scratch scratch
     Pivots pivots
@@ -41,12 +43,14 @@ cdef inline void lay_out_case(Case *case, Matrix *A, Arena *arena) noexcept nogi
     case.chosen = <int *> carve(arena, A.m * sizeof(int))
     case.r_high, case.r_low = doubles(arena, A.height), doubles(arena, A.height)
     case.slack, case.slack_error = doubles(arena, A.m), doubles(arena, A.m)
+    case.products, case.gram_sums = doubles(arena, 2 * A.width), doubles(arena, 3 * A.width)
+    trial.products = NULL
     lay_out_scratch(&case.scratch, A, arena)
     lay_out_pivots(&case.pivots, A, arena)
 
 
-cdef inline bint find_residual(Case *case) noexcept nogil:
-    """Sets the states, r, and the radius by distance. False if x is not proved feasible."""
+cdef inline bint find_states(Case *case) noexcept nogil:
+    """And the face. False if x is not proved to lie within its bounds."""
     cdef Matrix *A = case.A
     cdef Trial *trial = &case.trial
     cdef Py_ssize_t j, k = 0
@@ -61,10 +65,17 @@ cdef inline bint find_residual(Case *case) noexcept nogil:
         valid &= (x == 0) | (fabs(x) > 2.0**-300)
         case.states[j], case.chosen[k] = falls * CAN_FALL | rises * CAN_RISE, j
         k += falls & rises & (A.squares[j] > 0)
-    if not valid:
+    if valid:
+        case.face_size, case.sigma = k, 0
+    return valid
+
+
+cdef inline bint find_residual(Case *case) noexcept nogil:
+    """Sets the states, r, and the radius by distance. False if x is not proved feasible."""
+    cdef Matrix *A = case.A
+    if not find_states(case):
         return False
-    case.face_size, case.sigma = k, 0
-    case.error = precise_residual(A, trial, case.r_high, case.r_low)
+    case.error = precise_residual(A, &case.trial, case.r_high, case.r_low)
     if case.error == INFINITY or (A.equalities and not meets_equalities(case)):
         return False
     case.r_norm = norm_up(case.r_high, A.height)

@@ -22,7 +22,7 @@ typedef struct {
     double *factors;          /* the powers of two by which the columns were scaled */
     double *gram;             /* m rows of `width` entries; see gram_row */
     char *has_gram_row;
-    double *gram_rests;       /* what rounding took from `gram`, for proposals; see find_gram_rests */
+    double *gram_rests;       /* what rounding took from `gram`; see find_gram_rests */
     int has_gram_rests;
     int equalities;           /* how many of the last rows must be met exactly */
     double *last_rows;        /* those rows, each of `width` entries */
@@ -41,6 +41,7 @@ typedef struct {
     int spans_all; /* advice: the face spans every column but for rounding, so none can gain */
     double *z_low; /* the low parts of z, or NULL if doubles hold it */
     int exacting;  /* whether to follow slacks that are as small as rounding errors */
+    const double *products; /* `column_pair_dots` of z, as two rows, or NULL if they are not known */
 } Trial;
 
 /* A solver, as the judge is handed it. Nothing that it proposes is trusted. */
@@ -72,7 +73,7 @@ INLINE double precise_slack(
     return A->lows ? slack + low_dot(A, j, high) : slack;
 }
 
-/* The high parts of each column times v, as sums and rests. For proposals, as `pair_dot` is. */
+/* The high parts of each column times v, as sums and rests. v must be no longer than 1. */
 INLINE void column_pair_dots(const Matrix *A, const double *v, double *sums, double *rests) {
     for (Py_ssize_t j = 0; j < A->m;) {
         Py_ssize_t first = A->first[j], last = A->last[j], alike = 1;
@@ -140,16 +141,27 @@ INLINE int subtract_columns(
     return count;
 }
 
+/* The P of precise sums of x times entries of at most 1, or inf if x is too large. */
+INLINE double residual_offset(const Matrix *A, const Trial *trial) {
+    double size = 1;
+    for (Py_ssize_t j = 0; j < A->m; j++) size += fabs(trial->high[j]);
+    return size < 0x1p60 ? 4 * power_above(up(size)) : INFINITY;
+}
+
+/* What `precise_residual` returns for an x with so many nonzero `terms`. */
+INLINE double residual_error(const Matrix *A, const Trial *trial, double terms, double P) {
+    double factor = A->lows || trial->z_low ? 9 : 3;
+    return up(sqrt((double)A->n) * factor * (terms + 2) * (terms + 2) * UNIT * UNIT * P);
+}
+
 /* z - Ax as pairs, and a bound on the norm of its error; that is inf if x is too large.
  *
  * x must be pairs with |low| <= u |high|. Entries of A and z are at most 1, so no partial sum is
  * above 1 + sum |x|. Low parts of A or z triple the bound; see docs/proofs.md.
  */
 INLINE double precise_residual(const Matrix *A, const Trial *trial, double *high, double *low) {
-    double size = 1, terms = 2;
-    for (Py_ssize_t j = 0; j < A->m; j++) size += fabs(trial->high[j]);
-    if (!(size < 0x1p60)) return INFINITY;
-    double P = 4 * power_above(up(size));
+    double P = residual_offset(A, trial), terms = 0;
+    if (P == INFINITY) return INFINITY;
     start_sums(high, low, trial->z, P, A->height);
     if (A->height >= TALL && !A->lows) {
         for (Py_ssize_t j = 0; j < A->m;) terms += subtract_columns(A, trial, &j, high, low);
@@ -166,8 +178,7 @@ INLINE double precise_residual(const Matrix *A, const Trial *trial, double *high
     }
     finish_sums(high, low, P, A->height);
     if (trial->z_low) add_to_pairs(high, low, trial->z_low, A->height);
-    double factor = A->lows || trial->z_low ? 9 : 3;
-    return up(sqrt((double)A->n) * factor * terms * terms * UNIT * UNIT * P);
+    return residual_error(A, trial, terms, P);
 }
 
 /* As malloc. Touching a large block in small pages can take longer than the work on it. */

@@ -35,6 +35,7 @@ cdef extern from "packed.h" nogil:
         bint spans_all
         double *z_low
         bint exacting
+        const double *products
 
     ctypedef struct Proposer:
         void *(*open)(Matrix *) noexcept nogil
@@ -87,6 +88,8 @@ cdef extern from "packed.h" nogil:
     double *gram_row(Matrix *, Py_ssize_t)
     bint suits_gram_rests(const Matrix *)
     void find_gram_rests(Matrix *)
+    double residual_offset(const Matrix *, const Trial *)
+    double residual_error(const Matrix *, const Trial *, double terms, double P)
     double precise_residual(const Matrix *, const Trial *, double *high, double *low)
     char *allocate(size_t)
     void *carve(Arena *, size_t)

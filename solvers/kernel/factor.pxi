@@ -105,7 +105,10 @@ cdef inline void begin(Work *work) noexcept nogil:
         fill_table(work, r)
         measure_rest(work)
         return
-    if A.has_gram_rests:
+    if trial.products:
+        memcpy(work.products, trial.products, 8 * A.width)
+        memcpy(work.product_rests, trial.products + A.width, 8 * A.width)
+    elif A.has_gram_rests:
         column_pair_dots(A, trial.z, work.products, work.product_rests)
     for j in range(A.m):
         if A.has_gram_rests:

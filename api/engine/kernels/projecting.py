@@ -25,8 +25,9 @@ from simcone.engine.table import Table
 if TYPE_CHECKING:
     from simcone.certificates._kernel import Packed
 
-# Finding a point again takes m products for each entry, and the pairs take 2m doubles.
-_NARROW, _TALL = 32, 8  # columns, and rows for each column
+# The most columns, and the fewest rows for each. Finding a point again takes a pass over A. The
+# judge makes up for that where it can go by the Gram matrix, and elsewhere only on the narrowest.
+_BY_GRAM, _BY_RESIDUAL = (64, 4), (16, 8)
 _MANY, _ENTRIES = 8, 2**17  # points, and entries of z: smaller arrays seldom need fresh memory
 
 
@@ -42,10 +43,14 @@ def project_in_kernels(
 
 
 def suits_deferral(problem: Problem) -> bool:
-    """Whether fresh memory for the points and polar parts costs more than finding them again."""
-    (n, m), is_dense = problem.A.shape, not isinstance(problem.A.numbers, Implicit)
-    is_tall = is_dense and m <= _NARROW and n >= _TALL * m
-    return is_tall and problem.count >= _MANY and n * problem.count >= _ENTRIES
+    """Whether leaving the points for first use saves time, and costs a reader little."""
+    A, (n, m) = problem.A, problem.A.shape
+    if problem.count < _MANY or n * problem.count < _ENTRIES or isinstance(A.numbers, Implicit):
+        return False
+    in_doubles = A.numbers.is_double and problem.z.is_double
+    by_gram = in_doubles and not (A.polar or A.region.f.shape[0])
+    columns, rows_for_each = _BY_GRAM if by_gram else _BY_RESIDUAL
+    return m <= columns and n >= rows_for_each * m
 
 
 def project_deferring(
@@ -53,7 +58,7 @@ def project_deferring(
 ) -> None:
     """`project_in_kernels` in "verified", with the points and polar parts left for first use.
 
-    Till then it keeps x as the judge had it, from which the judge comes to the same bits again.
+    Till then x is kept as the judge had it, from which come the very points that were bounded.
     """
     if (packed := compiled.packed_for(problem)) is None:
         return

@@ -10,7 +10,9 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from kernel_trials import trial
 from oracle import nearest_point, within
+from proposers import judged
 
 import simcone
 from simcone import Cone, Polyhedron, project
@@ -39,7 +41,7 @@ CASES = {
     "repeated, many": (A[:, [0, 1, 2, 3, 0]], np.hstack([Z] * 10 + [MIXED])),
     "spanned": (np.column_stack([A[:, :4], A[:, 0] - A[:, 1]]), Z),
 }
-FIELDS = "point", "polar", "coefficients", "error_bound", "distance", "bound_multipliers"
+FIELDS = "point", "polar", "coefficients", "distance", "bound_multipliers"
 
 
 @pytest.fixture
@@ -62,6 +64,7 @@ def test_the_bits_are_those_of_points_written_at_once(case, request):
     writes = request.getfixturevalue("writes")
     later = project(*CASES[case], arithmetic="verified", workers=2)
     assert bits(later) == bits(at_once)
+    assert (later.error_bound <= 1.03 * at_once.error_bound).all()
     assert len(writes) == 1
     assert not later.point.flags.writeable
     assert not later.polar.flags.writeable
@@ -74,6 +77,29 @@ def test_the_bounds_hold_for_the_points_that_come_later(matrix, writes):
     for point, bound, z in zip(result.point.T, result.error_bound, points.T):
         assert within(point, nearest_point(matrix, z), bound)
     assert writes
+
+
+@pytest.mark.parametrize("shape", ["cone", "box"])
+def test_bounds_by_the_gram_matrix_hold_on_hard_problems(shape):
+    shares = np.concatenate([trial("points later", shape, seed, 48)[1] for seed in range(4, 16)])
+    assert len(shares) > 400
+    assert shares.max() <= 1
+
+
+@pytest.mark.parametrize(("change", "is_sharp"), [(0, True), (2.0**-48, False)])
+def test_the_gram_matrix_proves_only_a_good_proposal(change, is_sharp):
+    def fault(trial, propose):
+        found = propose()
+        trial.high[0] *= 1 + change
+        return found
+
+    judge, points = compiled.judge, A @ np.ones((5, 8)) + Z[:, 4:12] / 100
+    packed = judge.Packed(A)
+    packed.share()
+    _, found, _, bounds = judged(packed, judge.VERIFIED, points, 5, fault, later=True)
+    by_residual = judged(packed, judge.VERIFIED, points, 5, fault)[3]
+    assert ((bounds != by_residual) == is_sharp).all()
+    assert within(found[:, 0], nearest_point(A, points[:, 0]), bounds[0])
 
 
 def test_coefficients_and_their_proofs_write_no_points(writes):
