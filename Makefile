@@ -39,6 +39,7 @@ soundness: $(VENV)/.with-test
 
 kernel-soundness: $(VENV)/.with-test
 	$(BIN)/python tests/kernel_trials.py $(FLAGS)
+	$(BIN)/python tests/batch_trials.py
 
 notebooks: $(VENV)/.with-notebooks
 	$(BIN)/jupyter lab notebooks $(FLAGS)

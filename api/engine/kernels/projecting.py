@@ -13,6 +13,7 @@ from simcone.core.errors import SimconeError
 from simcone.core.exact.implicit import Implicit
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.rounding import allows_underflow, require_standard_arithmetic, two_sum
+from simcone.core.forms.scaling import shifted
 from simcone.core.ndarray import Array, as_table
 from simcone.core.problem import Problem
 from simcone.core.regions.box import FREE
@@ -128,6 +129,14 @@ def _difference(z: compiled.Parts, point: Array) -> tuple[Array, Array]:
     return high + 0.0, is_nearest.all(axis=0)
 
 
+def _mantissas_and_exponents(vector: RationalVector, places: list[int]) -> tuple[Array, Array]:
+    """Of these entries, as columns. The entries themselves may be past the range of doubles."""
+    entries = vector.part(np.array(places, dtype=int))
+    lengths = np.array([v.bit_length() for v in entries.numerators], dtype=int)
+    exponents = lengths - entries.denominator.bit_length()
+    return entries.shifted(-exponents).floats()[:, None], exponents[:, None]
+
+
 def _solver(
     packed: Packed,
     aim: int,
@@ -146,7 +155,7 @@ def _solver(
     # The kernels give the multipliers of the lifted rows, which are the independent equalities.
     rows = problem.region.independent
     lifted = RationalVector(np.ones(len(rows), dtype=object))
-    per_multiplier = problem.A.multipliers_as_given(lifted).floats()[rows, None]
+    mantissas, exponents = _mantissas_and_exponents(problem.A.multipliers_as_given(lifted), rows)
 
     def solve(part: slice) -> int:
         own_x = x[:, part]
@@ -160,7 +169,7 @@ def _solver(
             packed.solve(*given, own_x, None, None, facts, lows, pairs[:, part])
         support[:, part] = problem.region.inside(own_x)
         if rows:
-            multipliers[rows, part] = per_multiplier * facts[judge.FACTS :] + 0.0
+            multipliers[rows, part] = shifted(mantissas * facts[judge.FACTS :], exponents) + 0.0
         found.bound[part], found.steps[part] = facts[judge.BOUND], facts[judge.STEPS]
         found.largest_term[part] = facts[judge.LARGEST_TERM]
         table.by_kernels[part] = is_done = facts[judge.BOUND] < math.inf

@@ -245,3 +245,11 @@ def test_california_from_the_other_states(intercept):
         assert states == {"Utah", "Montana", "Nevada", "Connecticut"}
     assert simcone.verify(result.certificate())
     assert within((fast := project(K, z, arithmetic="verified")).point, A @ x, fast.error_bound)
+
+
+@pytest.mark.parametrize("step", [0, 2**-19])
+def test_the_multiplier_of_a_tiny_row_does_not_overflow(step):
+    K = Polyhedron(np.eye(2) * 1e10, equalities=([1e-300, 1e-300], 2e-300))
+    z = np.array([1e10, 1e10 + step])
+    truth = project(K, z, arithmetic="exact").multipliers.astype(float)
+    assert project(K, z).multipliers == pytest.approx(truth, rel=1e-9)
