@@ -37,6 +37,8 @@ INTERNAL = {
     "Steps": "simcone.core.exact.shapes:Steps",
     "TableWithInfinity": "simcone.files.table:TableWithInfinity",
     "Undecided": "simcone.theory.termination.smt:Undecided",
+    "Weighted": "simcone.core.exact.metric:Weighted",
+    "WeightedGenerators": "simcone.core.weighted:WeightedGenerators",
     "WrittenCone": "simcone.certificates.claims.termination:WrittenCone",
 }
 

@@ -12,8 +12,8 @@ from scipy.linalg import lapack
 
 from simcone.core.errors import InputError
 from simcone.core.exact.integer import IntegerMatrix, check_exact_solve, rank_modulo_prime
-from simcone.core.exact.numbers import Numbers
-from simcone.core.exact.rational import RationalVector, nearest
+from simcone.core.exact.numbers import Numbers, nearest
+from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.blas import gram, product
 from simcone.core.floats.rounding import EPSILON, FLOOR, HUGE, Pair, frobenius_up, gamma, up
 from simcone.core.floats.singular import exceeds_half, with_estimate

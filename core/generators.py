@@ -12,6 +12,7 @@ from simcone._stored import by_kind
 from simcone.core.errors import InputError
 from simcone.core.exact.implicit import Implicit, SparseNumbers
 from simcone.core.exact.integer import IntegerMatrix, has_full_row_rank, independent_rows
+from simcone.core.exact.metric import EUCLIDEAN, Metric
 from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.precision import working_precision
 from simcone.core.exact.rational import RationalVector
@@ -41,12 +42,19 @@ class Generators:
     """With `polar`, the caller's cone is the polar of the one that these columns generate.
 
     Solvers and judges ignore that flag: by Moreau's theorem, only the answer is read differently.
-    A `region` takes the place of x ≥ 0, and makes the set a polyhedron.
+    A `region` takes the place of x ≥ 0, and makes the set a polyhedron. A caller's set gets a
+    `metric` through `with_weights`.
     """
 
-    def __init__(self, numbers: Numbers, polar: bool = False, region: Region | None = None) -> None:
+    def __init__(
+        self,
+        numbers: Numbers,
+        polar: bool = False,
+        region: Region | None = None,
+        metric: Metric = EUCLIDEAN,
+    ) -> None:
         self.numbers, self.polar, self.shape = numbers, polar, numbers.shape
-        self._region = region
+        self._region, self.metric = region, metric
         self.packed: Any = None  # the form for the compiled kernels; False if there is none
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -59,7 +67,28 @@ class Generators:
 
     @property
     def has_floats(self) -> bool:
-        return self.numbers.has_floats or self.region.has_floats
+        return self.numbers.has_floats or self.region.has_floats or self.metric.has_floats
+
+    @property
+    def given(self) -> Generators:
+        """The set as the caller stated it, without weights."""
+        return self
+
+    @property
+    def plain(self) -> Generators:
+        """These `numbers` without weights."""
+        return self
+
+    def of_point(self, j: int) -> Generators:
+        """With the weights of one of many points."""
+        return self
+
+    def of_points(self, places: Array) -> Generators:
+        return self
+
+    def of_columns(self, columns: Array) -> Generators:
+        """For a cone: that of the columns with these indices."""
+        return Generators(self.numbers.of_columns(columns), self.polar)
 
     @property
     def sides(self) -> tuple[str, str]:
@@ -77,14 +106,14 @@ class Generators:
         if isinstance(self.numbers, SparseNumbers):
             from simcone.core.forms.sparse import ScaledSparse
 
-            return ScaledSparse(self.numbers)
-        return ScaledMatrix(self.numbers)
+            return ScaledSparse(self.numbers, self.metric)
+        return ScaledMatrix(self.numbers, self.metric)
 
     @cached_property
     def integers(self) -> IntegerMatrix:
-        if isinstance(self.numbers, Implicit):
-            return SparseIntegerMatrix(self.numbers)
-        return IntegerMatrix(self.numbers)
+        if isinstance(counted := self.metric.counted(self.numbers), Implicit):
+            return SparseIntegerMatrix(counted, self.metric)
+        return IntegerMatrix(counted, self.metric)
 
     @cached_property
     def merged(self) -> Merged | None:
@@ -120,7 +149,7 @@ class Generators:
             warn_of_dense_solves(
                 self.shape, 1, "equalities make a sparse A dense; bounds alone do not"
             )
-        return Generators(self._lifting.matrix(self.numbers))
+        return Generators(self._lifting.matrix(self.numbers), metric=self.metric)
 
     def multipliers_as_given(self, multipliers: RationalVector) -> RationalVector:
         """The ν in the slack Aᵀr − Eᵀν, from the multipliers of the lifted problem."""
@@ -130,6 +159,11 @@ class Generators:
 
     def lifted_point(self, z: Numbers) -> Numbers:
         return self._lifting.point(z) if self._lifting else z
+
+    def length_exponents(self) -> Array:
+        """For advice: about log₂ of each column's length, in a column for all or for each point."""
+        exponents: Array = self.scaled.exponents[:, None]
+        return exponents
 
     def plain_slacks(self, r: Array) -> Any:
         """Aᵀr in doubles and without a bound, for a vector or for each column."""
@@ -142,13 +176,12 @@ class Generators:
                 self.integers.transposed_times(RationalVector.of(v)).floats() for v in columns
             ]
             return np.array(slacks).T.reshape(self.shape[1], *r.shape[1:])
-        if A.is_double:
-            return A.values.T @ r
-        if (pairs := A.as_pairs()) is not None:
-            return pairs.high.T @ r
-        return (
-            np.array([RationalVector.of(row).floats() for row in A.values]).reshape(A.shape).T @ r
-        )
+        return A.floats().T @ r
+
+    def plain_product(self, x: Array) -> Any:
+        """Ax in the same way."""
+        A = self.numbers
+        return A.matrix @ x if isinstance(A, SparseNumbers) else A.floats() @ x
 
     def rationalized(self, digits: int) -> Generators:
         if not self.numbers.irrational:

@@ -7,11 +7,13 @@ from typing import TypeVar
 
 import numpy as np
 
+from simcone.core.exact.metric import Metric
 from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector
 from simcone.core.forms.integers import IntegerProblem
 from simcone.core.forms.scaled import ScaledProblem
 from simcone.core.generators import Generators
+from simcone.core.ndarray import Array
 from simcone.core.regions.region import Region
 
 T = TypeVar("T")
@@ -32,8 +34,15 @@ class Problem:
     def region(self) -> Region:
         return self.A.region
 
+    @property
+    def metric(self) -> Metric:
+        return self.A.metric
+
     def column(self, j: int) -> Problem:
-        return Problem(self.A, self.z.column(j))
+        return Problem(self.A.of_point(j), self.z.column(j))
+
+    def of_points(self, places: Array) -> Problem:
+        return Problem(self.A.of_points(places), self.z.of_columns(places))
 
     def beside(self, vectors: Numbers) -> Problem:
         """With a column of z for each of these vectors, if they share one point."""
@@ -60,8 +69,8 @@ class Problem:
 
     @property
     def is_zero(self) -> bool:
-        """Whether x = 0 is the answer because z is 0."""
-        return self.region.is_cone and not self.z.values.any()
+        """Whether x = 0 is the answer because z is 0, in the rows that count."""
+        return self.region.is_cone and not self.metric.counted(self.z).values.any()
 
     def oriented(self, of_Ax: T, of_residual: T) -> tuple[T, T]:
         """What belongs to the caller's point, and to its polar part. It is its own inverse."""

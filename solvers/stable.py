@@ -67,7 +67,7 @@ def _refined(system: RefinedSystem, pattern: Array, budget: Budget) -> Proposal:
 def precise_proposal(
     problem: IntegerProblem, pattern: Array, bits: int, budget: Budget
 ) -> Solution:
-    lengths = problem.A.largest(len(problem.z) - problem.equalities)
+    lengths = problem.A.least_lengths(len(problem.z) - problem.equalities)
 
     def solve(heavy: IntegerProblem, bits: int) -> Solution:
         system = _TolerantSystem(heavy, bits, lengths)
@@ -103,7 +103,8 @@ class _TolerantSystem(DyadicSystem):
         iterate, problem = super().step(pattern), self.problem
         x = RationalVector(object_array(map(int, iterate.position())), int(iterate.scale.q))
         r = problem.z - problem.A.times(problem.unscale(x))
-        unit = int(r.norm_bounds()[0] * problem.z.denominator * x.denominator)
+        length = problem.A.metric.norm_bounds(r)[0] * problem.A.weight_unit
+        unit = int(length * problem.z.denominator * x.denominator)
         noise = np.maximum(iterate.noise, self._lengths * unit // round(1 / NEGLIGIBLE))
         box = problem.box and problem.box.times(x.denominator)
         return iterate_of(pattern, iterate.values, box, iterate.scale, noise)

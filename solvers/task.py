@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from simcone.core.errors import InputError
+from simcone.core.exact.numbers import Numbers
 from simcone.core.forms.scaled import Moderate, Unit
 from simcone.core.ndarray import Array
 from simcone.core.problem import Problem
@@ -51,8 +53,18 @@ class Task:
         problem, arithmetic = self._problem, self.ridge_arithmetic
         if arithmetic.name == "float":
             return FloatRidgeSystem(problem.scaled)
-        A, z = arithmetic.array(problem.A.numbers), arithmetic.array(problem.z)
+        A, z = map(arithmetic.array, self._unweighted)
         return ObjectRidgeSystem(A, z, arithmetic, ExactSystem(problem.integers).independent)
+
+    @property
+    def _unweighted(self) -> tuple[Numbers, Numbers]:
+        """A and z, for a method that works on their entries. Only floats hold √W times those."""
+        if not self._problem.metric.is_plain:
+            raise InputError(
+                f"the method {self.budget.method} takes weights and missing values only in floats, "
+                f'and not in "{self.arithmetic.name}"; use "auto", "newton" or "lawson-hanson"'
+            )
+        return self._problem.A.numbers, self._problem.z
 
     @cached_property
     def _moderate(self) -> Moderate:
@@ -61,12 +73,12 @@ class Task:
     @cached_property
     def A(self) -> Array:
         is_float = self.arithmetic.name == "float"
-        return self._moderate.A if is_float else self.arithmetic.array(self._problem.A.numbers)
+        return self._moderate.A if is_float else self.arithmetic.array(self._unweighted[0])
 
     @cached_property
     def z(self) -> Array:
         is_float = self.arithmetic.name == "float"
-        return self._moderate.z if is_float else self.arithmetic.array(self._problem.z)
+        return self._moderate.z if is_float else self.arithmetic.array(self._unweighted[1])
 
     def zeros(self) -> Array:
         return self.arithmetic.constant(np.zeros(self.size))

@@ -72,7 +72,7 @@ def any_solution(matrix, right):
     return x
 
 
-def bounded_solutions(A, z, lower, upper, E=(), f=()):
+def bounded_solutions(A, z, lower, upper, E=(), f=(), weights=1):
     """The distinct nearest x, over all 3^m ways to hold each variable at a bound or leave it free.
 
     The bounds are lists, with None for no bound. The list is empty if the set is. It holds every
@@ -81,7 +81,8 @@ def bounded_solutions(A, z, lower, upper, E=(), f=()):
     A, z, f = exact(A), exact(z), exact(f)
     E = exact(E).reshape(len(f), A.shape[1])
     limits = [[v if v is None else exact(v)[()] for v in pair] for pair in zip(lower, upper)]
-    B, c, found = A.T @ A, A.T @ z, {}
+    w = exact(weights)
+    B, c, found = (A.T * w) @ A, (A.T * w) @ z, {}
     for state in product(*({None, *pair} for pair in limits)):
         free = [j for j, value in enumerate(state) if value is None]
         x = exact([value or 0 for value in state])
@@ -92,7 +93,7 @@ def bounded_solutions(A, z, lower, upper, E=(), f=()):
             continue
         x[free] = step[: len(free)]
         if all((a is None or a <= v) and (b is None or v <= b) for v, (a, b) in zip(x, limits)):
-            found[tuple(x)] = squared(z - A @ x)
+            found[tuple(x)] = sum(w * (z - A @ x) ** 2)
     least = min(found.values(), default=None)
     return [exact(x) for x in sorted(found) if found[x] == least]
 

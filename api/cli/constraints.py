@@ -14,8 +14,7 @@ import simcone
 from simcone.cli.inputs import Inputs
 from simcone.core.errors import InputError
 from simcone.core.exact.codec import parse_rational
-from simcone.core.exact.numbers import Labels, Names, Numbers
-from simcone.core.exact.rational import nearest
+from simcone.core.exact.numbers import Labels, Names, Numbers, nearest
 from simcone.core.input.arrays import as_matrix
 from simcone.core.input.bounds import NOT_FINITE, column_of
 from simcone.core.input.vectors import as_vector

@@ -30,7 +30,7 @@ from simcone.core.exact.rational import round_up
 from simcone.core.problem import Problem
 from simcone.files.numerals import numerals
 from simcone.functions.end_points import EndPoint
-from simcone.functions.polyhedron import problem_of
+from simcone.functions.problem import problem_of
 from simcone.functions.projection_summary import ill_posed_advice
 
 _QUICK_ENTRIES, _QUICK_WORK = 50_000, 1e10  # about a second of exact arithmetic

@@ -8,9 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simcone._stored import by_kind
+from simcone.certificates.bounds.enclosure import Enclosure
 from simcone.core.errors import InputError
+from simcone.core.exact.metric import EUCLIDEAN, Metric
 from simcone.core.exact.rational import RationalVector, round_up
 from simcone.core.forms.integers import NO_MULTIPLIERS, Solution
+from simcone.core.forms.scaled import Unit
 from simcone.core.ndarray import Array
 from simcone.core.problem import Problem
 
@@ -92,8 +95,21 @@ def answer_from_scaled(
 
 def answer_by_products(problem: Problem, x: Array) -> Answer:
     """From scaled coefficients alone, in plain floating point."""
+    if not problem.metric.is_plain:
+        given = problem.scaled.as_given(x, Unit.COEFFICIENT)
+        problem = Problem(problem.A.plain, problem.z)
+        x = problem.scaled.as_scaled(given, Unit.COEFFICIENT)
     Ax = problem.scaled.A.times(x)
     return answer_from_scaled(problem, x, Ax, problem.scaled.z - Ax)
+
+
+def solved_by_enclosure(problem: Problem, found: Enclosure) -> Solved:
+    """Its centre in doubles, with a bound that includes their rounding."""
+    Ax, residual = found.centre, problem.exact_z - found.centre
+    answer = answer_by_rounding(problem, found.x, Ax.floats(), residual.floats(), found.multipliers)
+    rounding = RationalVector.of(answer.point) - problem.point_from(Ax)
+    bound = round_up(problem.metric.norm_bounds(rounding)[1] + found.radius)
+    return Solved(answer, bound, found.proof)
 
 
 def finite(vector: Array, name: str = "projection") -> Array:
@@ -105,7 +121,7 @@ def finite(vector: Array, name: str = "projection") -> Array:
     return vector
 
 
-def half_gaps(rounded: Array) -> float:
+def half_gaps(rounded: Array, metric: Metric = EUCLIDEAN) -> float:
     """The most by which correctly rounded doubles can be off, in norm."""
     exponents = np.where(rounded == 0, -1074, np.maximum(np.frexp(rounded)[1] - 53, -1074))
-    return round_up(RationalVector.of(np.ldexp(1.0, exponents)).norm_bounds()[1] / 2)
+    return round_up(metric.norm_bounds(RationalVector.of(np.ldexp(1.0, exponents)))[1] / 2)

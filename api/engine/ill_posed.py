@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simcone.core.display.summary import MAX_ITEMS, shortened, text
+from simcone.core.exact.implicit import Implicit
 from simcone.core.exact.numbers import Names
 from simcone.core.exact.rational import RationalVector
 from simcone.core.exact.shapes import Shape
+from simcone.core.forms.rooting import weighted_norms
 from simcone.core.forms.scaled import Unit
-from simcone.core.forms.scaling import column_norms
 from simcone.core.generators import Generators
 from simcone.core.ndarray import Array
 from simcone.core.problem import Problem
@@ -19,6 +20,7 @@ from simcone.engine.kernels.compiled import has_parts, parts_of
 
 CANCELLATION = 1e3  # a term of Ax over ‖z‖, below which the columns are not even looked at
 _SEARCHED = 500  # of a large sparse matrix, the columns with the largest terms
+_SUSPECTS = 8  # points
 _DEPENDENT = 1e-12  # a singular value of unit columns that "stable" may put down to rounding
 
 
@@ -46,6 +48,8 @@ def find_cancellation(problem: Problem, x: Any) -> Cancellation | None:
         return None
     if not problem.has_floats:
         return None
+    if problem.metric.is_by_point:
+        return _under_own_weights(problem, x)
     terms = _terms(problem, x)
     if not np.abs(terms).max(initial=0) > CANCELLATION:
         return None
@@ -69,6 +73,19 @@ def find_cancellation(problem: Problem, x: Any) -> Cancellation | None:
     return None
 
 
+def _under_own_weights(problem: Problem, x: Any) -> Cancellation | None:
+    """Each point has a matrix of its own, so only the few with the largest terms are looked at."""
+    if not isinstance(x, np.ndarray) or isinstance(problem.A.numbers, Implicit):
+        return None
+    with np.errstate(all="ignore"):
+        sizes = np.ldexp(np.abs(x), problem.A.length_exponents()).max(axis=0, initial=0)
+        terms = np.nan_to_num(sizes / weighted_norms(problem.z.floats(), problem.metric))
+    for j in np.argsort(-terms, kind="stable")[:_SUSPECTS].tolist():
+        if terms[j] > CANCELLATION / 4 and (found := find_cancellation(problem.column(j), x[:, j])):
+            return found._replace(point=j)
+    return None
+
+
 def _terms(problem: Problem, x: Any) -> Array:
     """‖aⱼ‖xⱼ/‖z‖, within a factor of about 2. Equalities count as rows."""
     if not problem.region.is_cone and isinstance(x, np.ndarray) and x.ndim == 2:
@@ -89,7 +106,7 @@ def _may_cancel(problem: Problem, x: Array) -> list[int]:
         return list(range(problem.count))
     with np.errstate(all="ignore"):
         sizes = np.ldexp(np.abs(x), problem.A.lifted.scaled.exponents[:, None])
-        lengths = column_norms(parts_of(problem.z).high).astype(float)
+        lengths = weighted_norms(parts_of(problem.z).high, problem.metric).astype(float)
         is_small = sizes.max(axis=0, initial=0) / lengths < CANCELLATION / 4
     places: list[int] = np.flatnonzero(~(is_small & np.isfinite(lengths))).tolist()
     return places

@@ -15,6 +15,7 @@ from simcone.engine.ladders.cone import ConeLadder
 from simcone.engine.ladders.ladder import Ladder
 from simcone.engine.ladders.polyhedron import PolyhedronLadder
 from simcone.engine.ladders.shape import ShapeLadder
+from simcone.engine.ladders.weighted import WeightedConeLadder, WeightedPolyhedronLadder
 from simcone.engine.table import Row, Table
 from simcone.solvers.budget import Budget
 
@@ -57,6 +58,9 @@ def ladder_for(problem: Problem, pattern: Array, budget: Budget) -> Ladder:
 
 
 def _kind_of_ladder(problem: Problem) -> type[Ladder]:
+    is_plain = problem.metric.is_plain
     if not problem.region.is_cone:
-        return PolyhedronLadder
+        return PolyhedronLadder if is_plain else WeightedPolyhedronLadder
+    if not is_plain:
+        return WeightedConeLadder
     return ShapeLadder if isinstance(problem.A.numbers, Shape) else ConeLadder

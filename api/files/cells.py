@@ -12,8 +12,7 @@ import numpy as np
 from simcone.core.errors import InputError, LimitError, excerpt
 from simcone.core.exact.codec import parse_rational
 from simcone.core.exact.decimal_numbers import narrowest_numbers
-from simcone.core.exact.numbers import Numbers, narrowest
-from simcone.core.exact.rational import nearest
+from simcone.core.exact.numbers import Numbers, narrowest, nearest
 from simcone.core.limits import MAX_EXPONENT, check_bits
 from simcone.core.ndarray import object_array, read_only
 from simcone.files.bulk import read_decimals

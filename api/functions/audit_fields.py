@@ -132,11 +132,12 @@ class AuditFields(Frozen, Displayable):
             raise InputError("this is the audit of one candidate, so it has no columns")
         kind, candidates = self._candidate
         j = check_count("the column", index, 0, candidates.shape[1] - 1)
-        z, given, stored = self._z.column(j), candidates.column(j), entry(self._judged, j)
-        judged = exactly(stored) or run(ErrorGoal(given, kind), Problem(self._A, z))
+        A, z = self._A.of_point(j), self._z.column(j)
+        given, stored = candidates.column(j), entry(self._judged, j)
+        judged = exactly(stored) or run(ErrorGoal(given, kind), Problem(A, z))
         judged = judged._replace(within=stored.within)
         zeroed = int(self.zeroed[j])
-        return replace(self, _judged=judged, _z=z, _candidate=(kind, given), zeroed=zeroed)
+        return replace(self, _judged=judged, _A=A, _z=z, _candidate=(kind, given), zeroed=zeroed)
 
     @property
     def _problem(self) -> Problem:

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from simcone.core.display.summary import Summary, bound_text, text
-from simcone.core.exact.rational import RationalVector, nearest
+from simcone.core.exact.numbers import nearest
+from simcone.core.exact.rational import RationalVector
 from simcone.engine.auditing.backward import what_moves
 from simcone.engine.auditing.breach import worst_breach
 from simcone.engine.auditing.diagnosis import NEARBY, OPEN, RIGHT, WRONG, kind_of

@@ -16,7 +16,7 @@ from simcone.engine.auditing.error import ErrorGoal
 from simcone.engine.kernels.chunks import Sharing
 from simcone.engine.route import run
 from simcone.functions.audit import Audit
-from simcone.functions.polyhedron import problem_of
+from simcone.functions.problem import problem_of
 
 
 @allows_underflow
@@ -30,6 +30,7 @@ def certify(
     zero: Any = 0,
     progress: bool = False,
     workers: int | None = None,
+    weights: Any = None,
 ) -> Audit:
     """Bound the distance from Ax, or from `point`, to the projection of z. Any candidate will do.
 
@@ -53,7 +54,7 @@ def certify(
     if cutoff and x is None:
         raise InputError("zero applies to coefficients, and not to a point")
     threads = None if workers is None else check_count("workers", workers, 1)
-    problem = problem_of(A, z)
+    problem = problem_of(A, z, weights)
     A = problem.A
     labels, (n, m), (rows, columns) = A.numbers.labels, A.shape, A.sides
     if x is None:

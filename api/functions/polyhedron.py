@@ -17,9 +17,8 @@ from simcone.core.exact.numbers import Numbers, exported_values
 from simcone.core.frozen import Frozen
 from simcone.core.generators import Generators
 from simcone.core.input.bounds import as_region
-from simcone.core.input.vectors import as_columns, is_counting
+from simcone.core.input.vectors import is_counting
 from simcone.core.ndarray import Array
-from simcone.core.problem import Problem
 from simcone.engine.emptiness import require_feasible
 
 
@@ -83,10 +82,3 @@ def _shown(bounds: Numbers, present: Array, absent: float) -> Any:
 def set_of(A: Any) -> Generators:
     """The description of a `Polyhedron`, a `Cone` or a matrix."""
     return A._matrix if isinstance(A, Polyhedron) else description_of(A)
-
-
-def problem_of(A: Any, z: Any) -> Problem:
-    """From the caller's set, and a point or a point in each column."""
-    given = set_of(A)
-    points = as_columns(z, "z", given.shape[0], given.sides[0], given.numbers.labels.rows)
-    return Problem(given, points)

@@ -26,7 +26,7 @@ from simcone.engine.ill_posed import CANCELLATION, find_cancellation
 from simcone.engine.kernels.bypass import pack_if_plain, solve_plain
 from simcone.engine.kernels.chunks import Sharing
 from simcone.engine.route import filled_table
-from simcone.functions.polyhedron import problem_of
+from simcone.functions.problem import problem_of
 from simcone.functions.projection import Projection
 from simcone.solvers.registry import METHODS
 
@@ -43,6 +43,7 @@ def project(
     max_iterations: int | None = None,
     progress: bool = False,
     workers: int | None = None,
+    weights: Any = None,
 ) -> Projection:
     """Project z onto the cone {Ax : x ≥ 0}, or onto a `Polyhedron`.
 
@@ -63,13 +64,14 @@ def project(
     threads = None if workers is None else check_count("workers", workers, 1)
     for_floats = "verified" if arithmetic == "auto" else arithmetic
     packed, stable = None, GOALS[for_floats].moves_data
-    if method == "auto" and start is None and limit is None and GOALS[for_floats].suits_kernels:
+    is_usual = method == "auto" and start is None and limit is None and weights is None
+    if is_usual and GOALS[for_floats].suits_kernels:
         packed = pack_if_plain(A, z, stable=stable)
     if packed:  # the bypass
         given = description_of(A) if type(A) is Cone else Generators(_own_copy(A))
         if solved := solve_plain(packed, given.shape, z, stable=stable):
             return _result(given, _own_copy(z), solved, for_floats, digits)
-    problem = problem_of(A, z)
+    problem = problem_of(A, z, weights)
     if arithmetic == "auto":
         arithmetic = for_floats if problem.has_floats else "exact"
     if method != "auto" and not problem.region.is_cone:

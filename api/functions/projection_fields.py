@@ -56,7 +56,8 @@ class ProjectionFields(Frozen, Displayable):
 
     @cached_property
     def polar(self) -> Array:
-        return self._goal.array(self._answer.polar, self._A.shape[0])
+        polar = self._goal.array(self._answer.polar, self._A.shape[0])
+        return read_only(self._A.metric.with_gaps(polar))
 
     @cached_property
     def coefficients(self) -> Array:
@@ -123,12 +124,12 @@ class ProjectionFields(Frozen, Displayable):
     @cached_property
     def distance(self) -> Any:
         """‖polar‖₂ as a float; as an mpmath number in `mp`, and past the range of doubles."""
-        return self._goal.distance(self._answer.polar)
+        return self._goal.distance(self._answer.polar, self._A.metric)
 
     @cached_property
     def distance_squared(self) -> Any:
         """‖polar‖₂², which is a `Fraction` in exact arithmetic."""
-        return self._goal.distance_squared(self._answer.polar)
+        return self._goal.distance_squared(self._answer.polar, self._A.metric)
 
     @property
     def names(self) -> Names:
@@ -146,7 +147,7 @@ class ProjectionFields(Frozen, Displayable):
             raise InputError("this is the projection of one point, so it has no columns")
         j = check_count("the column", index, 0, self._z.count - 1)
         own = {name: entry(getattr(self, name), j) for name in _BY_POINT}
-        result = replace(self, _z=self._z.column(j), _detour=None, **own)
+        result = replace(self, _A=self._A.of_point(j), _z=self._z.column(j), _detour=None, **own)
         if isinstance(proofs := vars(self).get("_proved"), CoefficientProof):
             vars(result)["_proved"] = entry(proofs, j)
         return result

@@ -117,12 +117,12 @@ class Witness(NamedTuple):
 def best_witness(whole: Problem, x: RationalVector, guess: Solution) -> Witness:
     """The best of a few witnesses, measured exactly. `guess` is any guess at the solution."""
     scaled, problem, region = whole.scaled, whole.integers, whole.region
-    A, own = problem.A, scaled.own_rows
+    A, own, dot = problem.A, scaled.own_rows, whole.metric.dot
     choices = _stretchings(scaled, x, guess.x)
     residuals = [(problem.z - A.times(choice)).part(own) for choice in choices]
     lengths = A.squared_norms(len(problem.z) - problem.equalities)
     z, point = problem.z.part(own), A.times(x)
-    size = region.yardstick(z.dot(z), lambda: point.part(own).dot(point.part(own)))
+    size = region.yardstick(dot(z, z), lambda: dot(point.part(own), point.part(own)))
     zero, is_own = RationalVector(0 * problem.z.numerators), np.arange(len(problem.z)) < len(z)
     duals = [problem.residual(q, guess.multipliers) for q in (point, A.times(guess.x))]
     found = [Witness(math.inf, x, zero.part(own), guess.multipliers)]
@@ -132,7 +132,8 @@ def best_witness(whole: Problem, x: RationalVector, guess: Solution) -> Witness:
         for stretched, r in zip(choices, residuals):
             can_fall, can_rise = region.freedom(stretched)
             defect = slack.masked(np.where(slack.support(), can_rise, can_fall))
-            square = _squared_distance(size, lengths, x, stretched, r, y, defect, products)
+            inner = dot(y, y), dot(y, r), dot(r, r)
+            square = _squared_distance(size, lengths, x, stretched, inner, defect, products)
             if square is not None:
                 if not region.is_cone:  # d changes the bounds and the equalities too
                     square = max(square, _largest_stretch(x, stretched) ** 2)
@@ -146,10 +147,10 @@ def pair_witness(
 ) -> Witness:
     """From `near` ≥ 0 and a y of the polar cone that is orthogonal to A·near. Nothing tilts."""
     stretched, z = near.masked(x.support()), problem.z
-    moved, size = z - problem.A.times(stretched) - y, z.dot(z)
-    if not size and moved.numerators.any():
+    moved, dot = z - problem.A.times(stretched) - y, problem.A.metric.dot
+    if not (size := dot(z, z)) and dot(moved, moved):
         return Witness(math.inf, stretched, y)
-    square = max(_largest_stretch(x, stretched) ** 2, moved.dot(moved) / (size or 1))
+    square = max(_largest_stretch(x, stretched) ** 2, dot(moved, moved) / (size or 1))
     return Witness(round_up(sqrt_bounds(square)[1]), stretched, y)
 
 
@@ -173,16 +174,16 @@ def _squared_distance(
     lengths: Array,
     x: RationalVector,
     stretched: RationalVector,
-    r: RationalVector,
-    y: RationalVector,
+    inner: tuple[Fraction, Fraction, Fraction],
     defect: RationalVector,
     products: RationalVector,
 ) -> Fraction | None:
-    """The largest squared relative change, given ‖aⱼ‖², r = z − Ax̃, v/d and Aᵀy.
+    """The largest squared relative change, given ‖aⱼ‖², v/d and Aᵀy.
 
-    That of z is relative to the square `size`. None if something of length 0 moves.
+    `inner` has ⟨y, y⟩, ⟨y, r⟩ and ⟨r, r⟩ for r = z − Ax̃. The change of z is relative to the square
+    `size`. None if something of length 0 moves.
     """
-    square, along, rest = (_quick(v) for v in (y.dot(y), y.dot(r), r.dot(r)))
+    square, along, rest = map(_quick, inner)
     worst, pull = fmpq(0), fmpq(0)
     for j in np.flatnonzero((x.numerators != 0) | (defect.numerators != 0)).tolist():
         used, new, v, product = (

@@ -9,6 +9,7 @@ from simcone.certificates.bounds.standing import exact_sum
 from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.rounding import EPSILON, two_sum, up
+from simcone.core.generators import Generators
 from simcone.core.problem import Problem
 from simcone.core.regions.box import free_in
 
@@ -33,15 +34,19 @@ class Candidate:
         """A centre, and a radius within which the point lies, without exact products."""
         if self.face is None:
             return self.given, Fraction(0)
-        used = self.given.numerators != 0
-        A = self._problem.A.scaled
-        x = A.per_scaled_generator(self.given)
-        exponent = x.exponent()  # a candidate can be of any size
-        x = x.part(used).shifted(-exponent)
-        high = x.floats()
-        pair = two_sum(high, (x - RationalVector.of(high)).floats())
-        point, error = A.block(used).split(3).times(pair)
-        # |x| ≤ 1, so the pair misses each entry by less than EPSILON².
-        radius = up(A.shape[0] ** 0.5 * error + len(x) * EPSILON**2)
-        centre = exact_sum(point).shifted(exponent)
-        return centre, Fraction(float(radius)) * Fraction(2) ** exponent
+        return product_ball(self._problem.A, self.given)
+
+
+def product_ball(A: Generators, x: RationalVector) -> tuple[RationalVector, Fraction]:
+    """A centre near Ax, by split products, and a bound on its error in the metric of A."""
+    used, scaled = x.numerators != 0, A.plain.scaled
+    x = scaled.per_scaled_generator(x)
+    exponent = x.exponent()  # x can be of any size
+    x = x.part(used).shifted(-exponent)
+    high = x.floats()
+    pair = two_sum(high, (x - RationalVector.of(high)).floats())
+    point, error = scaled.block(used).split(3).times(pair)
+    # |x| ≤ 1, so the pair misses each entry by less than EPSILON².
+    radius = Fraction(float(up(A.shape[0] ** 0.5 * error + len(x) * EPSILON**2)))
+    centre = exact_sum(point).shifted(exponent)
+    return centre, radius * Fraction(2) ** exponent * A.metric.largest_root

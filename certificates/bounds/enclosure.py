@@ -7,7 +7,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from simcone.core.exact.rational import RationalVector, nearest
+from simcone.core.exact.numbers import nearest
+from simcone.core.exact.rational import RationalVector
 from simcone.core.forms.integers import NO_MULTIPLIERS
 from simcone.core.ndarray import Array
 from simcone.core.regions.region import Region

@@ -57,7 +57,9 @@ def enclose_precisely(
         return others & (others.any() and _adds_no_rank(scaled, problem, face, others))
 
     # Without a defect, the conditions for a solution hold.
-    distance = scaled.as_scaled(r.norm_bounds()[1], Unit.LENGTH) if defect else Fraction(0)
+    distance = (
+        scaled.as_scaled(problem.A.metric.norm_bounds(r)[1], Unit.LENGTH) if defect else Fraction(0)
+    )
     fallback = enclosure(distance, None if defect and problem.equalities else distance)
     first = Chosen(face, scaled.A.is_zero & ~face, Fraction(0), defect)
     sigma_of = partial(_sigma, scaled, problem.A, bits=bits)
@@ -95,13 +97,12 @@ def _sigma(scaled: ScaledProblem, A: IntegerMatrix, chosen: Array, bits: int) ->
         return Fraction(0)
     if sigma := scaled.A.block(chosen).sigma:
         return Fraction(sigma)
-    rows = A.rows(chosen)
-    if not has_full_row_rank(rows):
+    if not has_full_row_rank(A.rows(chosen)):
         return Fraction(0)
     scales = scaled.A.per_scaled_generator(A.inverse_scales)
     with working_precision(bits):
         try:
-            inverse = arb_mat(rows * rows.transpose()).inv()
+            inverse = arb_mat(A.gram(chosen)).inv() * A.weight_unit
         except ZeroDivisionError:
             return Fraction(0)
         trace = arb(0)

@@ -15,7 +15,8 @@ import numpy as np
 from simcone.certificates.bounds import precise
 from simcone.certificates.bounds.enclosure import Enclosure
 from simcone.certificates.moreau import check_slack
-from simcone.core.exact.rational import RationalVector, nearest, round_up, sqrt_bounds
+from simcone.core.exact.numbers import nearest
+from simcone.core.exact.rational import RationalVector, round_up, sqrt_bounds
 from simcone.core.exact.shapes import Convex, Monotone, Shape, Sites, Steps
 from simcone.core.floats.rounding import EPSILON, Pair, norm_up, up
 from simcone.core.forms.integers import IntegerProblem

@@ -34,11 +34,11 @@ def error_certificate(
     x, point, own = near.x, problem.A.times(near.x), slice(A.shape[0])
     r = problem.residual(point, near.multipliers)
     offset = point.part(own) - candidate.point
-    distance, (lower, upper) = offset.dot(offset), bounds
+    distance, (lower, upper) = whole.metric.dot(offset, offset), bounds
     if y is None:
         y = _into_polar(problem, r, x, bits)
     rest = (r - y).part(own)
-    gap = rest.dot(rest) + 2 * A.region.rise(problem.A.transposed_times(y), x)
+    gap = whole.metric.dot(rest, rest) + 2 * A.region.rise(problem.A.transposed_times(y), x)
     if not _within(distance, gap, upper**2) or (lower and not _within(lower**2, gap, distance)):
         return None
     return set_certificate(
@@ -71,22 +71,22 @@ def _into_polar(
 
     free = A.independent(np.flatnonzero(no_lower & no_upper))
     r = _orthogonal(r, A, free)
-    slack = to_integers(A.operator() * flint_matrix(r.numerators))
+    slack = to_integers(A.operator() * A.weighted(flint_matrix(r.numerators)))
     if not (wrong := astray(slack)).any():
         return r
-    size = max(v.bit_length() for v in r.numerators) - bits // 2
+    size = max(v.bit_length() for v in r.numerators) + 2 * A.root_bits - bits // 2
     small = [abs(w).bit_length() < size + b for w, b in zip(slack, A.bits.tolist())]
     sides = no_upper.astype(int) - no_lower
     touching = (np.logical_and(*region.freedom(x)) | wrong | small) & (sides != 0)
     near = A.independent(np.r_[np.flatnonzero(free), np.flatnonzero(touching)])
     rows, pairs = A.operator(near), zip(sides[near].tolist(), A.bits[near].tolist())
-    lengths = object_array(side << b for side, b in pairs)
+    lengths = object_array(side << b + 2 * A.root_bits for side, b in pairs)
     weights = solve_normal(A, near, rows, flint_matrix(lengths), -64, 128)
     if weights is None:
         return zero
     direction = RationalVector(to_integers(rows.transpose() * flint_matrix(weights.numerators)))
     away = _orthogonal(direction, A, free).numerators
-    rates = to_integers(A.operator() * flint_matrix(away))
+    rates = to_integers(A.operator() * A.weighted(flint_matrix(away)))
     shift = max(w.bit_length() - v.bit_length() + 1 for w, v in zip(slack[wrong], rates[wrong]))
     y = r - RationalVector(away, r.denominator).shifted(shift)
     return zero if astray(A.transposed_times(y).numerators).any() else y
@@ -99,7 +99,7 @@ def _orthogonal(v: RationalVector, A: IntegerMatrix, mask: Array) -> RationalVec
     A.check_dense(count := int(np.count_nonzero(mask)))
     check_exact_solve(count, 2 * int(A.bits[mask].sum()))
     rows = A.rows(mask)
-    right = rows * flint_matrix(v.numerators)
-    weights, denominator = (rows * rows.transpose()).solve(right).numer_denom()
+    right = rows * A.weighted(flint_matrix(v.numerators))
+    weights, denominator = A.gram(mask).solve(right).numer_denom()
     along = to_integers(rows.transpose() * weights)
     return v - RationalVector(along, int(denominator) * v.denominator)

@@ -11,7 +11,7 @@ import numpy as np
 
 from simcone.core.errors import unpacked
 from simcone.core.exact.numbers import Labels, Numbers, pairs_of_fractions
-from simcone.core.floats.rounding import Pair, allows_underflow, two_sum
+from simcone.core.floats.rounding import Pair, allows_underflow, pair_product, two_sum
 from simcone.core.ndarray import Array, object_array, read_only
 from simcone.core.state import State, packed
 
@@ -71,24 +71,15 @@ class DecimalNumbers(Numbers):
     def _split_in_pairs(self) -> Pair:
         """The mantissa times the power of ten, each as a pair.
 
-        Let u = 2⁻⁵³. The mantissa is m + m′ exactly, with |m′| ≤ um. The power of ten is
-        t + t′ + δ, with |t′| ≤ ut and |δ| ≤ u²t. Then mt is split exactly, with an error term of at
-        most umt. In units of u²mt, and up to factors of 1 + u, what is lost is:
-
-            m′t′ and (m + m′)δ, which are left out        1 + 1
-            the rounding of mt′ and of m′t                1 + 1
-            the rounding of their sum                     2
-            the rounding of that plus the error term      3
-
-        The last sum is exact. So the error is below 10u²mt < 2⁻¹⁰²·|high|. Nothing overflows, and
-        as mt > 2⁻⁷³², an underflow of 2⁻¹⁰⁷⁵ is within that margin. A zero gives zeros throughout.
+        Let u = 2⁻⁵³. The mantissa's pair is exact, and that of the power of ten errs by u². With
+        the 8u² of `pair_product`, the error is below 10u² < 2⁻¹⁰² of the entry. Nothing overflows,
+        and as the entry is above 2⁻⁷³², an underflow of 2⁻¹⁰⁷⁵ is within that margin.
         """
         signs, mantissas, powers = self._decimals
         upper, lower = mantissas >> np.uint64(32), mantissas & np.uint64(2**32 - 1)
         m = two_sum(upper.astype(float) * 2.0**32, lower.astype(float))
         t = Pair(*(part[powers + LARGEST_POWER] for part in _powers_of_ten()))
-        product, error = _two_product(m.high, t.high)
-        high, low = two_sum(product, error + (m.high * t.low + m.low * t.high))
+        high, low = pair_product(m, t)
         return Pair(signs * high, signs * low)
 
     def __repr__(self) -> str:
@@ -136,16 +127,3 @@ def _powers_of_ten() -> Pair:
     pairs = pairs_of_fractions(object_array(_fraction(1, 1, power) for power in powers))
     assert pairs is not None
     return pairs
-
-
-def _two_product(a: Array, b: Array) -> Pair:
-    """Dekker's product: high = fl(ab), and high + low = ab, barring underflow and overflow."""
-    (a1, a2), (b1, b2), high = _halves(a), _halves(b), a * b
-    return Pair(high, (((a1 * b1 - high) + a1 * b2) + a2 * b1) + a2 * b2)
-
-
-def _halves(a: Array) -> tuple[Array, Array]:
-    """Veltkamp's split into two parts of 26 bits each, whose sum is a."""
-    spread = a * (2.0**27 + 1)
-    first = spread - (spread - a)
-    return first, a - first

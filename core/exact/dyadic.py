@@ -24,7 +24,7 @@ _REFINE_FROM = 30  # generators; below this, Arb's cubic solve costs less than t
 def solve_normal(
     A: IntegerMatrix, face: Array, rows: Any, right: Any, unit: int, bits: int
 ) -> RationalVector | None:
-    """x with rows·rowsᵀ·x ≈ right, for rows = `A.operator(face)`; None if they are dependent.
+    """x with `A.gram(face)`·x ≈ right, for rows = `A.operator(face)`; None if they are dependent.
 
     The error of each coefficient, times its generator, is about 2**unit at most. `bits` says
     roughly how far that lies below the solution.
@@ -34,10 +34,9 @@ def solve_normal(
     is_worth_refining = rows.nrows() >= _REFINE_FROM or not isinstance(rows, fmpz_mat)
     if is_worth_refining and (x := _by_refinement(A, face, rows, right, unit)) is not None:
         return x
-    rows = A.rows(face)
-    block, units, precision = rows * rows.transpose(), (unit - A.bits[face]).tolist(), bits + 64
+    block, units, precision = A.gram(face), (unit - A.bits[face]).tolist(), bits + 64
     while (x := _by_balls(block, right, units, precision)) is None:
-        if not has_full_row_rank(rows):
+        if not has_full_row_rank(A.rows(face)):
             return None
         precision *= 2
     return x
@@ -46,16 +45,16 @@ def solve_normal(
 def _by_refinement(
     A: IntegerMatrix, face: Array, rows: Any, right: Any, unit: int
 ) -> RationalVector | None:
-    lengths, columns, factor = A.bits[face], rows.transpose(), A.float_factor(face)
+    lengths, columns, factor = A.bits[face] + A.root_bits, rows.transpose(), A.float_factor(face)
     if factor.estimate < 1e-11:
         return None
 
     def apply(x: RationalVector) -> RationalVector:
         return RationalVector(
-            to_integers(rows * (columns * flint_matrix(x.numerators))), x.denominator
+            to_integers(rows * A.weighted(columns * flint_matrix(x.numerators))), x.denominator
         )
 
-    return refine(factor, lengths, apply, RationalVector(to_integers(right)), unit)
+    return refine(factor, lengths, apply, RationalVector(to_integers(right)), unit + A.root_bits)
 
 
 def refine(

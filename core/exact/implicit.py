@@ -114,6 +114,12 @@ class SparseNumbers(Implicit):
     def rows_reached(self, columns: Array) -> Array:
         return np.bincount(self.matrix[:, columns].indices, minlength=self.shape[0]) > 0
 
+    def without_rows(self, mask: Array) -> Numbers:
+        matrix = self.matrix.copy()
+        matrix.data[mask[matrix.indices]] = 0
+        matrix.eliminate_zeros()
+        return SparseNumbers(matrix, self.has_floats)
+
     def of_columns(self, columns: Array) -> Numbers:
         return SparseNumbers(self.matrix[:, columns], self.has_floats)
 

@@ -6,6 +6,7 @@ denominators on its own. That keeps the integers short when columns differ in si
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -15,6 +16,7 @@ import numpy as np
 from flint import fmpz_mat, nmod_mat
 
 from simcone.core.errors import LimitError
+from simcone.core.exact.metric import EUCLIDEAN, Metric
 from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector, dyadic_rows, lcm, to_integers
 from simcone.core.floats.blas import gram
@@ -52,11 +54,14 @@ def has_full_row_rank(matrix: Any) -> bool:
 
 
 class IntegerMatrix:
-    """Column j of A is `generators[j]` times `scales[j]` > 0."""
+    """Column j of A is `generators[j]` times `scales[j]` > 0.
 
-    def __init__(self, A: Numbers) -> None:
+    Inner products of columns are in the `metric`. A must be 0 in the rows that it leaves out.
+    """
+
+    def __init__(self, A: Numbers, metric: Metric = EUCLIDEAN) -> None:
         A.require_rational()
-        self.shape = A.shape
+        self.shape, self.metric = A.shape, metric
         self._latest: tuple[list[int] | None, Any] = None, None
         if A.is_double:
             self.generators, exponents = dyadic_rows(A.values.T)
@@ -88,11 +93,54 @@ class IntegerMatrix:
         sizes: Array = np.abs(self.generators[:, :height]).max(axis=1, initial=0)
         return sizes
 
+    def least_lengths(self, height: int) -> Array:
+        """Integers that are at most the norms of the first `height` entries of each generator."""
+        if self._weights is None:
+            return self.largest(height)
+        squares = self.squared_norms(height) * self.inverse_scales.fractions() ** 2
+        return object_array(math.isqrt(int(square)) for square in squares)
+
     def squared_norms(self, height: int) -> Array:
         """Of the first `height` entries of each column of A, as fractions."""
         parts = (RationalVector(g[:height]) for g in self.generators)
-        squares: Array = self.scales.fractions() ** 2 * object_array(v.dot(v) for v in parts)
+        squares: Array = self.scales.fractions() ** 2 * object_array(
+            self.metric.dot(v, v) for v in parts
+        )
         return squares
+
+    @cached_property
+    def _weights(self) -> RationalVector | None:
+        return self.metric.integers(self.shape[0])
+
+    @property
+    def weight_unit(self) -> int:
+        """The factor that makes the weights integers. `weighted` and `gram` include it."""
+        return 1 if self._weights is None else self._weights.denominator
+
+    @cached_property
+    def root_bits(self) -> int:
+        """Those integers are at most 4**root_bits."""
+        return 0 if self._weights is None else (max(self._weights.numerators).bit_length() + 1) // 2
+
+    def weighted(self, column: Any) -> Any:
+        """A FLINT column times the weights."""
+        if self._weights is None:
+            return column
+        return flint_matrix(to_integers(column) * self._weights.numerators)
+
+    def gram(self, columns: Array) -> Any:
+        """The inner products of the chosen generators, as a FLINT matrix."""
+        rows = self.rows(columns)
+        if self._weights is None:
+            return rows * rows.transpose()
+        chosen = self._chosen(np.arange(self.shape[1])[columns])
+        return flint_matrix(chosen * self._weights.numerators) * rows.transpose()
+
+    def _float_roots(self) -> Array:
+        """Of the integer weights, divided by 2**root_bits."""
+        if self._weights is None:
+            return np.ones(self.shape[0])
+        return np.sqrt(RationalVector(self._weights.numerators, 4**self.root_bits).floats())
 
     def operator(self, face: Array | None = None) -> Any:
         """As `rows`, or `flint` without a face, but good only for products with one column."""
@@ -102,11 +150,11 @@ class IntegerMatrix:
         """Raises LimitError if `rows` would refuse that many generators."""
 
     def float_factor(self, face: Array) -> Any:
-        """Of the Gram matrix of the face, with each generator divided by 2**bits."""
+        """Of the Gram matrix of the face, with each generator divided by 2**(bits + root_bits)."""
         lengths = self.bits[face]
         drops = np.maximum(lengths - 62, 0)
         leading = (self.generators[face] >> drops.astype(object)[:, None]).astype(float)
-        H = np.ldexp(leading, (drops - lengths)[:, None]).T
+        H = (np.ldexp(leading, (drops - lengths)[:, None]) * self._float_roots()).T
         return factorize(H, gram(H))
 
     def independent(self, columns: Array) -> Array:
@@ -133,7 +181,7 @@ class IntegerMatrix:
         result = object.__new__(IntegerMatrix)
         result.shape, result.generators = self.shape, self.generators << bits.astype(object)
         result.scales, result.inverse_scales = self.scales, self.inverse_scales
-        result._latest = None, None
+        result.metric, result._latest = self.metric, (None, None)
         return result
 
     def times(self, x: RationalVector) -> RationalVector:
@@ -144,7 +192,8 @@ class IntegerMatrix:
         return RationalVector(to_integers(row * self.rows(used)), scaled.denominator)
 
     def transposed_times(self, y: RationalVector) -> RationalVector:
-        """Aᵀy."""
+        """AᵀWy: the inner products of the columns with y."""
+        y = self.metric.weighted(y)
         products = to_integers(self.flint * flint_matrix(y.numerators))
         return RationalVector(products, y.denominator).times(self.scales)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -73,10 +74,19 @@ class Numbers(Frozen):
             return self.values
         return object_array(map(Fraction, self.values.ravel().tolist())).reshape(self.shape)
 
+    def floats(self) -> Array:
+        """Doubles near the entries, or 0 and inf past their range. No proof rests on them."""
+        if self.is_double:
+            return self.values
+        if (pairs := self.as_pairs()) is not None:
+            return pairs.high
+        entries = self.rationalized(20).values.flat
+        return np.array([nearest(*v.as_integer_ratio()) for v in entries]).reshape(self.shape)
+
     def as_pairs(self) -> Pair | None:
         """Each entry as two doubles, in read-only arrays of the same shape.
 
-        |low| ≤ 2⁻⁵³·|high| and |entry − high − low| ≤ 2⁻¹⁰⁰·|high|, so high is 0 only for a zero.
+        |low| ≤ 2⁻⁵³·|high| and |entry − high − low| ≤ 2⁻¹⁰²·|high|, so high is 0 only for a zero.
         None if an entry is irrational, or is nonzero with a size outside [2⁻⁸⁰⁰, 2⁸⁰⁰].
         """
         require_standard_arithmetic()
@@ -122,6 +132,10 @@ class Numbers(Frozen):
     def rearranged(self, move: Callable[[Array], Array]) -> Numbers:
         """Without labels. `move` selects or reorders the entries of an array, whatever they are."""
         return self.with_values(read_only(move(self.values)))
+
+    def without_rows(self, mask: Array) -> Numbers:
+        """With zeros in these rows."""
+        return self.rearranged(lambda entries: (entries.T * ~mask).T)
 
     def nonzero(self) -> Array:
         """A mask of the entries that are not 0."""
@@ -183,6 +197,14 @@ def narrowest(entries: Array) -> Array:
         if (numerator / denominator).as_integer_ratio() != (numerator, denominator):
             return entries
     return entries.astype(float)
+
+
+def nearest(numerator: int, denominator: int) -> float:
+    """The double nearest to the ratio (Python's integer division rounds correctly), or ±inf."""
+    try:
+        return numerator / denominator + 0.0
+    except OverflowError:
+        return math.inf if numerator > 0 else -math.inf
 
 
 def _evaluate(number: Any, digits: int) -> Fraction:

@@ -14,7 +14,7 @@ from flint import fmpz
 
 from simcone._stored import by_kind
 from simcone.core.exact.codec import fraction
-from simcone.core.exact.numbers import Numbers
+from simcone.core.exact.numbers import Numbers, nearest
 from simcone.core.limits import check_bits
 from simcone.core.ndarray import Array, object_array
 
@@ -168,14 +168,6 @@ def dyadic_rows(matrix: Array) -> tuple[Array, Array]:
     shifts = np.where(zero, 0, exponents - lowest[:, None])
     check_bits(float(shifts.sum()), "a matrix")
     return (integers >> trailing).astype(object) << shifts.astype(object), lowest
-
-
-def nearest(numerator: int, denominator: int) -> float:
-    """The double nearest to the ratio (Python's integer division rounds correctly), or ±inf."""
-    try:
-        return numerator / denominator + 0.0
-    except OverflowError:
-        return math.inf if numerator > 0 else -math.inf
 
 
 def round_up(value: Fraction) -> float:

@@ -10,6 +10,7 @@ import numpy as np
 from simcone.core.errors import LimitError
 from simcone.core.exact.implicit import Implicit, SparseNumbers, Triplets
 from simcone.core.exact.integer import IntegerMatrix, flint_matrix
+from simcone.core.exact.metric import EUCLIDEAN, Metric
 from simcone.core.exact.rational import RationalVector, to_integers
 from simcone.core.exact.shapes import Steps
 from simcone.core.limits import MAX_EXACT_ENTRIES
@@ -45,8 +46,8 @@ def _product(to: Array, of: Array, entries: Array, values: Array, length: int) -
 class SparseIntegerMatrix(IntegerMatrix):
     """Products take time in proportion to the nonzeros. Elimination makes its columns dense."""
 
-    def __init__(self, A: Implicit) -> None:
-        self.shape, self._numbers = A.shape, A
+    def __init__(self, A: Implicit, metric: Metric = EUCLIDEAN) -> None:
+        self.shape, self._numbers, self.metric = A.shape, A, metric
         self._latest = None, None
         self._factored: tuple[Array, Any] | None = None
 
@@ -87,9 +88,12 @@ class SparseIntegerMatrix(IntegerMatrix):
         return self._by_column(np.maximum, np.abs(self._entries), height)
 
     def squared_norms(self, height: int) -> Array:
-        entries = self._triplets.entries
-        sums = self._by_column(np.add, entries.numerators**2, height)
-        return RationalVector(sums, entries.denominator**2).fractions()
+        rows, _, entries = self._triplets
+        squares = entries.times(entries)
+        if self._weights is not None:
+            squares = squares.times(self._weights.part(rows))
+        sums = self._by_column(np.add, squares.numerators, height)
+        return RationalVector(sums, squares.denominator).fractions()
 
     def _fits(self, count: int) -> bool:
         return self.shape[0] * count <= MAX_EXACT_ENTRIES
@@ -136,7 +140,10 @@ class SparseIntegerMatrix(IntegerMatrix):
         if self._factored is None or not np.array_equal(self._factored[0], face):
             count, n, columns, rows, entries = self._part(face)
             scaled = entries / (1 << self.bits[face].astype(object))[columns]
-            H = csc_array((scaled.astype(float), (rows, columns)), shape=(n, count))
+            H = csc_array(
+                (scaled.astype(float) * self._float_roots()[rows], (rows, columns)),
+                shape=(n, count),
+            )
             self._factored = face.copy(), SparseFactor(sparse_gram(H))
         return self._factored[1]
 
@@ -157,6 +164,7 @@ class SparseIntegerMatrix(IntegerMatrix):
         return self._applied(self._triplets.rows, self._triplets.columns, x, self.shape[0])
 
     def transposed_times(self, y: RationalVector) -> RationalVector:
+        y = self.metric.weighted(y)
         if isinstance(self._numbers, Steps):
             return RationalVector(self._numbers.transposed_times(y.numerators), y.denominator)
         return self._applied(self._triplets.columns, self._triplets.rows, y, self.shape[1])

@@ -68,6 +68,30 @@ def two_sum(a: Array, b: Array) -> Pair:
     return Pair(high, (a - (high - virtual)) + (b - virtual))
 
 
+def two_product(a: Array, b: Array) -> Pair:
+    """Dekker's product: high = fl(ab), and high + low = ab, barring underflow and overflow."""
+    (a1, a2), (b1, b2), high = _halves(a), _halves(b), a * b
+    return Pair(high, (((a1 * b1 - high) + a1 * b2) + a2 * b1) + a2 * b2)
+
+
+def _halves(a: Array) -> tuple[Array, Array]:
+    """Veltkamp's split into two parts of 26 bits each, whose sum is a."""
+    spread = a * (2.0**27 + 1)
+    first = spread - (spread - a)
+    return first, a - first
+
+
+def pair_product(a: Pair, b: Pair) -> Pair:
+    """Within 8u² of the size of ab, for u = 2⁻⁵³, barring underflow and overflow.
+
+    In units of u²|ab|, and up to factors of 1 + u: the product of the low parts is left out (1),
+    the two mixed products round (1 + 1), so does their sum (2), and so does that plus the error of
+    the high parts' product (3). The last sum is exact.
+    """
+    product, error = two_product(a.high, b.high)
+    return two_sum(product, error + (a.high * b.low + a.low * b.high))
+
+
 # For every public function that computes in floats. The bounds allow for underflow, so a caller's
 # np.seterr(under="raise") must not turn it into an error.
 allows_underflow = np.errstate(under="ignore")

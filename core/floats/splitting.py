@@ -36,7 +36,7 @@ class _Pieces(NamedTuple):
 
 
 class SplitMatrix:
-    """M = high + low + δ, with |high| ≤ 1, |low| ≤ 2⁻⁵² and |δ| ≤ 2⁻¹⁰⁴ in each entry.
+    """M = high + low + δ, with |high| ≤ 1, |low| ≤ 2⁻⁵² and |δ| ≤ 9·2⁻¹⁰⁴ in each entry.
 
     With β = `bits`, slice i (from 0) holds integers of size at most 2^β, times 2^(−β(i+1)). BLAS
     sums at most N products of two such integers, along a row or down a strip. Such a sum is at
@@ -84,7 +84,7 @@ class SplitMatrix:
 
         # depth + 1 products are inexact. Each of their terms is at most `small`, and had at most
         # two roundings before BLAS and `depth` after it.
-        # One more such share covers δ and underflow.
+        # One more such share, which is at least 10·EPSILON² a term, covers δ and underflow.
         small = 2.0 ** (-depth * self.bits) + 2 * EPSILON
         inexact = (depth + 2) * length * small * gamma(longest + 3 + depth)
         # There are at most 9 + levels rounds of error-free sums. The sums of a round are below

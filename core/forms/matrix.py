@@ -6,13 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
+from simcone.core.exact.metric import EUCLIDEAN, Metric
 from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.blas import gram, product
 from simcone.core.floats.rounding import require_standard_arithmetic
 from simcone.core.floats.singular import Factor, factorize, smallest_singular_value
 from simcone.core.floats.splitting import SplitMatrix
-from simcone.core.forms.scaling import scale_columns
+from simcone.core.forms.rooting import scale_weighted
 from simcone.core.ndarray import Array
 
 
@@ -20,16 +21,17 @@ class ScaledMatrix:
     """The generators, each scaled to a norm between 0.499 and 1; see `ScaledColumns`.
 
     Products are in plain floating point, and leave out the low parts of rational entries.
+    With weights, each row is first multiplied by the root of its own, so all norms are the usual.
     Only a `ScaledProblem` converts results to the caller's units.
     """
 
     is_sparse = False
     is_large_and_sparse = False  # so large that its faces are never made dense
 
-    def __init__(self, numbers: Numbers) -> None:
+    def __init__(self, numbers: Numbers, metric: Metric = EUCLIDEAN) -> None:
         require_standard_arithmetic()
-        self.shape = numbers.shape
-        self._values, self._low, self._factors, self.exponents, self.norms = scale_columns(numbers)
+        self.shape, self.metric, scaled = numbers.shape, metric, scale_weighted(numbers, metric)
+        self._values, self._low, self._factors, self.exponents, self.norms = scaled
         self._latest: Block | None = None
 
     @cached_property

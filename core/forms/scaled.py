@@ -14,7 +14,8 @@ from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.rounding import HUGE, Pair, norm_up, up
 from simcone.core.forms.matrix import ScaledMatrix
-from simcone.core.forms.scaling import scale_columns, shifted
+from simcone.core.forms.rooting import scale_weighted
+from simcone.core.forms.scaling import shifted
 from simcone.core.ndarray import Array
 from simcone.core.regions.box import Box
 from simcone.core.regions.region import Region
@@ -46,10 +47,12 @@ class ScaledProblem:
 
     On a polyhedron there is one point, and the last rows of A and z are the `equalities`. Then z
     may be shorter, so that no resting coefficient is above 1. On a cone, `box` is None.
+
+    With weights, lengths are in their norm, and a vector stays multiplied by √W.
     """
 
     def __init__(self, A: ScaledMatrix, z: Numbers, region: Region) -> None:
-        values, low, factor, self._exponent, self.z_norm = scale_columns(z)
+        values, low, factor, self._exponent, self.z_norm = scale_weighted(z, A.metric)
         self.A, self.region = A, region
         self.z: Array = values * factor
         self.z_low: Array | None = None if low is None else low * factor

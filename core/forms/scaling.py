@@ -25,7 +25,7 @@ class ScaledColumns(NamedTuple):
 
     The factors are powers of two, and `norms` are those of values · factors, as computed. With or
     without low and δ, a scaled column has a norm between 0.499 and 1, unless it is zero. Each
-    scaled entry has |low| ≤ 2⁻⁵² and |δ| ≤ 2⁻¹⁰⁴. `low` is None for doubles. A vector counts as
+    scaled entry has |low| ≤ 2⁻⁵² and |δ| ≤ 9·2⁻¹⁰⁴. `low` is None for doubles. A vector counts as
     one column. Irrational entries count as their first 20 digits.
     """
 
@@ -52,14 +52,18 @@ def scale_columns(numbers: Numbers) -> ScaledColumns:
             exponents = np.frexp(norms * up(1.0))[1]
             factors = np.ldexp(1.0, -exponents)
             return ScaledColumns(values, None, factors, exponents, norms * factors)
-    high, low, exponents = _into_range(numbers.rationalized(20))
+    return to_unit_norms(*into_range(numbers.rationalized(20)))
+
+
+def to_unit_norms(high: Array, low: Array | None, exponents: Array) -> ScaledColumns:
+    """For entries of at most 1, of which each nonzero column has one of at least 1/16."""
     norms = np.sqrt(column_squares(high))
     shifts = np.frexp(up(norms))[1] * (norms > 0)
     factors = np.ldexp(1.0, -shifts)
     return ScaledColumns(high, low, factors, exponents + shifts, norms * factors)
 
 
-def _into_range(numbers: Numbers) -> tuple[Array, Array | None, Array]:
+def into_range(numbers: Numbers) -> tuple[Array, Array | None, Array]:
     """(high, low, exponents), where column j is (high + low + δ)[:, j] · 2**exponents[j].
 
     Every entry has |high| ≤ 1, |low| ≤ 2⁻⁵³·|high| + 2⁻¹⁰⁷⁴ and |δ| ≤ 2⁻⁵³·|low| + 2⁻¹⁰⁷⁴, and a

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import cached_property
 from typing import Any
 
@@ -9,11 +10,14 @@ import numpy as np
 from scipy import sparse
 
 from simcone.core.exact.implicit import SparseNumbers
-from simcone.core.floats.rounding import require_standard_arithmetic, up
+from simcone.core.exact.metric import EUCLIDEAN, Metric
+from simcone.core.exact.numbers import Numbers
+from simcone.core.floats.rounding import EPSILON, require_standard_arithmetic, up
 from simcone.core.floats.sparse_factor import SparseFactor, sparse_gram
 from simcone.core.floats.sparse_singular import sparse_sigma
 from simcone.core.floats.splitting import SplitMatrix
 from simcone.core.forms.matrix import Block, ScaledMatrix
+from simcone.core.forms.rooting import NO_EXPONENT, rooted, roots_of
 from simcone.core.forms.scaling import shifted
 from simcone.core.limits import check_shape
 from simcone.core.ndarray import Array
@@ -27,18 +31,22 @@ class ScaledSparse(ScaledMatrix):
 
     is_sparse = True
 
-    def __init__(self, numbers: SparseNumbers) -> None:
+    def __init__(self, numbers: SparseNumbers, metric: Metric = EUCLIDEAN) -> None:
         require_standard_arithmetic()
-        self.shape, self.matrix = numbers.shape, numbers.matrix.copy()
+        self.shape, self.metric, self.matrix = numbers.shape, metric, numbers.matrix.copy()
         heights = np.diff(self.matrix.indptr)
-        owners, data = np.repeat(np.arange(len(heights)), heights), self.matrix.data
-        largest = np.zeros(len(heights))
-        np.maximum.at(largest, owners, np.abs(data))
-        exponents = np.frexp(largest)[1]
-        norms = np.sqrt(np.bincount(owners, shifted(data, -exponents[owners]) ** 2, len(heights)))
+        owners = np.repeat(np.arange(len(heights)), heights)
+        high, low, powers = _entries(self.matrix, metric)
+        tops = np.full(len(heights), NO_EXPONENT, dtype=powers.dtype)
+        np.maximum.at(tops, owners, powers)
+        tops[tops == NO_EXPONENT] = 0
+        norms = np.sqrt(
+            np.bincount(owners, shifted(high, powers - tops[owners]) ** 2, len(heights))
+        )
         shifts = np.frexp(up(norms))[1] * (norms > 0)
-        self.exponents, self.norms = exponents + shifts, shifted(norms, -shifts)
-        self.matrix.data = shifted(data, -self.exponents[owners])
+        self.exponents, self.norms = tops + shifts, shifted(norms, -shifts)
+        self.matrix.data = shifted(high, powers := powers - self.exponents[owners])
+        self.lows = None if low is None else _with_entries(self.matrix.copy(), shifted(low, powers))
         self._latest, self.is_large_and_sparse = None, self.shape[0] * self.shape[1] > _SMALL
 
     def times(self, x: Array) -> Array:
@@ -119,6 +127,25 @@ class ScaledSparse(ScaledMatrix):
         return SparseBlock(self, face)
 
 
+def _entries(matrix: Any, metric: Metric) -> tuple[Array, Array | None, Array]:
+    """The nonzeros of √W·matrix, as mantissas, any low parts of those, and exponents."""
+    if metric.weights is None:
+        mantissas, exponents = np.frexp(matrix.data)
+        return mantissas, None, exponents
+    roots = roots_of(metric.weights, matrix.shape[0])
+    return rooted(Numbers(matrix.data), roots.of_rows(matrix.indices))
+
+
+def _nonzeros_of(matrix: Any, columns: Array) -> Array:
+    """In the order in which they are stored, for a mask of columns."""
+    entries: Array = matrix.data[np.repeat(columns, np.diff(matrix.indptr))]
+    return entries
+
+
+def _with_entries(matrix: Any, entries: Array) -> Any:
+    return type(matrix)((entries, matrix.indices, matrix.indptr), shape=matrix.shape)
+
+
 class SparseBlock(Block):
     def __init__(self, A: ScaledSparse, face: Array) -> None:
         self.face, self.columns = face.copy(), np.flatnonzero(face)
@@ -129,7 +156,10 @@ class SparseBlock(Block):
         return self._A.matrix[:, self.columns]
 
     def _new_split(self, depth: int) -> SplitMatrix:
-        return SparseSplit(self._high, depth)
+        lows = self._A.lows
+        return SparseSplit(
+            self._high, None if lows is None else _nonzeros_of(lows, self.face), depth
+        )
 
     @cached_property
     def factor(self) -> SparseFactor:  # type: ignore[override]
@@ -138,21 +168,20 @@ class SparseBlock(Block):
     @cached_property
     def sigma(self) -> float:
         n, k = (H := self._A.short[:, self.columns]).shape
-        return 0.0 if k > n else sparse_sigma(H, self.factor.G, self.factor)
+        sigma = 0.0 if k > n else sparse_sigma(H, self.factor.G, self.factor)
+        # Low parts and δ have a Frobenius norm below EPSILON·√k (Weyl's inequality).
+        return sigma if self._A.lows is None else max(sigma - 2 * EPSILON * math.sqrt(k), 0.0)
 
 
 class SparseSplit(SplitMatrix):
     """The slices share the places of the nonzeros, and a sum has as many terms as those."""
 
-    def __init__(self, matrix: Any, depth: int) -> None:
+    def __init__(self, matrix: Any, lows: Array | None, depth: int) -> None:
         self._row_terms = int(np.bincount(matrix.indices, minlength=1).max())
         self._column_terms = int(np.diff(matrix.indptr).max(initial=0))
         self.depth, self.bits = depth, self.bits_for(max(self._row_terms, self._column_terms))
-        self._high, self._low = matrix.data, None
-        places = matrix.indices, matrix.indptr
-        self._whole = [
-            type(matrix)((s, *places), shape=matrix.shape) for s in self._slices(slice(None))
-        ]
+        self._high, self._low = matrix.data, lows
+        self._whole = [_with_entries(matrix, part) for part in self._slices(slice(None))]
         self._high = matrix
 
     def _lengths(self, transposed: bool) -> tuple[int, int]:

@@ -35,9 +35,8 @@ class ExactSystem:
         """Equalities count as plain rows here."""
         face, z, box = free_in(pattern), self._rest(pattern), self.problem.box
         x, denominator, columns = self._on_face(face, z)
-        slack = object_array(
-            (self.problem.A.operator() * (z * denominator - columns * x)).entries()
-        )
+        A, r = self.problem.A, z * denominator - columns * x
+        slack = object_array((A.operator() * A.weighted(r)).entries())
         slack[face] = x.entries()
         box = box and box.times(denominator)
         return iterate_of(pattern, slack, box, fmpq(1, denominator), self._noise(denominator))
@@ -68,11 +67,11 @@ class ExactSystem:
     def _under_equalities(self, face: Array, z: Any) -> tuple[Array, Array, Any]:
         """x and λ = Nμ over one denominator, where N spans the face's last rows."""
         self.problem.check_size(face)
-        rows, count = self.problem.A.rows(face), self.problem.equalities
-        last = self.problem.A.generators[face, -count:]
+        A, count = self.problem.A, self.problem.equalities
+        rows, last, z = A.rows(face), A.generators[face, -count:], A.weighted(z)
         N = last[independent_rows(flint_matrix(last))].T
-        k, T = len(last), last @ N
-        G = to_integers(rows * rows.transpose()).reshape(k, k)
+        k, T = len(last), last @ N * A.weight_unit
+        G = to_integers(A.gram(face)).reshape(k, k)
         system = np.block([[G, -T], [T.T, np.zeros((N.shape[1],) * 2, dtype=object)]])
         right = np.append(to_integers(rows * z), to_integers(z)[-count:] @ N)
         found, denominator = solve_in_flint(flint_matrix(system), flint_matrix(right)).numer_denom()
@@ -116,8 +115,8 @@ class ExactSystem:
 
     def _solve(self, rows: Any, face: Array, z: Any) -> tuple[Any, Any]:
         self.problem.check_size(face)
-        dense = self.problem.A.rows(face)
-        x, denominator = solve_in_flint(dense * dense.transpose(), rows * z).numer_denom()
+        A = self.problem.A
+        x, denominator = solve_in_flint(A.gram(face), rows * A.weighted(z)).numer_denom()
         return x, denominator
 
     def _noise(self, denominator: Any) -> Any:
@@ -136,15 +135,15 @@ class DyadicSystem(ExactSystem):
         self._z_bits = max((v.bit_length() for v in problem.z.numerators), default=0)
 
     def _solve(self, rows: Any, face: Array, z: Any) -> tuple[Any, Any]:
-        unit = self._z_bits - self._bits
-        x = solve_normal(self.problem.A, face, rows, rows * z, unit, self._bits)
+        A, unit = self.problem.A, self._z_bits - self._bits
+        x = solve_normal(A, face, rows, rows * A.weighted(z), unit, self._bits)
         if x is None:
             raise SingularFace
         return flint_matrix(x.numerators), fmpz(x.denominator)
 
     def _noise(self, denominator: Any) -> Any:
         # Each of at most n coefficients moves each of n products by 2⁻ᵇⁱᵗˢ‖aⱼ‖‖z‖ or so.
-        shift = self._z_bits + 2 * self._z.nrows().bit_length() + 2
+        shift = self._z_bits + 2 * (self._z.nrows().bit_length() + self.problem.A.root_bits) + 2
         return object_array(
             (denominator << (shift + int(b))) >> self._bits for b in self.problem.A.bits
         )

@@ -14,7 +14,7 @@ from simcone.core.floats.rounding import Pair
 from simcone.core.forms.integers import Solution
 from simcone.core.forms.scaled import Unit
 from simcone.engine.route import ladder_for
-from simcone.functions.polyhedron import problem_of
+from simcone.functions.problem import problem_of
 from simcone.solvers.budget import Budget
 
 

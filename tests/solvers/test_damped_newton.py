@@ -13,7 +13,7 @@ from problems import CYCLE_A, CYCLE_POINT, CYCLE_Z
 
 import simcone
 from simcone import certify, project, random_problem
-from simcone.functions.polyhedron import problem_of
+from simcone.functions.problem import problem_of
 from simcone.solvers.arithmetic import Exact
 from simcone.solvers.budget import Budget
 from simcone.solvers.methods.damped_newton import damped_steps

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 from oracle import nearest_point
 from problems import problems, vectors
 
-from simcone.functions.polyhedron import problem_of
+from simcone.functions.problem import problem_of
 from simcone.solvers.budget import Budget
 from simcone.solvers.methods.lawson_hanson import lawson_hanson
 from simcone.solvers.safeguarded import safeguarded

@@ -14,9 +14,10 @@ import numpy as np
 from simcone.certificates.bounds.floating import RUNG
 from simcone.certificates.certificate import Certificate
 from simcone.core.errors import ConvergenceError
+from simcone.core.exact.metric import Metric
 from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector
-from simcone.core.forms.scaling import column_norms
+from simcone.core.forms.rooting import weighted_norms
 from simcone.core.generators import Generators
 from simcone.core.ndarray import Array, read_only
 from simcone.core.problem import Problem
@@ -128,7 +129,8 @@ class ProjectionGoal(Goal[Solved]):
             if (best := ladder.best_offered()) is not None:
                 error.best = self.export_coefficients(best, ladder.problem.region)
             raise
-        return solved._replace(steps=ladder.budget.steps, method=ladder.budget.method)
+        answer, budget = ladder.completed(solved.answer), ladder.budget
+        return solved._replace(answer=answer, steps=budget.steps, method=budget.method)
 
     def by_method(self, ladder: Ladder) -> Solved:
         """The named method runs alone, in floats. "auto" goes on from its face to the promise."""
@@ -175,11 +177,11 @@ class ProjectionGoal(Goal[Solved]):
         """No multipliers, held as these coefficients are."""
         return x[:0]
 
-    def distance(self, polar: Any) -> Any:
-        return column_norms(polar)
+    def distance(self, polar: Any, metric: Metric) -> Any:
+        return weighted_norms(polar, metric)
 
-    def distance_squared(self, polar: Any) -> Any:
-        distance = self.distance(polar)
+    def distance_squared(self, polar: Any, metric: Metric) -> Any:
+        distance = self.distance(polar, metric)
         return distance * distance
 
     def freedom(self, x: Any, region: Region) -> tuple[Array, Array]:

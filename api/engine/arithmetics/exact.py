@@ -9,8 +9,10 @@ import numpy as np
 
 from simcone.certificates.certificate import Certificate, projection_certificate
 from simcone.certificates.moreau import require_projection
+from simcone.core.exact.metric import Metric
+from simcone.core.exact.numbers import nearest
 from simcone.core.exact.precision import to_mpf
-from simcone.core.exact.rational import RationalVector, nearest
+from simcone.core.exact.rational import RationalVector
 from simcone.core.ndarray import Array
 from simcone.core.problem import Problem
 from simcone.core.regions.region import Region
@@ -49,15 +51,15 @@ class ExactGoal(RationalGoal):
     def export_coefficients(self, x: RationalVector, region: Region) -> Array:
         return x.fractions()
 
-    def _norm(self, vector: RationalVector) -> Any:
+    def _norm(self, vector: RationalVector, metric: Metric) -> Any:
         """A float, or an mpmath number past the range of doubles."""
-        norm = vector.norm_bounds()[0]
+        norm = metric.norm_bounds(vector)[0]
         if norm and not sys.float_info.min <= norm <= sys.float_info.max:
             return to_mpf(*norm.as_integer_ratio(), 53)
         return nearest(*norm.as_integer_ratio())
 
-    def _square(self, vector: RationalVector) -> Any:
-        return vector.dot(vector)
+    def _square(self, vector: RationalVector, metric: Metric) -> Any:
+        return metric.dot(vector, vector)
 
     def coefficient_proof(self, problem: Problem, answer: Answer, sharing: Sharing) -> Any:
         return _ExactProof(problem, answer)
@@ -86,8 +88,7 @@ class _ExactProof:
         return self._is_unique(0, self._x)
 
     def _is_unique(self, j: int, x: RationalVector) -> Any:
-        if self._problem.A.is_independent:
+        if (problem := self._problem.column(j)).A.is_independent:
             return True
-        problem = self._problem.column(j)
         ladder = ladder_for(problem, problem.region.pattern_of(x), Budget())
         return prove_coefficients(ladder, x).unique

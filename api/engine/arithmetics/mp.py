@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from simcone.core.exact.metric import Metric
 from simcone.core.exact.precision import digits_to_bits, to_mpf, to_mpf_array
 from simcone.core.exact.rational import RationalVector, sqrt_bounds
 from simcone.core.ndarray import Array
@@ -43,10 +44,10 @@ class MpGoal(Unproved, RationalGoal):
     def export_coefficients(self, x: RationalVector, region: Region) -> Array:
         return region.in_mp(x, self._bits)
 
-    def _norm(self, vector: RationalVector) -> Any:
-        root = sqrt_bounds(vector.dot(vector), self._bits + 10)[0]
+    def _norm(self, vector: RationalVector, metric: Metric) -> Any:
+        root = sqrt_bounds(metric.dot(vector, vector), self._bits + 10)[0]
         return to_mpf(*root.as_integer_ratio(), self._bits)
 
-    def _square(self, vector: RationalVector) -> Any:
+    def _square(self, vector: RationalVector, metric: Metric) -> Any:
         """mpmath's own product would round to its global precision."""
-        return to_mpf(*vector.dot(vector).as_integer_ratio(), self._bits)
+        return to_mpf(*metric.dot(vector, vector).as_integer_ratio(), self._bits)

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from simcone.core.exact.metric import Metric
 from simcone.core.exact.rational import RationalVector
 from simcone.core.forms.integers import NO_MULTIPLIERS, Solution
 from simcone.core.generators import Generators
@@ -22,10 +23,10 @@ from simcone.engine.table import entry
 
 class RationalGoal(ProjectionGoal):
     @abstractmethod
-    def _norm(self, vector: RationalVector) -> Any: ...
+    def _norm(self, vector: RationalVector, metric: Metric) -> Any: ...
 
     @abstractmethod
-    def _square(self, vector: RationalVector) -> Any: ...
+    def _square(self, vector: RationalVector, metric: Metric) -> Any: ...
 
     def _blank_vectors(self, height: int, count: int) -> Any:
         return [None] * count
@@ -43,15 +44,17 @@ class RationalGoal(ProjectionGoal):
     def without_multipliers(self, x: Any) -> Any:
         return (NO_MULTIPLIERS,) * len(x) if isinstance(x, tuple) else NO_MULTIPLIERS
 
-    def distance(self, polar: Any) -> Any:
+    def distance(self, polar: Any, metric: Metric) -> Any:
         if isinstance(polar, tuple):
-            return read_only(np.array([self._norm(column) for column in polar]))
-        return self._norm(polar)
+            norms = [self._norm(r, metric.of_point(j)) for j, r in enumerate(polar)]
+            return read_only(np.array(norms))
+        return self._norm(polar, metric)
 
-    def distance_squared(self, polar: Any) -> Any:
+    def distance_squared(self, polar: Any, metric: Metric) -> Any:
         if isinstance(polar, tuple):
-            return read_only(object_array(map(self._square, polar)))
-        return self._square(polar)
+            squares = (self._square(r, metric.of_point(j)) for j, r in enumerate(polar))
+            return read_only(object_array(squares))
+        return self._square(polar, metric)
 
     def freedom(self, x: Any, region: Region) -> tuple[Array, Array]:
         m = len(region.has_lower)
@@ -62,13 +65,16 @@ class RationalGoal(ProjectionGoal):
     def bound_multipliers(self, problem: Problem, answer: Answer) -> Array:
         A = self.prepared(problem).A
 
-        def slack(own: Answer) -> RationalVector:
-            w = A.integers.transposed_times(problem.oriented(own.point, own.polar)[1])
+        def slack(own: Answer, j: int = 0) -> RationalVector:
+            r = problem.oriented(own.point, own.polar)[1]
+            w = A.of_point(j).integers.transposed_times(r)
             return (w - A.region.pull(own.multipliers)).masked(~own.support)
 
         if problem.z.count is None:
             return self.array(slack(answer), A.shape[1])
-        return self.array(tuple(slack(entry(answer, j)) for j in range(problem.count)), A.shape[1])
+        return self.array(
+            tuple(slack(entry(answer, j), j) for j in range(problem.count)), A.shape[1]
+        )
 
 
 def _by_column(

@@ -31,25 +31,29 @@ class RoundedGoal(ProjectionGoal):
 
     def climb(self, ladder: Ladder) -> Solved:
         """The exact rung has radii of zero, which always decide."""
-        attempts = (_rounded(ladder.problem, enclosure) for enclosure in ladder.enclosures())
+        attempts = (_rounded(ladder, enclosure) for enclosure in ladder.enclosures())
         return next(filter(None, attempts))
 
     def headline(self, answer: str, bound: Any) -> str:
         return f"Proved: {answer}, with each entry rounded to the nearest double"
 
 
-def _rounded(problem: Problem, enclosure: Enclosure) -> Solved | None:
+def _rounded(ladder: Ladder, enclosure: Enclosure) -> Solved | None:
     """Everything but the name of the rung follows from the rounded values, on any machine."""
     if enclosure.x_radii is None:
         return None
-    x = nearest_doubles(enclosure.x, enclosure.x_radii)
+    problem, x = ladder.problem, nearest_doubles(enclosure.x, enclosure.x_radii)
     # A coordinate in which no generator that may be in use has an entry is exactly zero.
     unused = enclosure.signs()[1] & (enclosure.x.numerators == 0)
     reached = problem.A.numbers.rows_reached(~unused)
-    centre = problem.point_from(enclosure.centre.masked(reached))
-    point = nearest_doubles(centre, RationalVector.filled(enclosure.radius, reached))
+    if (left_out := problem.metric.left_out) is not None:
+        reached = reached & ~left_out
+    Ax, radius = ladder.around_entries(enclosure)
+    centre = problem.point_from(Ax.masked(reached))
+    point = nearest_doubles(centre, RationalVector.filled(radius, reached))
     if x is None or point is None:
         return None
     polar = (problem.exact_z - RationalVector.of(finite(point))).floats()
     answer = answer_in_doubles(problem, x, *problem.oriented(point, polar), enclosure.multipliers)
-    return Solved(answer, 0.0 if problem.is_zero else half_gaps(point), enclosure.proof)
+    bound = 0.0 if problem.is_zero else half_gaps(point, problem.metric)
+    return Solved(answer, bound, enclosure.proof)

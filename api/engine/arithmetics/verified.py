@@ -11,9 +11,13 @@ from simcone.certificates.bounds.enclosure import Enclosure
 from simcone.certificates.bounds.floating import RUNG
 from simcone.core.display.summary import bound_text
 from simcone.core.exact.numbers import Numbers
-from simcone.core.exact.rational import RationalVector, round_up
 from simcone.core.problem import Problem
-from simcone.engine.answer import Answer, Solved, answer_by_rounding, answer_in_doubles
+from simcone.engine.answer import (
+    Answer,
+    Solved,
+    answer_in_doubles,
+    solved_by_enclosure,
+)
 from simcone.engine.arithmetics.base import ProjectionGoal
 from simcone.engine.kernels.chunks import Sharing
 from simcone.engine.ladders.ladder import Ladder
@@ -43,17 +47,13 @@ class VerifiedGoal(ProjectionGoal):
             return solved
 
         def is_enough(enclosure: Enclosure) -> bool:
-            size = max(vector.norm_bounds()[0] for vector in (problem.exact_z, enclosure.centre))
+            vectors = problem.exact_z, enclosure.centre
+            size = max(problem.metric.norm_bounds(vector)[0] for vector in vectors)
             return enclosure.radius <= Fraction(TARGET) / 2**14 * size
 
         with ladder.past_floats():
             best = next(filter(is_enough, ladder.enclosures(floats=False)))
-        Ax, residual = best.centre, problem.exact_z - best.centre
-        answer = answer_by_rounding(
-            problem, best.x, Ax.floats(), residual.floats(), best.multipliers
-        )
-        rounding = RationalVector.of(answer.point) - problem.point_from(Ax)
-        return Solved(answer, round_up(rounding.norm_bounds()[1] + best.radius), best.proof)
+        return solved_by_enclosure(problem, best)
 
     def coefficient_proof(self, problem: Problem, answer: Answer, sharing: Sharing) -> Any:
         if problem.z.count is None or not can_pool(problem):

@@ -17,7 +17,7 @@ from simcone.engine.table import Row
 @dataclass(frozen=True)
 class AuditGoal(Goal[Row]):
     """`given` has a candidate for each point. Where both are all 0, as in the masked pixels of an
-    image, the kernels decline; those points share one result.
+    image, the kernels decline; without weights, those points share one result.
     """
 
     place = "column {}"
@@ -35,7 +35,8 @@ class AuditGoal(Goal[Row]):
         return problem.region.pattern_as_given(self.given)
 
     def reach(self, ladder: Ladder) -> Row:
-        if self.given.values.any() or ladder.problem.z.values.any():
+        problem = ladder.problem
+        if self.given.values.any() or problem.z.values.any() or not problem.metric.is_plain:
             return self.climb(ladder)
         if not self._of_zeros:
             self._of_zeros.append(self.climb(ladder))

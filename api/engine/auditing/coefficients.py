@@ -93,9 +93,7 @@ def faces_proved(proof: CoefficientProof, problem: Problem, x: Array, sharing: S
         return run(CoefficientGoal(Numbers(x), needs_face=True), problem, sharing).face_proved
     goal = CoefficientGoal(Numbers(x[:, places]), needs_face=True)
     proved = proof.face_proved.copy()
-    proved[places] = run(
-        goal, Problem(problem.A, problem.z.of_columns(places)), sharing
-    ).face_proved
+    proved[places] = run(goal, problem.of_points(places), sharing).face_proved
     return read_only(proved)
 
 

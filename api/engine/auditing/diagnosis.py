@@ -16,6 +16,7 @@ from simcone.core.exact.implicit import Implicit
 from simcone.core.exact.numbers import Numbers, narrowest
 from simcone.core.exact.rational import RationalVector
 from simcone.core.floats.rounding import allows_underflow
+from simcone.core.forms.rooting import weighted_norms
 from simcone.core.generators import Generators
 from simcone.core.ndarray import Array
 from simcone.core.problem import Problem
@@ -96,8 +97,9 @@ def diagnose_many(problem: Problem, found: Audited) -> tuple[str, ...]:
 
 def _evidence(problem: Problem, found: Audited) -> _Evidence:
     (x, judged, backward, bounds), A = found, problem.A
-    given, z_size = RationalVector.given(x), problem.exact_z.norm_bounds()[0]
-    size = A.region.yardstick(z_size, lambda: A.integers.times(given).norm_bounds()[0])
+    norm_bounds = problem.metric.norm_bounds
+    given, z_size = RationalVector.given(x), norm_bounds(problem.exact_z)[0]
+    size = A.region.yardstick(z_size, lambda: norm_bounds(A.integers.times(given))[0])
     signs = _Signs(
         is_close=_is_close(A, given, bounds),
         is_stable=backward <= ROUNDING,
@@ -113,8 +115,10 @@ def _signs_of_many(problem: Problem, found: Audited) -> tuple[Array, list[list[b
     (X, judged, backward, bounds), A, Z = found, problem.A, problem.z
     if isinstance(A.numbers, Implicit):
         return np.zeros(X.shape[1], dtype=bool), []
-    exponents = A.scaled.exponents[:, None]
-    if not (A.numbers.is_double and Z.is_double and X.is_double) or (abs(exponents) > 150).any():
+    in_doubles = A.numbers.is_double and Z.is_double and X.is_double
+    if not in_doubles or (A.polar and not A.metric.is_plain):
+        return np.zeros(X.shape[1], dtype=bool), []
+    if (abs(exponents := A.length_exponents()) > 150).any():
         return np.zeros(X.shape[1], dtype=bool), []
     x, z = X.values, Z.values if Z.values.ndim == 2 else Z.values[:, None]
     sizes = np.abs(x)
@@ -122,8 +126,8 @@ def _signs_of_many(problem: Problem, found: Audited) -> tuple[Array, list[list[b
     for size in (sizes.max(axis=0, initial=0), np.abs(z).max(axis=0, initial=0), judged.upper):
         is_plain &= (size == 0) | (size > 1e-100) & (size < 1e100)
     with np.errstate(over="ignore", invalid="ignore"):
-        size = np.linalg.norm(z, axis=0)
-        size = A.region.yardstick(size, lambda: np.linalg.norm(A.numbers.values @ x, axis=0))
+        size = weighted_norms(z, A.metric)
+        size = A.region.yardstick(size, lambda: weighted_norms(A.numbers.values @ x, A.metric))
         is_close = np.ones_like(is_plain)
         for scales in (1.0, np.ldexp(1.0, exponents)):
             error, top = ((v * scales).max(axis=0, initial=0) for v in (bounds, sizes))

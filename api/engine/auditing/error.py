@@ -15,6 +15,7 @@ from simcone.certificates.bounds.candidate import Candidate
 from simcone.certificates.bounds.enclosure import Enclosure
 from simcone.certificates.bounds.floating import RUNG
 from simcone.certificates.optimality import is_solution
+from simcone.core.exact.metric import Metric
 from simcone.core.exact.rational import round_down, round_up
 from simcone.core.forms.integers import Solution
 from simcone.core.ndarray import Array
@@ -98,7 +99,7 @@ class ErrorGoal(AuditGoal[Judgement]):
     def climb(self, ladder: Ladder) -> Judgement:
         candidate = Candidate(ladder.problem, self.kind, self.given)
         for enclosure in ladder.enclosures(known=_if_solution(ladder.problem, candidate)):
-            lower, upper, within = self._error(candidate, enclosure)
+            lower, upper, within = self._error(candidate, enclosure, ladder.problem.metric)
             face = _judge_face(ladder, candidate, enclosure, upper == 0)
             if enclosure.proof == "exact":
                 break
@@ -112,17 +113,18 @@ class ErrorGoal(AuditGoal[Judgement]):
         return Judgement(lower, upper, within, face.correct, *at_fault, rung, ladder.pattern)
 
     def _error(
-        self, candidate: Candidate, enclosure: Enclosure
+        self, candidate: Candidate, enclosure: Enclosure, metric: Metric
     ) -> tuple[Fraction, Fraction, bool | None]:
         """Its bounds, and whether it is within the limit."""
         is_quick = enclosure.proof == RUNG
         centre, radius = candidate.ball() if is_quick else (candidate.point, Fraction(0))
         offset, radius = centre - enclosure.centre, radius + enclosure.radius
-        lower, upper = offset.norm_bounds()
+        lower, upper = metric.norm_bounds(offset)
         lower, upper = max(lower - radius, Fraction(0)), upper + radius
         if self.limit is None or (radius and lower <= self.limit < upper):
             return lower, upper, None
-        return lower, upper, upper <= self.limit if radius else offset.dot(offset) <= self.limit**2
+        within = upper <= self.limit if radius else metric.dot(offset, offset) <= self.limit**2
+        return lower, upper, within
 
 
 def exactly(judged: Judgement) -> Judgement | None:

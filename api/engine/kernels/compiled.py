@@ -89,6 +89,8 @@ def why_refused(problem: Problem, *, stable: bool) -> str | None:
     A, numbers = problem.A, problem.A.numbers
     if isinstance(numbers, Shape):
         return "only monotone fits of doubles, verified in floats, are made many at once"
+    if not problem.metric.is_plain:
+        return "the kernels take no weights"
     if not INSTRUCTIONS:
         return STATUS.removeprefix("general path: ")
     if not (is_small(A.shape, problem.count) or _is_dense_and_narrow(numbers, stable)):

@@ -108,7 +108,7 @@ def round_in_kernels(
             found.answer.polar[:, part.start + j] = (z - RationalVector.of(Ax[:, j])).floats()
         bounds = found.bound[part]
         for j in np.flatnonzero(is_done & (bounds > 0)).tolist():
-            bounds[j] = half_gaps(Ax[:, j])
+            bounds[j] = half_gaps(Ax[:, j], problem.metric)
         return int(np.count_nonzero(is_done))
 
     in_chunks(solve_and_finish, problem, sharing)

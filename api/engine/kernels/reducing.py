@@ -67,7 +67,7 @@ def project_reducing(
             continue
         if table.by_kernels.any():
             rest = np.flatnonzero(~table.by_kernels)
-            part = Problem(problem.A, problem.z.of_columns(rest))
+            part = problem.of_points(rest)
             own = table_for(part, table, rest)
             way.project(part, own, None if starts is None else starts[:, rest], sharing)
             put_points(table, rest, own.columns, own.by_kernels)
@@ -87,7 +87,7 @@ def ask_reducing(
     for way in _ways(problem):
         if found and found.is_decided.any():
             rest = np.flatnonzero(~found.is_decided)
-            part = Problem(problem.A, problem.z.of_columns(rest))
+            part = problem.of_points(rest)
             if more := way.ask(question, part, candidates.of_columns(rest), sharing, limit):
                 put_findings(found, rest, more)
         else:

@@ -8,7 +8,6 @@ import numpy as np
 
 from simcone.core.exact.implicit import Implicit
 from simcone.core.exact.numbers import Numbers
-from simcone.core.generators import Generators
 from simcone.core.ndarray import Array
 from simcone.core.problem import Problem
 from simcone.core.regions.box import AT_LOWER
@@ -50,8 +49,8 @@ def _parts(problem: Problem, faces: Array, wanted: Array) -> Iterator[tuple[Prob
     for key, points in by_span.items():
         kept, places = ~np.frombuffer(key, bool), np.array(points)
         if kept.any() and not kept.all():
-            B = Generators(A.numbers.of_columns(np.flatnonzero(kept)), A.polar)
-            yield Problem(B, problem.z.of_columns(places)), kept, places
+            B = A.of_columns(np.flatnonzero(kept))
+            yield Problem(B, problem.z).of_points(places), kept, places
 
 
 def project_without_spanned(

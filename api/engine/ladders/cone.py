@@ -19,7 +19,6 @@ from simcone.core.floats.rounding import HUGE, Pair
 from simcone.core.forms.integers import IntegerProblem, Solution
 from simcone.core.forms.residual import Residual, on_all_columns
 from simcone.core.forms.scaled import Unit
-from simcone.core.generators import Generators
 from simcone.core.limits import MAX_EXACT_ENTRIES
 from simcone.core.ndarray import Array
 from simcone.core.problem import Problem
@@ -111,8 +110,8 @@ class ConeLadder(MatrixLadder):
 
     def face_among_many(self, face: Array, inside: Array) -> FaceVerdict:
         """Project onto the face's own generators."""
-        part = Generators(self.problem.A.numbers.of_columns(np.flatnonzero(face)))
-        own = ConeLadder(Problem(part, self.problem.z), face[face], Budget()).exact()
+        part = self.problem.A.of_columns(np.flatnonzero(face))
+        own = type(self)(Problem(part, self.problem.z), face[face], Budget()).exact()
         gains = self.integers.A.transposed_times(self.integers.z - own.centre).support()
         if gains.any():
             return FaceVerdict(False, missing=gains & inside)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
+from fractions import Fraction
 from typing import Any, NamedTuple, Self
 
 from simcone.certificates.bounds.backward import Witness
@@ -73,6 +74,14 @@ class Ladder(ABC):
     def past_floats(self) -> AbstractContextManager[None]:
         """Around the rungs that follow a failure in floats, to word what goes wrong there."""
         return nullcontext()
+
+    def around_entries(self, enclosure: Enclosure) -> tuple[RationalVector, Fraction]:
+        """For one that encloses a solution: a centre, and a radius around each entry of its Ax."""
+        return enclosure.centre, enclosure.radius
+
+    def completed(self, answer: Answer) -> Answer:
+        """With whatever of it the rungs do not find."""
+        return answer
 
     # Answers, by a shorter way than through enclosures. None means that there is no such way.
 

@@ -125,13 +125,16 @@ class MatrixLadder(MatrixRungs):
                     closer := stable.closer_fit(scaled, proposal, self.budget)
                 ):
                     fit = self._stable_fit(closer) or fit
-                return solved_in_floats(problem, fit)
+                return self._solved_stably(fit)
         for precise in self._precise_proposals(math.inf):
             if np.isfinite(x := problem.region.in_doubles(precise.x)).all():
                 witness = backward.best_witness(problem, RationalVector.of(x), precise)
                 if witness.bound <= STABLE_TARGET:
                     return solved_by_exact_products(problem, x, witness.bound, witness.multipliers)
         raise past_range(most_extreme(precise.x, x))
+
+    def _solved_stably(self, fit: StableFit) -> Solved:
+        return solved_in_floats(self.problem, fit)
 
     def _precise_proposals(self, work: float) -> Iterator[Solution]:
         """Feasible ones. The last is the exact solution, unless that takes more than `work`."""

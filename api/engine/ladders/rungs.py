@@ -58,12 +58,15 @@ class MatrixRungs(Ladder):
     def float_enclosures(self) -> Iterator[Enclosure]:
         self.pattern = solve_float(self.scaled, self.pattern, self.budget).pattern
         if first := self.refined():
-            enclosure = first.exactly(self.scaled)
+            enclosure = self.in_exact_numbers(first)
             free = enclosure.signs()[0] & first.standing.face
             if np.count_nonzero(free) == self.scaled.A.shape[0]:
                 # z − P_K(z) is orthogonal to n independent generators.
                 enclosure = replace(enclosure, centre=self.problem.exact_z, radius=Fraction(0))
             yield enclosure
+
+    def in_exact_numbers(self, found: FloatEnclosure) -> Enclosure:
+        return found.exactly(self.scaled)
 
     def precise_enclosures(self) -> Iterator[Enclosure]:
         for bits in self.precisions():
@@ -89,7 +92,7 @@ class MatrixRungs(Ladder):
     def affordable_enclosures(self) -> Iterator[Enclosure]:
         start, entries = self.pattern, math.prod(self.problem.A.shape)
         if found := self.refined():
-            yield found.exactly(self.scaled)
+            yield self.in_exact_numbers(found)
         floats_failed = not found or found.x_radii is None
         if floats_failed:
             self.pattern = start

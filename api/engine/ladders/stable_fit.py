@@ -61,14 +61,18 @@ def is_scaled_exactly(problem: ScaledProblem, x: Array, given: Array) -> bool:
     return is_same and not (np.abs(x) > HUGE).any()
 
 
+def multipliers_of(problem: ScaledProblem, found: StableFit) -> RationalVector:
+    if not problem.equalities:
+        return NO_MULTIPLIERS
+    last = Pair(*(part[problem.own_rows.stop :] for part in found.residual.r))
+    return problem.as_given(exact_sum(last), Unit.LENGTH)
+
+
 def solved_in_floats(problem: Problem, found: StableFit) -> Solved:
     """The point is Ax for the x that is returned, and z − Ax is good to its last digits."""
     scaled, residual = problem.scaled, found.residual
     own, moved = scaled.own_rows, scaled.A.times(found.shift)
-    multipliers = NO_MULTIPLIERS
-    if scaled.equalities:
-        last = Pair(*(part[own.stop :] for part in residual.r))
-        multipliers = scaled.as_given(exact_sum(last), Unit.LENGTH)
+    multipliers = multipliers_of(scaled, found)
     error = residual.error + EPSILON * np.abs(found.shift).sum()
     if error * stable.MARGINS[1] > norm_up((residual.r.high - moved)[own]):
         residual, moved = residual_of(scaled, found.x), 0 * moved

@@ -14,7 +14,7 @@ from simcone.engine.kernels import compiled
 from simcone.engine.kernels.auditing import ask
 from simcone.engine.kernels.chunks import Sharing
 from simcone.engine.route import ladder_for
-from simcone.functions.polyhedron import problem_of
+from simcone.functions.problem import problem_of
 from simcone.solvers.budget import Budget
 
 pytestmark = pytest.mark.skipif(not compiled.INSTRUCTIONS, reason="needs the kernels")

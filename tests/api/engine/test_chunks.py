@@ -11,7 +11,7 @@ import pytest
 
 from simcone import Cone, InputError, Polyhedron, project
 from simcone.engine.kernels import chunks
-from simcone.functions.polyhedron import problem_of
+from simcone.functions.problem import problem_of
 
 RNG = np.random.default_rng(0)
 A, Z = RNG.standard_normal((60, 20)), RNG.standard_normal((60, 12_000))

@@ -14,7 +14,7 @@ import simcone
 from simcone.core.exact.rational import RationalVector
 from simcone.engine.auditing import coefficients
 from simcone.engine.route import ladder_for
-from simcone.functions.polyhedron import problem_of
+from simcone.functions.problem import problem_of
 from simcone.solvers.budget import Budget
 
 pytestmark = pytest.mark.filterwarnings("ignore::simcone.IllPosedWarning")

@@ -14,7 +14,7 @@ from simcone import Cone, project
 from simcone.core.input.arrays import as_numbers
 from simcone.engine.auditing.certifying import backward_certificate
 from simcone.engine.route import ladder_for
-from simcone.functions.polyhedron import problem_of
+from simcone.functions.problem import problem_of
 from simcone.solvers.budget import Budget
 
 

@@ -29,7 +29,7 @@ import simcone
 from simcone import project
 from simcone.certificates.certificate import projection_certificate
 from simcone.engine.ladders import exact as exact_engine
-from simcone.functions.polyhedron import problem_of
+from simcone.functions.problem import problem_of
 from simcone.solvers.budget import Budget
 
 ARITHMETICS = ["exact", "mp", "float"]

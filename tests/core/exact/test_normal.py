@@ -12,7 +12,7 @@ from simcone.core.exact.normal import normal_equations
 from simcone.core.exact.rational import RationalVector
 from simcone.core.input.arrays import as_numbers
 from simcone.engine.ladders.cone import ConeLadder
-from simcone.functions.polyhedron import problem_of
+from simcone.functions.problem import problem_of
 from simcone.solvers.budget import Budget
 from simcone.solvers.systems.exact import NormalEquationsSystem
 

@@ -15,7 +15,7 @@ from simcone.core.floats.singular import Factor, exceeds_half, factorize, smalle
 from simcone.core.floats.splitting import STRIP, SplitMatrix
 from simcone.core.forms.residual import on_all_columns, on_columns
 from simcone.core.forms.scaled import Unit
-from simcone.functions.polyhedron import problem_of
+from simcone.functions.problem import problem_of
 
 
 def scaled_and_truth(A, z):

@@ -7,7 +7,7 @@ from oracle import exact
 
 from simcone.core.exact.rational import RationalVector
 from simcone.core.forms.scaled import Unit
-from simcone.functions.polyhedron import problem_of
+from simcone.functions.problem import problem_of
 
 
 def scaled(A, z):
