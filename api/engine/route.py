@@ -9,6 +9,7 @@ from simcone.core.exact.shapes import Shape
 from simcone.core.floats.rounding import allows_underflow
 from simcone.core.ndarray import Array
 from simcone.core.problem import Problem
+from simcone.core.regions.cut import CutRegion
 from simcone.engine.goal import Goal
 from simcone.engine.kernels.chunks import Sharing
 from simcone.engine.ladders.cone import ConeLadder
@@ -58,6 +59,8 @@ def ladder_for(problem: Problem, pattern: Array, budget: Budget) -> Ladder:
 
 
 def _kind_of_ladder(problem: Problem) -> type[Ladder]:
+    if isinstance(problem.region, CutRegion):
+        raise InputError("inequalities Gx <= h are not supported")
     is_plain = problem.metric.is_plain
     if not problem.region.is_cone:
         return PolyhedronLadder if is_plain else WeightedPolyhedronLadder

@@ -40,6 +40,7 @@ class Region(Frozen):
     E: Numbers
     f: Numbers
     has_total: bool = False
+    caveat: str | None = None  # says which of the caller's equalities E leaves out, and why
 
     @property
     def has_floats(self) -> bool:
