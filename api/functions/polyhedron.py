@@ -1,4 +1,4 @@
-"""`Polyhedron`: bounds and equalities on the coefficients, in place of x ≥ 0."""
+"""`Polyhedron`: bounds, equalities and inequalities on the coefficients, in place of x ≥ 0."""
 
 from __future__ import annotations
 
@@ -16,21 +16,23 @@ from simcone.core.exact.implicit import DENSE_ENTRIES, Implicit
 from simcone.core.exact.numbers import Numbers, exported_values
 from simcone.core.frozen import Frozen
 from simcone.core.generators import Generators
-from simcone.core.input.bounds import as_region
+from simcone.core.input.bounds import as_region, with_finite_sides, with_inequalities
 from simcone.core.input.vectors import is_counting
 from simcone.core.ndarray import Array
+from simcone.core.regions.cut import CutRegion
+from simcone.core.regions.region import Region
 from simcone.engine.emptiness import require_feasible
 
 
 @dataclass(init=False, eq=False, repr=False)
 class Polyhedron(Frozen, Displayable):
-    """The set {Ax : lower ≤ x ≤ upper, sum(x) = total, Ex = f}, for `project` and `certify`.
+    """The set {Ax : lower ≤ x ≤ upper, sum(x) = total, Ex = f, Gx ≤ h}, to project onto.
 
     `bounds` is (lower, upper): numbers or vectors, with None or an infinity for no bound. It may
     be a `scipy.optimize.Bounds`, but not a pair for each variable. A labelled vector or a dict is
     matched to the columns of A by name, and what a dict leaves out keeps the default. `total` is
-    the sum of all of x. `equalities` is (E, f). An empty set is an InputError that names the
-    conflict.
+    the sum of all of x. `equalities` is (E, f), and `inequalities` is (G, h), where an infinite h
+    is no constraint. An empty set is an InputError that names the conflict.
 
     >>> from simcone import project
     >>> weights = project(Polyhedron([[1, 0], [0, 1]], total=1), [2, "3/2"]).coefficients
@@ -41,18 +43,28 @@ class Polyhedron(Frozen, Displayable):
     _not_an_array = "a Polyhedron, which only project and certify take"
 
     _matrix: Generators
+    _stated: tuple[Region, Array] | None = None  # as given, and where h is finite; for displays
 
     def __init__(
-        self, A: Any, *, bounds: Any = (0, None), total: Any = None, equalities: Any = None
+        self,
+        A: Any,
+        *,
+        bounds: Any = (0, None),
+        total: Any = None,
+        equalities: Any = None,
+        inequalities: Any = None,
     ) -> None:
         numbers = generators_of(A).numbers
-        region = as_region(numbers, bounds, total, equalities)
-        require_feasible(region, numbers.labels.columns)
+        names = numbers.labels.columns
+        given = as_region(numbers, bounds, total, equalities)
+        self._stated = with_inequalities(given, inequalities, names)
+        region = with_finite_sides(*self._stated)
+        require_feasible(region, names)
         self._matrix = Generators(numbers, region=region)
 
     def _summary(self) -> Summary:
         n, m = self._matrix.shape
-        given = self._matrix.region
+        given, has_h = self._stated or (self._matrix.region, np.ones(0, dtype=bool))
         facts: dict[str, Any] = {}
         if n * m <= DENSE_ENTRIES or not isinstance(self._matrix.numbers, Implicit):
             facts["A"] = exported_values(self._matrix.numbers)
@@ -65,6 +77,9 @@ class Polyhedron(Frozen, Displayable):
             facts["total"] = f[0]
         if len(f) > first:
             facts |= {"E": E[first:], "f": f[first:]}
+        if isinstance(given, CutRegion):
+            facts["G"] = exported_values(given.G)
+            facts["h"] = np.where(has_h, exported_values(given.h), math.inf)
         return Summary(f"Polyhedron with {m} variable{'s' * (m != 1)} in dimension {n}", facts)
 
     def _main_in_sympy(self) -> Any:

@@ -1,4 +1,4 @@
-"""The user's bounds and equalities, checked one by one."""
+"""The user's bounds, equalities and inequalities, checked one by one."""
 
 from __future__ import annotations
 
@@ -6,7 +6,9 @@ import math
 import re
 from collections.abc import Iterator, Mapping, Set
 from contextlib import suppress
+from dataclasses import replace
 from decimal import Decimal
+from fractions import Fraction
 from itertools import islice
 from typing import Any
 
@@ -26,6 +28,7 @@ from simcone.core.input.pairs import (
 )
 from simcone.core.input.vectors import as_vector, is_counting, order_by_name
 from simcone.core.ndarray import Array, object_array, read_only
+from simcone.core.regions.cut import CutRegion
 from simcone.core.regions.region import Region
 
 NOT_FINITE = re.compile(r"(?ai)[-+]?(inf|infinity|nan)")
@@ -55,6 +58,29 @@ def as_region(A: Numbers, bounds: Any, total: Any, equalities: Any) -> Region:
     if rows and (row_names := rows[-1][0].labels.rows):
         E = E.with_labels(Labels(("total",) * (total is not None) + row_names))
     return Region(lower, upper, has_lower, has_upper, E, f, total is not None)
+
+
+def with_inequalities(region: Region, inequalities: Any, names: Names) -> tuple[Region, Array]:
+    """The region cut by Gx ≤ h, and a mask of the rows whose h is finite. The others hold a 0."""
+    if inequalities is None:
+        return region, read_only(np.ones(0, dtype=bool))
+    given_G, given_h = _two(inequalities, "inequalities", "(G, h)")
+    G = _left_sides(given_G, "G", region.E.shape[1], names)
+    count, rows = G.shape[0], G.labels.rows
+    given_h = _as_sequence(given_h, "h")
+    if not hasattr(type(given_h), "_as_columns") and _contents(given_h, "h").entries.ndim == 0:
+        raise InputError(f"h must be an array or a list of numbers, not {excerpt(given_h)}")
+    h, has_h = _limits(given_h, "h", math.inf, count, "G has {} rows", rows)
+    return CutRegion.of(region, G.with_labels(_own_rows(G)), h) if count else region, has_h
+
+
+def with_finite_sides(region: Region, has_h: Array) -> Region:
+    """A row with an infinite h becomes 0 ≤ 1, which keeps its place and is never active."""
+    if not isinstance(region, CutRegion) or has_h.all():
+        return region
+    G = region.G.without_rows(~has_h).with_labels(region.G.labels)
+    one = np.array(1.0 if region.h.is_double else Fraction(1))
+    return replace(region, G=G, h=region.h.rearranged(lambda h: np.where(has_h, h, one)))
 
 
 def label(j: int, names: Names) -> str:
@@ -105,33 +131,43 @@ def _are_close(lower: Numbers, upper: Numbers, j: int) -> bool:
 
 
 def _bound(given: Any, side: str, m: int, names: Names) -> tuple[Numbers, Array]:
-    """The bounds in the order of A's columns, with 0 for none, and a mask of the rest."""
+    """The bounds in the order of A's columns. A mapping changes the default bounds."""
+    if isinstance(given, Mapping):
+        entries = object_array([_DEFAULT[side]] * m)
+        for key, value in given.items():
+            entries[column_of(key, side, m, names)] = value
+        given = entries
+    return _limits(given, side, _ABSENT[side], m, _COLUMNS, names)
+
+
+def _limits(
+    given: Any, name: str, absent: float, length: int, what: str, names: Names
+) -> tuple[Numbers, Array]:
+    """As `as_vector`, with 0 in place of None and `absent`, and a mask of the other entries.
+
+    One number serves for all.
+    """
     if hasattr(type(given), "_as_columns"):  # a file holds no infinity
-        return as_vector(given, side, m, _COLUMNS, names), read_only(np.ones(m, dtype=bool))
-    entries, rows, _ = _entries(given, side, m, names)
-    present = _present(entries, side)
+        return as_vector(given, name, length, what, names), read_only(np.ones(length, dtype=bool))
+    entries, rows, _ = _entries(given, name)
+    present = _present(entries, name, absent)
     if entries.dtype.kind in "fO":
         entries = np.where(present, entries, 0) if present.any() else np.zeros(entries.shape, int)
-    numbers = as_numbers(entries, side)
+    numbers = as_numbers(entries, name)
     numbers.require_rational()
     if entries.ndim == 0:
-        order = np.zeros(m, dtype=int)
+        order = np.zeros(length, dtype=int)
     else:
         places = np.arange(float(entries.size)).reshape(entries.shape)
-        matched = as_vector(Numbers(places, labels=Labels(rows)), side, m, _COLUMNS, names)
+        matched = as_vector(Numbers(places, labels=Labels(rows)), name, length, what, names)
         order = matched.values.astype(int)
     values = read_only(numbers.values.reshape(-1)[order])
     return numbers.with_values(values), read_only(present.reshape(-1)[order])
 
 
-def _entries(given: Any, side: str, m: int, names: Names) -> Labelled:
-    """An array that loses nothing of what was given. A mapping changes the default bounds."""
-    if isinstance(given, Mapping):
-        entries = object_array([_DEFAULT[side]] * m)
-        for key, value in given.items():
-            entries[column_of(key, side, m, names)] = value
-        return Labelled(entries)
-    contents = _contents(given, side)
+def _entries(given: Any, name: str) -> Labelled:
+    """An array that loses nothing of what was given."""
+    contents = _contents(given, name)
     if contents.entries.dtype.kind in "biufO":
         return contents
     as_objects = object_array(contents.entries.flat).reshape(contents.entries.shape)
@@ -143,15 +179,15 @@ def _contents(given: Any, name: str) -> Labelled:
     return contents_of(given, name) or Labelled(object_array([given]).reshape(()))
 
 
-def _present(entries: Array, side: str) -> Array:
+def _present(entries: Array, name: str, absent: float) -> Array:
     """A mask of the entries that are bounds. NaN and the wrong infinity are refused."""
-    absent, kinds = _ABSENT[side], entries
+    kinds = entries
     if entries.dtype == object:
         kinds = np.array([_kind(v, absent) for v in entries.flat]).reshape(entries.shape)
     for index in np.argwhere(np.isnan(kinds) | (kinds == -absent))[:1]:
         found = kinds[tuple(index)]
         problem = "NaN" if np.isnan(found) else f"{found:+}, which no number meets"
-        raise InputError(f"{place(side, index)} is {problem}; for no bound, give None or {absent}")
+        raise InputError(f"{place(name, index)} is {problem}; for no bound, give None or {absent}")
     return np.asarray(kinds != absent)
 
 
@@ -178,26 +214,44 @@ def _total(total: Any, m: int) -> tuple[Numbers, Numbers]:
 
 
 def _equalities(equalities: Any, m: int, names: Names) -> tuple[Numbers, Numbers]:
-    """One equality may also come as a vector and a number."""
     given_E, given_f = _two(equalities, "equalities", "(E, f)")
-    E = as_numbers(given_E, "E")
-    if len(E.shape) == 1:
-        E = E.with_values(E.values[None, :]).with_labels(Labels(columns=E.labels.rows))
-    if len(E.shape) != 2:
-        raise InputError(f"E must be a matrix, but its shape is {E.shape}")
-    if E.shape[1] != m:
-        raise InputError(f"E has {E.shape[1]} columns, but A has {m}")
-    if np.isscalar(given_f) or hasattr(given_f, "_mpf_") or hasattr(given_f, "denominator"):
-        given_f = [given_f]
-    elif getattr(given_f, "shape", None) == ():
-        given_f = _contents(given_f, "f").entries.reshape(1)
-    f = as_vector(given_f, "f", E.shape[0], "E has {} rows", E.labels.rows)
-    E.require_rational()
+    E = _left_sides(given_E, "E", m, names)
+    f = as_vector(_as_sequence(given_f, "f"), "f", E.shape[0], "E has {} rows", E.labels.rows)
     f.require_rational()
-    if order := order_by_name(E.labels.columns, names, "E", "column"):
-        E = E.of_columns(np.array(order)).with_labels(E.labels)
-    rows = E.labels.rows
-    return E.with_labels(Labels(None if rows is None or is_counting(rows) else rows)), f
+    return E.with_labels(_own_rows(E)), f
+
+
+def _left_sides(given: Any, name: str, m: int, names: Names) -> Numbers:
+    """A dense matrix with its columns in the order of A's. One row may come as a vector."""
+    matrix = as_numbers(given, name)
+    if len(matrix.shape) == 1:
+        matrix = matrix.reshaped(1, -1).with_labels(Labels(columns=matrix.labels.rows))
+    if len(matrix.shape) != 2:
+        raise InputError(f"{name} must be a matrix, but its shape is {matrix.shape}")
+    if matrix.shape[1] != m:
+        raise InputError(f"{name} has {matrix.shape[1]} columns, but A has {m}")
+    matrix = matrix.dense()
+    matrix.require_rational()
+    if order := order_by_name(matrix.labels.columns, names, name, "column"):
+        return matrix.of_columns(np.array(order)).with_labels(matrix.labels)
+    return matrix
+
+
+def _own_rows(matrix: Numbers) -> Labels:
+    """The names of the rows alone, unless they only count."""
+    rows = matrix.labels.rows
+    return Labels(None if rows is None or is_counting(rows) else rows)
+
+
+def _as_sequence(given: Any, name: str) -> Any:
+    """The right side of one row may come as a number."""
+    if np.isscalar(given) or hasattr(given, "_mpf_") or hasattr(given, "denominator"):
+        return [given]
+    if isinstance(given, Decimal) or getattr(given, "is_number", None) is True:
+        return [given]
+    if getattr(given, "shape", None) == ():
+        return _contents(given, name).entries.reshape(1)
+    return given
 
 
 def _joined(parts: list[Numbers]) -> Numbers:
