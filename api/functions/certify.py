@@ -6,9 +6,13 @@ from typing import Any
 
 from simcone.core.errors import InputError
 from simcone.core.floats.rounding import allows_underflow
+from simcone.core.input.arrays import as_numbers
 from simcone.core.input.candidates import paired, snapped
-from simcone.core.input.options import check_count, check_tolerance
+from simcone.core.input.gaps import as_numbers_with_gaps
+from simcone.core.input.options import check_choice, check_count, check_tolerance
+from simcone.core.input.points import NAN_POLICIES
 from simcone.core.input.vectors import as_columns
+from simcone.core.input.weights import without_left_out_gaps
 from simcone.core.ndarray import read_only
 from simcone.core.problem import Problem
 from simcone.core.waits import watched
@@ -31,6 +35,7 @@ def certify(
     progress: bool = False,
     workers: int | None = None,
     weights: Any = None,
+    nan_policy: str = "raise",
 ) -> Audit:
     """Bound the distance from Ax, or from `point`, to the projection of z. Any candidate will do.
 
@@ -40,6 +45,9 @@ def certify(
     `.within_tolerance` is decided. That is about the point: for x itself, see
     `.coefficient_bounds` and `.diagnosis`. Many candidates are shared among `workers` threads, by
     default one for each core.
+
+    `weights` and `nan_policy` are as in `project`. The error is then in the weighted norm, which
+    says nothing of the rows that are left out, and `point` may hold NaN in those.
 
     >>> audit = certify([[1, 1], [0, 1]], [0, 2], [0.001, 1.0])
     >>> audit.error_lower <= 0.001 <= audit.error_upper, audit.face_correct, audit.extra
@@ -54,14 +62,18 @@ def certify(
     if cutoff and x is None:
         raise InputError("zero applies to coefficients, and not to a point")
     threads = None if workers is None else check_count("workers", workers, 1)
-    problem = problem_of(A, z, weights)
-    A = problem.A
+    check_choice("nan_policy", nan_policy, NAN_POLICIES)
+    problem = problem_of(A, z, weights, nan_policy)
+    A = problem.A.of_point(0) if problem.z.count == 1 else problem.A  # one column is one point
     labels, (n, m), (rows, columns) = A.numbers.labels, A.shape, A.sides
     if x is None:
-        kind, name, given = "point", "point", as_columns(point, "point", n, rows, labels.rows)
+        kind = name = "point"
+        read = as_numbers if A.metric.left_out is None else as_numbers_with_gaps
+        given = as_columns(point, "point", n, rows, labels.rows, read=read)
     else:
         kind, name, given = "coefficients", "x", as_columns(x, "x", m, columns, labels.columns)
     points, given = paired(problem.z, given, name)
+    given = without_left_out_gaps(given, A.metric)
     for numbers in (A.numbers, points, given):
         numbers.require_rational()
     given, changed = snapped(given, cutoff, A.region)

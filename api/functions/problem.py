@@ -4,18 +4,26 @@ from __future__ import annotations
 
 from typing import Any
 
-from simcone.core.exact.metric import Weighted
-from simcone.core.input.vectors import as_columns
+from simcone.core.errors import warn_caller
+from simcone.core.input.candidates import column_names
+from simcone.core.input.gaps import split
+from simcone.core.input.points import as_points
+from simcone.core.input.weights import describe_empty, empty_points, metric_of
 from simcone.core.problem import Problem
 from simcone.core.weighted import with_weights
 from simcone.functions.polyhedron import set_of
 
 
-def problem_of(A: Any, z: Any, weights: Any = None) -> Problem:
+def problem_of(A: Any, z: Any, weights: Any = None, nan_policy: str = "raise") -> Problem:
     """From the caller's set, and a point or a point in each column."""
     given = set_of(A)
-    fit = given.shape[0], given.sides[0], given.numbers.labels.rows
-    points = as_columns(z, "z", *fit)
-    if weights is not None:
-        given = with_weights(given, Weighted(as_columns(weights, "weights", *fit)))
-    return Problem(given, points)
+    points, missing = split(as_points(z, given, nan_policy))
+    if (metric := metric_of(weights, given, points, missing)) is None:
+        return Problem(given, points)
+    problem = Problem(with_weights(given, metric), points)
+    if len(empty := empty_points(metric)):
+        warn_caller(
+            f"{describe_empty(empty, column_names(points))}: each entry is missing or has the "
+            "weight 0. Any feasible x fits such a point, so its coefficients mean nothing"
+        )
+    return problem

@@ -15,6 +15,7 @@ from simcone.core.exact.numbers import Numbers
 from simcone.core.floats.rounding import allows_underflow
 from simcone.core.generators import Generators
 from simcone.core.input.options import check_choice, check_count, check_digits, check_limit
+from simcone.core.input.points import NAN_POLICIES
 from simcone.core.input.vectors import as_columns
 from simcone.core.ndarray import Array, read_only
 from simcone.core.problem import Problem
@@ -44,6 +45,7 @@ def project(
     progress: bool = False,
     workers: int | None = None,
     weights: Any = None,
+    nan_policy: str = "raise",
 ) -> Projection:
     """Project z onto the cone {Ax : x ≥ 0}, or onto a `Polyhedron`.
 
@@ -54,12 +56,22 @@ def project(
     IllPosedWarning if rounding of the data drives the answer; "stable" is then the arithmetic.
     Many points are shared among `workers` threads, by default one for each core.
 
+    With `weights` w ≥ 0, the least Σ wᵢ·(Ax − z)ᵢ² is found, and distances and bounds are in that
+    norm. w has the shape of z, or is a vector with an entry for each row, even if z is square.
+    A weight of 0 leaves its row out: `point` is only a prediction there. With nan_policy="omit",
+    NaN, None, NA and masked entries of z get the weight 0, and `polar` is NaN there. If nothing is
+    left of one point among many, a warning names it, and its coefficients mean nothing.
+
     >>> result = project([[1, -1, -1], [-2, 2, 1], [-1, 0, -1]], [0, -2, -1])
     >>> [str(v) for v in result.point], result.face
     (['9/14', '-11/7', '-17/14'], (0, 2))
+    >>> mean = project([[1], [1], [1]], [1, None, 5], weights=[3, 1, 1], nan_policy="omit")
+    >>> [str(v) for v in mean.coefficients], [str(v) for v in mean.polar]
+    (['2'], ['-1', 'nan', '3'])
     """
     check_choice("arithmetic", arithmetic, PROJECTION_ARITHMETICS)
     check_choice("method", method, METHODS)
+    check_choice("nan_policy", nan_policy, NAN_POLICIES)
     digits, limit = check_digits(digits), check_limit(max_iterations)
     threads = None if workers is None else check_count("workers", workers, 1)
     for_floats = "verified" if arithmetic == "auto" else arithmetic
@@ -71,16 +83,15 @@ def project(
         given = description_of(A) if type(A) is Cone else Generators(_own_copy(A))
         if solved := solve_plain(packed, given.shape, z, stable=stable):
             return _result(given, _own_copy(z), solved, for_floats, digits)
-    problem = problem_of(A, z, weights)
+    problem = problem_of(A, z, weights, nan_policy)
     if arithmetic == "auto":
         arithmetic = for_floats if problem.has_floats else "exact"
     if method != "auto" and not problem.region.is_cone:
         raise InputError(f'the method "{method}" has no form for a Polyhedron; use "auto"')
     starts = None if start is None else _start_patterns(start, problem)
+    declined = bool(packed) and problem.metric.is_plain  # a gap makes it another problem
     with _watching(problem, progress) as (on_point, on_step):
-        goal = GOALS[arithmetic](
-            digits, method, limit, starts, on_step, kernels_declined=bool(packed)
-        )
+        goal = GOALS[arithmetic](digits, method, limit, starts, on_step, kernels_declined=declined)
         prepared = goal.prepared(problem)
         table = filled_table(goal, prepared, Sharing(threads, on_point))
     solved, slow = table.result(), detour(goal, prepared, table)

@@ -52,8 +52,11 @@ def _from_array(array: Array, name: str) -> Numbers:
     kind = array.dtype.kind
     if array.size > 2**20:
         check_shape(array.shape, name)
-    if kind == "O" and set(map(type, array.flat)) == {float}:
+    types = set(map(type, array.flat)) if kind == "O" else None
+    if types == {float}:
         array, kind = array.astype(float), "f"
+    elif types == {int} and max(map(abs, array.flat)) <= 2**53:
+        array, kind = array.astype(np.int64), "i"
     if kind == "f" and array.itemsize <= 8:
         values = array.astype(float)
         squares = column_squares(values) if values.ndim in (1, 2) else None

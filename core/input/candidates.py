@@ -16,7 +16,7 @@ from simcone.core.regions.region import Region
 
 def paired(z: Numbers, candidates: Numbers, name: str) -> tuple[Numbers, Numbers]:
     """Two vectors; one point and a matrix of candidates; or two matrices, column for column."""
-    z, candidates = _without_single_column(z), _without_single_column(candidates)
+    z, candidates = without_single_column(z), without_single_column(candidates)
     if z.count is None:
         return z, candidates
     count = 1 if candidates.count is None else candidates.count
@@ -24,7 +24,7 @@ def paired(z: Numbers, candidates: Numbers, name: str) -> tuple[Numbers, Numbers
         raise InputError(
             f"z has {z.shape[1]} columns, but {name} has {count}: each point needs its candidate"
         )
-    return z, _in_order(candidates, z.labels.columns, name)
+    return z, columns_in_order(candidates, z.labels.columns, name)
 
 
 def snapped(x: Numbers, zero: Fraction, region: Region) -> tuple[Numbers, Array]:
@@ -46,13 +46,13 @@ def column_names(numbers: Numbers) -> Names:
     return None if names is None or is_counting(names) else names
 
 
-def _without_single_column(numbers: Numbers) -> Numbers:
+def without_single_column(numbers: Numbers) -> Numbers:
     if numbers.shape[1:] != (1,):
         return numbers
     return numbers.reshaped(-1).with_labels(numbers.labels)
 
 
-def _in_order(candidates: Numbers, wanted: Names, name: str) -> Numbers:
+def columns_in_order(candidates: Numbers, wanted: Names, name: str) -> Numbers:
     """Columns pair by name if they share names, and otherwise by position."""
     found = candidates.labels.columns
     if not found or not wanted or found == wanted or set(found).isdisjoint(wanted):

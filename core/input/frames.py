@@ -102,8 +102,8 @@ def _from_polars(polars: Any, data: Any, name: str) -> Labelled | None:
 
 def _polars_column(polars: Any, column: Any) -> Array:
     kind = column.dtype
-    in_numpy = kind.is_float() or (kind.is_integer() and "128" not in str(kind))
-    if (in_numpy or kind == polars.Boolean) and not column.null_count():
+    is_whole = kind == polars.Boolean or (kind.is_integer() and "128" not in str(kind))
+    if kind.is_float() or (is_whole and not column.null_count()):  # a null float becomes NaN
         return np.asarray(column.to_numpy())
     if kind.is_temporal():  # refused later; Python's dates cannot hold them all
         return np.asarray(column.to_numpy())
@@ -127,8 +127,8 @@ def _from_arrow(arrow: Any, data: Any, name: str) -> Labelled | None:
 
 
 def _arrow_column(arrow: Any, column: Any) -> Array:
-    kinds = arrow.types.is_floating, arrow.types.is_integer, arrow.types.is_boolean
-    if any(is_kind(column.type) for is_kind in kinds) and not column.null_count:
+    is_whole = arrow.types.is_integer(column.type) or arrow.types.is_boolean(column.type)
+    if arrow.types.is_floating(column.type) or (is_whole and not column.null_count):
         return np.asarray(column)
     if arrow.types.is_temporal(column.type):  # refused later; Python's dates cannot hold them all
         return object_array(column)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from simcone.core.errors import InputError, excerpt, warn_caller
@@ -10,18 +11,28 @@ from simcone.core.input.arrays import as_numbers
 from simcone.core.input.containers import is_symbolic_matrix
 
 
-def as_columns(data: Any, name: str, length: int, what: str, names: Names = None) -> Numbers:
+def as_columns(
+    data: Any,
+    name: str,
+    length: int,
+    what: str,
+    names: Names = None,
+    *,
+    read: Callable[[Any, str], Numbers] = as_numbers,
+    owner: str = "A",
+) -> Numbers:
     """A vector of `length` entries, or a matrix with such columns.
 
     `what` says where the length comes from. If the data has row names and `names` are given, its
-    rows are put in that order.
+    rows are put in that order; they are the names of `owner`.
     """
     from_file = hasattr(type(data), "_as_columns")
-    columns: Numbers = data._as_columns(length, names) if from_file else as_numbers(data, name)
+    columns: Numbers = data._as_columns(length, names) if from_file else read(data, name)
     columns = columns.dense()
     shape = columns.shape
     if len(shape) not in (1, 2):
-        raise InputError(f"{name} must be a vector, but its shape is {shape}")
+        advice = _how_to_flatten(name, shape, length) if name in ("z", "weights") else ""
+        raise InputError(f"{name} must be a vector, but its shape is {shape}{advice}")
     if shape[0] != length:
         found = f"{shape[0]} entries" if len(shape) == 1 else f"shape {shape}"
         raise InputError(f"{name} has {found}, but {what.format(length)}")
@@ -30,7 +41,7 @@ def as_columns(data: Any, name: str, length: int, what: str, names: Names = None
             f"the names that the rows of {name} should have are on its columns; "
             f"if each row of {name} is one vector, transpose it"
         )
-    if order := order_by_name(columns.labels.rows, names, name):
+    if order := order_by_name(columns.labels.rows, names, name, owner=owner):
         labels = columns.labels._replace(rows=names)
         columns = columns.rearranged(lambda entries: entries[order]).with_labels(labels)
     if shape[1:] == (1,) and is_symbolic_matrix(data):  # these libraries have no vector type
@@ -46,6 +57,22 @@ def as_vector(data: Any, name: str, length: int, what: str, names: Names = None)
     if vector.shape[1] != 1:
         raise InputError(f"{name} must be one vector here, but its shape is {vector.shape}")
     return vector.reshaped(-1).with_labels(vector.labels)
+
+
+def _how_to_flatten(name: str, shape: tuple[int, ...], length: int) -> str:
+    """For an image cube, which has a point for each pixel."""
+    ways = []
+    for axis in (k for k, size in enumerate(shape) if size == length):
+        if axis == 0:
+            way = f"{name}.reshape({length}, -1)"
+        elif axis == len(shape) - 1:
+            way = f"{name}.reshape(-1, {length}).T"
+        else:
+            way = f"np.moveaxis({name}, {axis}, 0).reshape({length}, -1)"
+        ways.append(f"{way} if each point lies along axis {axis}")
+    if not ways:
+        return f", and no axis has the length {length} of a point" if shape else ""
+    return f". Many points go in the columns of a matrix: give {', or '.join(ways)}"
 
 
 def is_counting(names: tuple[str, ...]) -> bool:
@@ -66,13 +93,17 @@ def _match_by_name(found: tuple[str, ...], wanted: tuple[str, ...]) -> bool:
     return set(found) == set(wanted) or not (is_counting(found) or is_counting(wanted))
 
 
-def order_by_name(found: Names, wanted: Names, name: str, part: str = "row") -> list[int] | None:
+def order_by_name(
+    found: Names, wanted: Names, name: str, part: str = "row", owner: str = "A"
+) -> list[int] | None:
     """Where each wanted name is found; None if the two are to be paired by position."""
     if not (found and wanted and _match_by_name(found, wanted)):
         return None
     position = {label: i for i, label in enumerate(found)}
     if missing := [label for label in wanted if label not in position]:
-        raise InputError(f"{name} is matched to A by name, but has no {part} {excerpt(missing[0])}")
+        raise InputError(
+            f"{name} is matched to {owner} by name, but has no {part} {excerpt(missing[0])}"
+        )
     if len(set(wanted)) < len(wanted):
-        raise InputError(f"{name} cannot be matched to A by name, because a name is repeated")
+        raise InputError(f"{name} cannot be matched to {owner} by name, because a name is repeated")
     return [position[label] for label in wanted]
