@@ -40,6 +40,7 @@ soundness: $(VENV)/.with-test
 kernel-soundness: $(VENV)/.with-test
 	$(BIN)/python tests/kernel_trials.py $(FLAGS)
 	$(BIN)/python tests/batch_trials.py
+	$(BIN)/python tests/weighted_trials.py
 
 notebooks: $(VENV)/.with-notebooks
 	$(BIN)/jupyter lab notebooks $(FLAGS)

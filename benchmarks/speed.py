@@ -20,6 +20,7 @@ from measure import environment, race
 from plan import Plan, require
 from regression_work import regressions
 from tables import publish, table
+from weighted_work import weighted
 
 from simcone import load, random_problem
 
@@ -27,6 +28,7 @@ GROUPS = (
     "many",
     "steps",
     "cliffs",
+    "weights",
     "large",
     "floats",
     "memory",
@@ -76,6 +78,7 @@ def run(group: str, plan: Plan, page: str | None) -> None:
     work = {
         "many": many(plan, details),
         "steps": steps_away(plan),
+        "weights": weighted(plan),
         "large": large(plan),
         "floats": floats(plan, details),
         "memory": peak_memory(plan),

@@ -46,6 +46,7 @@ class Packed:
         wide: bool = True,
         lows: Array | None = None,
     ) -> None: ...
+    def weighted(self, weights: Array, lows: Array | None = None) -> Packed: ...
     def share(self) -> None: ...
     def solve(
         self,
@@ -59,6 +60,8 @@ class Packed:
         facts: Array,
         lows: Array | None = None,
         pairs: Array | None = None,
+        weights: Array | None = None,
+        weight_lows: Array | None = None,
     ) -> None: ...
     def restore(
         self, Z: Array, pairs: Array, point: Array, residual: Array, lows: Array | None = None
@@ -72,6 +75,8 @@ class Packed:
         entries: Array,
         findings: Array,
         lows: Array | None = None,
+        weights: Array | None = None,
+        weight_lows: Array | None = None,
     ) -> None: ...
 
 def instructions() -> str | None: ...

@@ -40,16 +40,18 @@ def integer_columns(array):
 class ExactFaces:
     """{Ax : lower ≤ x ≤ upper}, with Ex = f for independent rows. Bounds may be infinite."""
 
-    def __init__(self, A, lower, upper, E=(), f=()):
+    def __init__(self, A, lower, upper, E=(), f=(), weights=None):
         self.n, self.m = A.shape
         self.lower, self.upper = lower, upper
         self.A = rationals(A)
         # The slacks, and the gaps in the equalities, are right·(z, 1) − system·(x, ν).
         self.extra = list(range(self.m, self.m + len(f)))
         border = [[rational(v) for v in row] for row in E]
-        gram = (self.A.transpose() * self.A).tolist()
+        self.W = rationals(np.eye(self.n) if weights is None else np.diag(weights)).numer_denom()
+        dual = self.A.transpose() * self.W[0] / self.W[1]
+        gram = (dual * self.A).tolist()
         self.system = [gram[j] + [row[j] for row in border] for j in range(self.m)]
-        self.right = [[*column, 0] for column in self.A.transpose().tolist()]
+        self.right = [[*column, 0] for column in dual.tolist()]
         for row, level in zip(border, f):
             self.system.append(row + [0] * len(f))
             self.right.append([0] * self.n + [rational(level)])
@@ -137,7 +139,8 @@ class ExactFaces:
             numerator, denominator = self.optimal_face(z, guess)[2]
             truth, point = numerator * z, fmpz_mat(n, 1, column[n + 1 : -1])
             error = (fmpz_mat(n, 1, column[:n]) - point if polar else point) * denominator - truth
-            square, allowed = (error.transpose() * error)[0, 0], (column[-1] * denominator) ** 2
+            square = (error.transpose() * self.W[0] * error)[0, 0]
+            allowed = (column[-1] * denominator) ** 2 * self.W[1]
             if square > allowed:
                 shares.append(math.inf)
             else:

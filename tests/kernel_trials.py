@@ -94,12 +94,12 @@ def in_decimals(A, rng):
     return exact(A) * np.outer(rows, columns)
 
 
-def split(values, rng):
-    """High and low parts, which miss the values by up to the 2⁻¹⁰⁰ that the judge allows."""
+def split(values, rng, miss=2.0**-100):
+    """High and low parts, which miss the values by up to the `miss` that the judge allows."""
     if values.dtype != object:
         return values, None
     high = values.astype(float)
-    low = (values - exact(high)).astype(float) + high * rng.choice([-0.98, 0, 0.98]) * 2.0**-100
+    low = (values - exact(high)).astype(float) + high * rng.choice([-0.98, 0, 0.98]) * miss
     return high, np.clip(low, -np.abs(high) * 2.0**-53, np.abs(high) * 2.0**-53)
 
 

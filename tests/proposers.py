@@ -64,7 +64,7 @@ def proposer_with(fault):
         raise raised[0]
 
 
-def judged(packed, goal, Z, m, fault=None, lows=None, later=False):
+def judged(packed, goal, Z, m, fault=None, lows=None, later=False, weights=()):
     """x, the point, the residual and the bound of each column of Z. Two can be written `later`."""
     (n, count), judge = Z.shape, compiled.judge
     *arrays, facts = (np.zeros((rows, count), order="F") for rows in (m, n, n, packed.facts))
@@ -74,7 +74,7 @@ def judged(packed, goal, Z, m, fault=None, lows=None, later=False):
             packed.solve(proposer, goal, Z, None, arrays[0], None, None, facts, lows, pairs)
             packed.restore(Z, pairs, *arrays[1:], lows)
         else:
-            packed.solve(proposer, goal, Z, None, *arrays, facts, lows)
+            packed.solve(proposer, goal, Z, None, *arrays, facts, lows, None, *weights)
     return *arrays, facts[judge.BOUND]
 
 

@@ -16,6 +16,7 @@ include "sigma.pxi"
 include "equalities.pxi"
 include "bounds.pxi"
 include "packing.pxi"
+include "weights.pxi"
 include "answers.pxi"
 include "gram.pxi"
 include "audit.pxi"
@@ -39,6 +40,7 @@ EQUALITIES = MOST_EQUALITIES
 cdef enum Task:
     TEST
     PACK
+    WEIGH
     SHARE
     SOLVE
     AUDIT
@@ -57,6 +59,12 @@ cdef struct Job:
     Table given, lows, starts, x, point, residual, facts, pairs
     double *gathered  # BLOCK points
     double *gathered_lows
+    # If each point has weights of its own, `region` points at this one:
+    Region weighted
+    Table weights, weight_lows
+    double *gathered_weights
+    double *gathered_weight_lows
+    Weighing weighing
     double *own_point
     char *start
 
@@ -67,6 +75,12 @@ cdef inline void lay_out_job(Job *job, Arena *arena) noexcept nogil:
     job.gathered = doubles(arena, entries)
     job.gathered_lows = doubles(arena, entries) if job.lows.data else NULL
     job.own_point, job.start = doubles(arena, A.height), <char *> carve(arena, A.m)
+    job.gathered_weights = doubles(arena, entries) if job.weights.data else NULL
+    job.gathered_weight_lows = doubles(arena, entries) if job.weight_lows.data else NULL
+    if job.region == &job.weighted:
+        lay_out_weighted(&job.weighted, job.weighted.source, arena)
+    if job.region.source:
+        lay_out_weighing(&job.weighing, A, arena)
     lay_out_case(&job.case, A, arena)
     if job.task == AUDIT or (job.task == SOLVE and job.goal == ROUNDED):
         lay_out_audit(&job.audit, A, arena)
@@ -90,6 +104,8 @@ cdef inline void gather(
     """Points are read several at a time, since in C order they share their cache lines."""
     cdef Py_ssize_t i, j, done = 0, down = points.down
     cdef char *rows
+    if not points.data:
+        return
     if first == 0:
         memset(out, 0, 8 * count * height)
     while count == BLOCK and points.across == 8 and done + 4 <= points.rows:
@@ -102,6 +118,31 @@ cdef inline void gather(
     for i in range(done, points.rows):
         for j in range(count):
             out[j * height + i] = read(points, i, first + j)
+
+
+cdef inline double *part_of(double *gathered, Py_ssize_t start) noexcept nogil:
+    return gathered + start if gathered else NULL
+
+
+cdef inline bint take_weights(Job *job, Py_ssize_t start) noexcept nogil:
+    cdef double *lows = part_of(job.gathered_weight_lows, start)
+    return find_roots(job.region, job.gathered_weights + start, lows) and weigh_columns(job.region)
+
+
+cdef inline bint take_point(Job *job, Py_ssize_t start) noexcept nogil:
+    """Make the gathered point that starts here the trial's, with any weights. False declines it."""
+    cdef Trial *trial = &job.case.trial
+    trial.z, trial.z_low = job.gathered + start, part_of(job.gathered_lows, start)
+    if job.weights.data and not take_weights(job, start):
+        return False
+    return not job.region.source or weigh_point(&job.weighing, job.region, trial)
+
+
+cdef inline void decline(Job *job, Py_ssize_t place) noexcept nogil:
+    if job.task == AUDIT:
+        write(&job.audit.findings, <int> IS_DECIDED, place, 0)
+    else:
+        write(&job.facts, <int> BOUND, place, INFINITY)
 
 
 cdef inline void solve_all(Job *job) noexcept nogil:
@@ -117,12 +158,13 @@ cdef inline void solve_all(Job *job) noexcept nogil:
     while first < job.given.columns:
         count = min(job.given.columns - first, BLOCK)
         gather(job.gathered, A.height, &job.given, first, count)
-        if job.lows.data:
-            gather(job.gathered_lows, A.height, &job.lows, first, count)
+        gather(job.gathered_lows, A.height, &job.lows, first, count)
+        gather(job.gathered_weights, A.height, &job.weights, first, count)
+        gather(job.gathered_weight_lows, A.height, &job.weight_lows, first, count)
         for j in range(count):
-            trial.z = job.gathered + j * A.height
-            trial.z_low = job.gathered_lows + j * A.height if job.lows.data else NULL
-            if job.task == AUDIT:
+            if not take_point(job, j * A.height):
+                decline(job, first + j)
+            elif job.task == AUDIT:
                 write(&job.audit.findings, <int> IS_DECIDED, first + j, audit_one(job, first + j))
             elif job.task == RESTORE:
                 restore_one(job, first + j)
@@ -139,7 +181,7 @@ cdef inline bint is_for_later(Job *job) noexcept nogil:
 cdef inline void solve_one(Job *job, Py_ssize_t place) noexcept nogil:
     cdef Case *case = &job.case
     cdef Trial *trial = &case.trial
-    cdef double bound = INFINITY, unit = pack_point(job.region, trial)
+    cdef double distance, bound = INFINITY, unit = pack_point(job.region, trial)
     cdef Py_ssize_t j
     cdef bint careful, by_gram = is_for_later(job) and suits_gram_bound(case)
     write(&job.facts, <int> BOUND, place, INFINITY)
@@ -170,11 +212,25 @@ cdef inline void solve_one(Job *job, Py_ssize_t place) noexcept nogil:
             bound = 1 if rounds_solution(&job.audit, case, job.own_point) else INFINITY
         else:
             bound = backward_bound(case, job.own_point)
+        if bound < INFINITY and job.region.source:
+            bound = with_plain_point(job, unit, bound)
         if bound < INFINITY:
             put_coefficients(job, place, unit, bound)
             put_point(job, place, unit)
-            write(&job.facts, <int> DISTANCE, place, own_norm(case.A, case.r_high) * unit)
+            distance = own_norm(case.A, case.r_high) * unit * job.region.largest_root
+            write(&job.facts, <int> DISTANCE, place, distance)
             return
+
+
+cdef inline double with_plain_point(Job *job, double unit, double bound) noexcept nogil:
+    """The bound under weights, once Ax is formed anew. inf if that errs by more than a rounding."""
+    cdef Case *case = &job.case
+    cdef bint is_stable = job.goal == STABLE or job.goal == STABLE_CLASSIC
+    cdef double error = find_plain_point(&job.weighing, job.region, &case.trial, is_stable)
+    cdef double least = error / UNIT
+    if not (least <= own_norm(case.A, case.trial.z) or least <= own_norm(case.A, job.own_point)):
+        return INFINITY
+    return bound if is_stable else up(bound / unit + error) * unit * job.region.largest_root
 
 
 cdef inline void restore_one(Job *job, Py_ssize_t place) noexcept nogil:
@@ -209,13 +265,18 @@ cdef inline void put_zeros(Job *job, Py_ssize_t place) noexcept nogil:
     for i in range(job.facts.rows):
         write(&job.facts, i, place, 0)
     put_vector(&job.point, place, job.case.trial.z, 1)
-    put_vector(&job.residual, place, job.case.trial.z, 1)
+    put_vector(&job.residual, place, job.weighing.z if job.region.source else job.case.trial.z, 1)
 
 
 cdef inline void put_point(Job *job, Py_ssize_t place, double unit) noexcept nogil:
     """And the residual. Underflow in them is far below any bound."""
-    put_vector(&job.point, place, job.own_point, unit)
-    put_vector(&job.residual, place, job.case.r_high, unit)
+    if job.region.source:
+        find_plain_residual(&job.weighing, job.region.A.height, unit)
+        put_vector(&job.point, place, job.weighing.Ax_high, unit)
+        put_vector(&job.residual, place, job.weighing.Ax_low, 1)
+    else:
+        put_vector(&job.point, place, job.own_point, unit)
+        put_vector(&job.residual, place, job.case.r_high, unit)
 
 
 cdef inline void put_coefficients(
@@ -224,7 +285,7 @@ cdef inline void put_coefficients(
     """They scale back exactly."""
     cdef Case *case = &job.case
     cdef Matrix *A = case.A
-    cdef double largest = 0
+    cdef double largest = 0, root = job.region.largest_root
     cdef Py_ssize_t j
     for j in range(job.x.rows):
         write(&job.x, j, place, case.trial.high[j] * (A.factors[j] * unit) + 0.0)
@@ -236,7 +297,7 @@ cdef inline void put_coefficients(
     write(&job.facts, <int> LARGEST_TERM, place, largest)
     write(&job.facts, <int> STEPS, place, case.trial.steps)
     for j in range(A.equalities):
-        write(&job.facts, <int> FACTS + j, place, case.trial.multiplier_high[j] * unit)
+        write(&job.facts, <int> FACTS + j, place, case.trial.multiplier_high[j] * (unit * root * root))
 
 
 cdef void kernel_body "kernel_body"(void *pointer) noexcept nogil:
@@ -250,6 +311,10 @@ cdef void kernel_body "kernel_body"(void *pointer) noexcept nogil:
         job.succeeded = pack_columns(&job.region.A, &job.given)
         if job.succeeded and job.lows.data:
             job.succeeded = pack_lows(&job.region.A, &job.lows)
+    elif job.task == WEIGH:
+        gather(job.gathered_weights, job.region.A.height, &job.weights, 0, 1)
+        gather(job.gathered_weight_lows, job.region.A.height, &job.weight_lows, 0, 1)
+        job.succeeded = take_weights(job, 0)
     elif job.task == SHARE:
         share(job)
     else:
@@ -262,11 +327,13 @@ cdef int run(Job *job, bint alone) except -1:
     cdef Arena arena = Arena(NULL, 0)
     lay_out_job(job, &arena)
     arena = Arena(allocate(arena.used + 64), 0)
+    if not arena.base:
+        raise MemoryError
+    lay_out_job(job, &arena)
     job.work = job.proposer.open(A) if job.proposer else NULL
     try:
-        if not arena.base or (job.proposer and not job.work):
+        if job.proposer and not job.work:
             raise MemoryError
-        lay_out_job(job, &arena)
         if alone:
             run_kernel(job, A.wide)
         else:
@@ -276,6 +343,24 @@ cdef int run(Job *job, bint alone) except -1:
         free(arena.base)
         free(job.work)
     return 0
+
+
+cdef int read_weights(Job *job, Region *region, weights, lows) except -1:
+    """Set the job's region: this one, or room for it under each point's `weights`.
+
+    False if they cannot be read.
+    """
+    cdef Py_ssize_t n = own_rows(&region.A), count = job.given.columns
+    cdef bint readable = fitting_table(weights, b"d", False, n, count, &job.weights)
+    readable &= fitting_table(lows, b"d", False, n, count, &job.weight_lows)
+    job.region = region
+    if weights is None:
+        return readable
+    if region.source:
+        raise ValueError("this matrix has its weights already")
+    job.weighted = region[0]
+    job.weighted.source, job.region = region, &job.weighted
+    return readable
 
 
 @cython.final
@@ -291,6 +376,7 @@ cdef class Packed:
 
     cdef Region region
     cdef char *memory
+    cdef Packed source  # of a weighted one, which reads its memory
     cdef readonly bint usable, is_shared
 
     def __cinit__(self, A, lower=None, upper=None, levels=None, bint wide=True, lows=None):
@@ -319,6 +405,7 @@ cdef class Packed:
         lay_out_region(&self.region, lows is not None, &arena)
         job.task, job.region = PACK, &self.region
         run_kernel(&job, matrix.wide)
+        self.region.largest_root = 1
         self.region.is_cone = lower is None and upper is None and not matrix.equalities
         self.usable = job.succeeded
         for j in range(matrix.equalities):
@@ -337,21 +424,48 @@ cdef class Packed:
         """The number of rows in a table of facts."""
         return <int> FACTS + self.region.A.equalities
 
+    def weighted(self, weights, lows=None):
+        """The same set, with a weight for each row. Their pairs, like those of A and of the points,
+        must be within 2⁻¹⁰² of the true values.
+        """
+        cdef Job job
+        cdef Packed result = Packed(None)
+        cdef Arena arena = Arena(NULL, 0)
+        if weights is None:
+            raise TypeError("the kernel needs weights")
+        memset(&job, 0, sizeof(Job))
+        job.given.columns = 1
+        if not (self.usable and read_weights(&job, &self.region, weights, lows)):
+            return result
+        lay_out_weighted(&result.region, &self.region, &arena)
+        result.memory, result.source = allocate(arena.used + 64), self
+        if not result.memory:
+            raise MemoryError
+        arena = Arena(result.memory, 0)
+        lay_out_weighted(&result.region, &self.region, &arena)
+        job.task, job.region = WEIGH, &result.region
+        run(&job, True)
+        result.usable = job.succeeded
+        return result
+
     def share(self):
         """Do the work that all points have in common. After it, `solve` releases the GIL."""
         cdef Job job
         if self.usable and not self.is_shared:
-            job.task, job.region, job.proposer, job.given.columns = SHARE, &self.region, NULL, 0
-            job.lows.data = NULL
+            memset(&job, 0, sizeof(Job))
+            job.task, job.region = SHARE, &self.region
             run(&job, True)
             self.is_shared = job.succeeded
 
-    def solve(self, proposer, Goal goal, Z, starts, x, point, residual, facts, lows=None, pairs=None):
+    def solve(
+        self, proposer, Goal goal, Z, starts, x, point, residual, facts, lows=None, pairs=None,
+        weights=None, weight_lows=None,
+    ):
         """Fill a column of each array for each column of Z that is not declined.
 
         `starts`, `point` and `residual` may be None. The last two must have contiguous columns.
         `pairs` takes the scaled coefficients above their low parts, for `restore`. With it,
-        the fact DISTANCE may be left out.
+        the fact DISTANCE may be left out. `weights` has a column for each point.
         """
         cdef Job job
         cdef Matrix *A = &self.region.A
@@ -369,10 +483,12 @@ cdef class Packed:
         fitting_table(facts, b"d", True, <int> FACTS + A.equalities, count, &job.facts)
         if job.given.rows != n or not (is_contiguous(&job.point) and is_contiguous(&job.residual)):
             raise ValueError(f"the kernel needs points of {n} rows, and contiguous columns to fill")
-        job.task, job.region, job.goal, job.succeeded = SOLVE, &self.region, goal, False
+        readable &= read_weights(&job, &self.region, weights, weight_lows)
+        readable &= not (job.region.source and (goal == ROUNDED or pairs is not None))
+        job.task, job.goal, job.succeeded = SOLVE, goal, False
         job.proposer = <Proposer *> PyCapsule_GetPointer(proposer, b"simcone.Proposer")
         if self.usable and readable and (self.region.is_cone or goal == VERIFIED or goal == ROUNDED):
-            run(&job, not self.is_shared)
+            run(&job, not self.is_shared and weights is None)
         for j in range(0 if job.succeeded else count):
             write(&job.facts, <int> BOUND, j, INFINITY)
 
@@ -397,11 +513,14 @@ cdef class Packed:
         if not (is_contiguous(&job.point) and is_contiguous(&job.residual)):
             raise ValueError("the kernel needs contiguous columns to fill")
         job.task, job.region = RESTORE, &self.region
-        if self.usable and readable:
+        if self.usable and readable and not self.region.source:
             run(&job, not self.is_shared)
         return job.succeeded
 
-    def audit(self, proposer, Question question, Z, candidates, entries, findings, lows=None):
+    def audit(
+        self, proposer, Question question, Z, candidates, entries, findings, lows=None,
+        weights=None, weight_lows=None,
+    ):
         """Fill a column of `findings` for each candidate, and of `entries` unless it is declined.
 
         `entries` takes bounds on the coefficients, nothing for BACKWARD_ERROR, and otherwise marks.
@@ -425,10 +544,11 @@ cdef class Packed:
             fitting_table(entries, b"d", True, A.m, count, &audit.bounds)
         elif question != BACKWARD_ERROR:
             fitting_table(entries, b"b", True, A.m, count, &audit.marks)
-        job.task, job.region, job.goal, audit.question = AUDIT, &self.region, VERIFIED, question
+        readable &= read_weights(&job, &self.region, weights, weight_lows)
+        job.task, job.goal, audit.question = AUDIT, VERIFIED, question
         job.proposer = <Proposer *> PyCapsule_GetPointer(proposer, b"simcone.Proposer")
         if self.usable and readable and POINT_ERROR <= question <= BACKWARD_ERROR:
-            run(&job, not self.is_shared)
+            run(&job, not self.is_shared and weights is None)
         for j in range(0 if job.succeeded else count):
             write(&audit.findings, <int> IS_DECIDED, j, 0)
 

@@ -52,7 +52,7 @@ cdef struct Audit:
     Question question
     Table candidates, bounds, marks, findings
     Py_ssize_t index  # of the column at hand
-    double unit
+    double unit, length_unit  # they differ by a region's `largest_root`
     bint is_cone
     Trial given  # c, with the bounds of the set
     double *r_high  # z − Ac, up to `error`
@@ -284,8 +284,8 @@ cdef inline bint judge_candidate(Audit *audit, Case *case, Table *points) noexce
         distance = apart(audit, case, &doubt)
         doubt = up(doubt + case.radius)
         lower, upper = distance * DOWN - doubt, up(distance + doubt)
-    report(audit, LOWER, lower * audit.unit)
-    report(audit, UPPER, upper * audit.unit)
+    report(audit, LOWER, lower * audit.length_unit)
+    report(audit, UPPER, upper * audit.length_unit)
     return upper <= TIGHT_ERROR * lower
 
 
@@ -450,6 +450,9 @@ cdef inline bint audit_one(Job *job, Py_ssize_t index) noexcept nogil:
     cdef int attempt
     audit.is_cone, trial.exacting = job.region.is_cone, not is_backward
     audit.index, audit.unit = index, pack_point(job.region, trial)
+    audit.length_unit = audit.unit * job.region.largest_root
+    if is_point and job.region.source:
+        return False
     if not (audit.unit and (read_point(audit, case) if is_point else read_coefficients(audit, case))):
         return False
     if is_backward and is_past_zero(&audit.given, m):

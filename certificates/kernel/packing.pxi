@@ -67,6 +67,11 @@ cdef struct Region:
     double *upper
     double levels[MOST_EQUALITIES]  # the right sides of the equalities
     double sigma  # of all the columns, or 0
+    # With weights, A holds the columns of `source` times the roots. Without, `source` is NULL.
+    Region *source
+    double *root_high
+    double *root_low
+    double largest_root  # a power of two, by which all roots and so all lengths are divided
 
 
 cdef inline void lay_out_region(Region *region, bint has_lows, Arena *arena) noexcept nogil:

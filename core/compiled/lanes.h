@@ -220,6 +220,25 @@ INLINE void add_to_pairs(double *high, double *low, const double *small, Py_ssiz
     }
 }
 
+/* The products of two vectors of pairs, each within 7 u^2 of its size or within LEAST_PRODUCT.
+ * A product is 0 only if a factor is. `a_low` may be NULL.
+ */
+#define LEAST_PRODUCT 0x1p-1000
+INLINE void multiply_pairs(
+    double *high, double *low, const double *a_high, const double *a_low,
+    const double *b_high, const double *b_low, Py_ssize_t length
+) {
+    for (Py_ssize_t i = 0; i < length; i += 4) {
+        lanes a = AT(a_high + i), b = AT(b_high + i), product = a * b;
+        lanes rest = fused(a, AT(b_low + i), fused(a, b, -product));
+        if (a_low) rest = fused(AT(a_low + i), b, rest);
+        lanes sum = product + rest;
+        masks is_lost = ((lanes)((masks)sum & INT64_MAX) < LEAST_PRODUCT) & (a != 0) & (b != 0);
+        AT(high + i) = choose(is_lost, spread(LEAST_PRODUCT), sum);
+        AT(low + i) = choose(is_lost, spread(0), rest - (sum - product));
+    }
+}
+
 /* a . (high + low) over N entries, with an error of at most (N + 16)^2 u^2 P + u |result|. */
 INLINE double precise_dot(
     const double *a, const double *high, const double *low, double P,

@@ -26,6 +26,7 @@ typedef struct {
     int has_gram_rests;
     int equalities;           /* how many of the last rows must be met exactly */
     double *last_rows;        /* those rows, each of `width` entries */
+    int edition;              /* it changes whenever the columns do, as under another point's weights */
     int wide;                 /* whether to use AVX2 */
 } Matrix;
 

@@ -19,6 +19,7 @@ cdef extern from "packed.h" nogil:
         bint has_gram_rests
         int equalities
         double *last_rows
+        int edition
         bint wide
 
     ctypedef struct Trial:
@@ -75,6 +76,10 @@ cdef extern from "packed.h" nogil:
     )
     void finish_sums(double *sums, double *rests, double P, Py_ssize_t)
     void add_to_pairs(double *high, double *low, const double *small, Py_ssize_t)
+    void multiply_pairs(
+        double *high, double *low, const double *a_high, const double *a_low,
+        const double *b_high, const double *b_low, Py_ssize_t,
+    )
     bint has_wide_lanes()
     void run_kernel(void *job, bint wide)
 

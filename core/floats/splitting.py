@@ -36,7 +36,7 @@ class _Pieces(NamedTuple):
 
 
 class SplitMatrix:
-    """M = high + low + δ, with |high| ≤ 1, |low| ≤ 2⁻⁵² and |δ| ≤ 9·2⁻¹⁰⁴ in each entry.
+    """M = high + low + δ, with |high| ≤ 1, |low| ≤ 2⁻⁵² and |δ| ≤ 9.5·2⁻¹⁰⁴ in each entry.
 
     With β = `bits`, slice i (from 0) holds integers of size at most 2^β, times 2^(−β(i+1)). BLAS
     sums at most N products of two such integers, along a row or down a strip. Such a sum is at

@@ -35,9 +35,9 @@ def on_columns(
     point, entry_error = matrix.times(x)
     high, low = two_sum(problem.z, -point.high)
     r = two_sum(high, low + (-point.low if problem.z_low is None else problem.z_low - point.low))
-    # The two sums of low parts round by at most 4·EPSILON²·(1 + |point|); z's δ is 9·EPSILON².
+    # The two sums of low parts round by at most 4·EPSILON²·(1 + |point|); z's δ is 9.5·EPSILON².
     largest = np.abs(point.high).max(initial=0)
-    error = up(math.sqrt(len(high)) * (entry_error + EPSILON**2 * (13 + 5 * largest)))
+    error = up(math.sqrt(len(high)) * (entry_error + EPSILON**2 * (14 + 5 * largest)))
     if multipliers is not None and problem.equalities:
         r.high[-problem.equalities :], r.low[-problem.equalities :] = multipliers
     return Residual(point, r, error, *_slack(matrix, r))

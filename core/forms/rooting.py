@@ -52,7 +52,7 @@ def scale_weighted(numbers: Numbers, metric: Metric) -> ScaledColumns:
 
 @allows_underflow
 def rooted(numbers: Numbers, roots: Floating) -> Floating:
-    """The products, entry by entry, each within 36u² of its size."""
+    """The products, entry by entry, each within 37u² of its size."""
     entries = _floating(numbers)
     high, low = pair_product(Pair(entries.high, entries.low), Pair(roots.high, roots.low))
     return Floating(

@@ -25,7 +25,7 @@ class ScaledColumns(NamedTuple):
 
     The factors are powers of two, and `norms` are those of values · factors, as computed. With or
     without low and δ, a scaled column has a norm between 0.499 and 1, unless it is zero. Each
-    scaled entry has |low| ≤ 2⁻⁵² and |δ| ≤ 9·2⁻¹⁰⁴. `low` is None for doubles. A vector counts as
+    scaled entry has |low| ≤ 2⁻⁵² and |δ| ≤ 9.5·2⁻¹⁰⁴. `low` is None for doubles. A vector counts as
     one column. Irrational entries count as their first 20 digits.
     """
 

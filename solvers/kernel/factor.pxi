@@ -29,7 +29,7 @@ cdef struct Work:
     double *products
     double *product_rests
     # For the careful way on a tall matrix, A = basisᵀ·triangle:
-    bint has_basis
+    int basis_edition  # that of the matrix for which it was found, or -1
     double *basis
     double *triangle
     double outside  # the squared distance of z from the span of the basis
@@ -45,7 +45,7 @@ cdef struct Work:
 cdef inline void lay_out(Work *work, Matrix *A, Arena *arena) noexcept nogil:
     cdef Py_ssize_t i, rank = min(A.n, A.m), tall = A.m if A.n > A.m else 0
     carve(arena, sizeof(Work))
-    work.A, work.rank, work.has_basis = A, rank, False
+    work.A, work.rank, work.basis_edition = A, rank, -1
     work.face = <int *> carve(arena, rank * sizeof(int))
     work.rows = <double **> carve(arena, rank * sizeof(double *))
     work.inverses, work.step = doubles(arena, rank), doubles(arena, rank)
@@ -140,7 +140,7 @@ cdef inline void fill_table(Work *work, double *r) noexcept nogil:
         for j in range(A.equalities):
             row(work, own_rows(A) + j)[m + 1 + j] = 1
         return
-    if not work.has_basis:
+    if work.basis_edition != A.edition:
         find_basis(work)
     memcpy(work.table, work.triangle, 8 * m * A.width)
     for i in range(m):
@@ -170,7 +170,7 @@ cdef inline void find_basis(Work *work) noexcept nogil:
         length = length if length > 16 * UNIT else 0
         work.triangle[j * A.width + j] = length
         set_multiple(vector, vector, 1 / length if length else 0, A.height)
-    work.has_basis = True
+    work.basis_edition = A.edition
 
 
 cdef inline void combine_rest(Work *work, double *out, Py_ssize_t j) noexcept nogil:

@@ -46,7 +46,14 @@ def ask(
     def solve(part: slice) -> int:
         Z, lows = points.of_columns(part)
         arrays = given[:, part], entries[:, part], table[:, part]
-        packed.audit(compiled.PROPOSER, getattr(judge, question), Z, *arrays, lows)
+        packed.audit(
+            compiled.PROPOSER,
+            getattr(judge, question),
+            Z,
+            *arrays,
+            lows,
+            *compiled.weights_of(problem, part),
+        )
         table[judge.IS_DECIDED, part] *= (upper[part] <= limit) | (lower[part] > limit)
         return int(np.count_nonzero(table[judge.IS_DECIDED, part]))
 

@@ -23,7 +23,9 @@ if TYPE_CHECKING:
 __all__ = ["PROPOSER", "judge"]  # absent without the kernels
 
 METHOD = "lawson-hanson"
-PAIR_ERROR = 2.0**-99  # twice that of `Numbers.as_pairs`, for the rounding of low parts too
+PAIR_ERROR = (
+    2.0**-99
+)  # twice the 64u² that the judge allows of a pair, for the rounding of low parts too
 INSTRUCTIONS: str | None = None
 # Where Python runs without the GIL, the mere import of a kernel turns it on.
 if os.environ.get("SIMCONE_KERNELS") == "0":
@@ -79,7 +81,8 @@ def packed_for(problem: Problem, *, stable: bool = False) -> Packed | None:
     if why_refused(problem, stable=stable):
         return None
     packed: Packed = problem.A.packed
-    if problem.count >= 8:  # the whole Gram matrix then costs little beside the points
+    # The whole Gram matrix costs little beside many points, if they share it.
+    if problem.count >= 8 and not problem.metric.is_by_point:
         packed.share()
     return packed
 
@@ -89,8 +92,10 @@ def why_refused(problem: Problem, *, stable: bool) -> str | None:
     A, numbers = problem.A, problem.A.numbers
     if isinstance(numbers, Shape):
         return "only monotone fits of doubles, verified in floats, are made many at once"
-    if not problem.metric.is_plain:
-        return "the kernels take no weights"
+    if A.polar and A.metric.is_by_point:
+        return (
+            "the kernels take weights for each entry only on a cone of generators, or a polyhedron"
+        )
     if not INSTRUCTIONS:
         return STATUS.removeprefix("general path: ")
     if not (is_small(A.shape, problem.count) or _is_dense_and_narrow(numbers, stable)):
@@ -99,9 +104,14 @@ def why_refused(problem: Problem, *, stable: bool) -> str | None:
         return "the kernels cannot hold the numbers of A or of the points"
     if len(A.region.independent) > judge.EQUALITIES:
         return f"the kernels take {judge.EQUALITIES} equalities at most"
-    if A.packed is None:
-        A.packed = _packed(A) or False
-    return None if A.packed else "the kernels cannot hold the numbers of the set"
+    return None if _kept(A) else "the kernels cannot hold the numbers of the set"
+
+
+def weights_of(problem: Problem, part: slice) -> Parts | tuple[None, None]:
+    """What the judge needs for these points, beside the matrix that `packed_for` gives."""
+    if (weights := problem.metric.weights) is None or not problem.metric.is_by_point:
+        return None, None
+    return parts_of(weights).of_columns(part)
 
 
 def is_small(shape: tuple[int, ...], count: int) -> bool:
@@ -129,6 +139,21 @@ def is_narrow(A: Array, stable: bool) -> bool:
     products = gram(A[:: len(A) // _SAMPLE + 1])
     factor, failed = lapack.dpotrf(products)
     return not failed and bool((factor.diagonal() > 1e-6 * np.sqrt(products.diagonal())).all())
+
+
+def _kept(A: Generators) -> Packed | None:
+    if A.packed is None:
+        A.packed = (_packed(A) if A.metric.is_plain else _weighted(A)) or False
+    return A.packed or None
+
+
+def _weighted(A: Generators) -> Packed | None:
+    """Where each point has weights of its own, the judge applies them."""
+    weights = A.metric.weights
+    if weights is None or not has_parts(weights) or (plain := _kept(A.plain)) is None:
+        return None
+    packed = plain if A.metric.is_by_point else plain.weighted(*parts_of(weights))
+    return packed if packed.usable else None
 
 
 def _packed(A: Generators) -> Packed | None:

@@ -18,20 +18,24 @@ from simcone.engine.kernels.projecting import project_in_kernels
 from simcone.engine.table import Table
 
 
-def merged_form(problem: Problem) -> Merged | None:
-    """None unless A has multiples among its columns. Only what suits the kernels is searched."""
+def has_multiples(problem: Problem) -> bool:
+    """Among the columns of A. Only what suits the kernels is searched."""
     A = problem.A.numbers
     if not compiled.INSTRUCTIONS or isinstance(A, Implicit):
-        return None
-    if compiled.is_small(A.shape, problem.count):
-        return problem.A.merged
-    return problem.A.merged if A.is_double and compiled.is_narrow(A.values, stable=True) else None
+        return False
+    is_narrow = A.is_double and compiled.is_narrow(A.values, stable=True)
+    return (is_narrow or compiled.is_small(A.shape, problem.count)) and problem.A.merged is not None
+
+
+def _merged(problem: Problem) -> Merged:
+    assert problem.A.merged is not None
+    return problem.A.merged
 
 
 def project_merged(
-    merged: Merged, problem: Problem, table: Table[Solved], starts: Array | None, sharing: Sharing
+    problem: Problem, table: Table[Solved], starts: Array | None, sharing: Sharing
 ) -> None:
-    (multiples, B), found = merged, table.columns
+    (multiples, B), found = _merged(problem), table.columns
     smaller, y = Problem(B, problem.z), np.zeros((B.shape[1], problem.count), order="F")
     answer = found.answer._replace(coefficients=y, support=np.zeros_like(y, dtype=bool))
     own = Table(smaller, lambda: found._replace(answer=answer))
@@ -42,13 +46,13 @@ def project_merged(
 
 
 def ask_merged(
-    merged: Merged,
     question: str,
     problem: Problem,
     candidates: Numbers,
     sharing: Sharing,
     limit: float,
 ) -> Findings | None:
+    merged = _merged(problem)
     smaller, quietly = Problem(merged.generators, problem.z), Sharing(sharing.workers)
     given = as_table(candidates.values)
     if question.startswith("COEFFICIENT"):

@@ -48,6 +48,8 @@ def suits_deferral(problem: Problem) -> bool:
     A, (n, m) = problem.A, problem.A.shape
     if problem.count < _MANY or n * problem.count < _ENTRIES or isinstance(A.numbers, Implicit):
         return False
+    if not problem.metric.is_plain:
+        return False
     in_doubles = A.numbers.is_double and problem.z.is_double
     by_gram = in_doubles and not (A.polar or A.region.f.shape[0])
     columns, rows_for_each = _BY_GRAM if by_gram else _BY_RESIDUAL
@@ -91,7 +93,7 @@ def round_in_kernels(
     problem: Problem, table: Table[Solved], starts: Array | None, sharing: Sharing
 ) -> None:
     """Fill in the points for which they decide every nearest double."""
-    if problem.A.polar:
+    if problem.A.polar or not problem.metric.is_plain:
         return
     if (packed := compiled.packed_for(problem)) is None:
         return
@@ -155,7 +157,9 @@ def _solver(
     # The kernels give the multipliers of the lifted rows, which are the independent equalities.
     rows = problem.region.independent
     lifted = RationalVector(np.ones(len(rows), dtype=object))
-    mantissas, exponents = _mantissas_and_exponents(problem.A.multipliers_as_given(lifted), rows)
+    mantissas, exponents = _mantissas_and_exponents(
+        problem.A.plain.multipliers_as_given(lifted), rows
+    )
 
     def solve(part: slice) -> int:
         own_x = x[:, part]
@@ -164,7 +168,16 @@ def _solver(
         Z, lows = points.of_columns(part)
         given = compiled.PROPOSER, aim, Z, faces
         if pairs is None:
-            packed.solve(*given, own_x, Ax[:, part], residual[:, part], facts, lows)
+            packed.solve(
+                *given,
+                own_x,
+                Ax[:, part],
+                residual[:, part],
+                facts,
+                lows,
+                None,
+                *compiled.weights_of(problem, part),
+            )
         else:
             packed.solve(*given, own_x, None, None, facts, lows, pairs[:, part])
         support[:, part] = problem.region.inside(own_x)

@@ -15,7 +15,7 @@ from simcone.core.problem import Problem
 from simcone.engine.answer import Solved
 from simcone.engine.kernels.auditing import Findings, ask
 from simcone.engine.kernels.chunks import Sharing
-from simcone.engine.kernels.merging import ask_merged, merged_form, project_merged
+from simcone.engine.kernels.merging import ask_merged, has_multiples, project_merged
 from simcone.engine.kernels.projecting import project_deferring, project_in_kernels
 from simcone.engine.kernels.spanned import (
     ask_without_spanned,
@@ -41,8 +41,8 @@ def _ways(problem: Problem, as_given: _Way = _AS_GIVEN) -> Iterator[_Way]:
     """A search waits until a point has been declined, unless it is cheap beside the points."""
     if problem.count < _MANY:
         yield as_given
-    if merged := merged_form(problem):
-        yield _Way(partial(project_merged, merged), partial(ask_merged, merged))
+    if has_multiples(problem):
+        yield _Way(project_merged, ask_merged)
     if problem.count >= _MANY:
         yield as_given
     if has_dependences(problem):

@@ -270,3 +270,16 @@ def test_the_kernels_read_each_layout_alike_with_and_without_avx2(shape, layout,
 def test_the_kernels_decline_what_is_empty_or_not_finite(shape, count, kernels):
     bounds = in_kernel(np.ones(shape), np.full((shape[0], count), np.nan), None)[-1]
     assert bounds.tolist() == [np.inf] * count
+
+
+@pytest.mark.parametrize(("n", "m"), [(1, 1), (7, 3), (8, 9), (9, 2), (33, 17), (100, 4)])
+@pytest.mark.parametrize("count", [1, 9])
+def test_weights_of_any_layout_give_the_same_bits(n, m, count):
+    rng = np.random.default_rng([n, m])
+    A, Z, W = rng.random((n, m)), rng.random((n, count)), rng.random((n, 2 * count))[::-1, ::2]
+    for K in A, Polyhedron(A, total=1):
+        for weights in W, W[:, 0]:
+            plain = project(K, Z, weights=np.ascontiguousarray(weights))
+            other = project(K, np.asfortranarray(Z), weights=np.asfortranarray(weights))
+            assert np.array_equal(plain.point, other.point)
+            assert np.array_equal(plain.coefficient_bounds, other.coefficient_bounds)
