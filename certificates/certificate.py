@@ -29,6 +29,7 @@ from simcone.core.frozen import Frozen
 from simcone.core.input.options import check_choice
 from simcone.core.ndarray import Array
 from simcone.core.problem import Problem
+from simcone.core.regions.cut import CutRegion
 from simcone.core.regions.region import Region
 
 _CHECKERS: dict[str, Callable[[Any], tuple[bool | None, str]]] = {
@@ -151,22 +152,41 @@ def quotient_fields(vector: RationalVector, prefix: str = "") -> dict[str, Any]:
 def set_certificate(
     claim: str, problem: Problem, multipliers: RationalVector, **fields: Any
 ) -> Certificate:
-    """A claim about a cone, in either form, or a polyhedron with its `multipliers`."""
-    A, z = problem.A, written(problem.z)
+    """A claim about one point and its set, as the caller gave them.
+
+    The `multipliers` of a polyhedron are those of its equalities, and then of its inequalities.
+    """
+    A, weights = problem.A.given, problem.metric.weights
+    given: dict[str, Any] = {"C" if A.polar else "A": _matrix(A.numbers, as_inequalities=A.polar)}
+    given["z"] = written(problem.z)
+    kind = checker.BY_INEQUALITIES if A.polar else checker.CONE
+    if weights is not None:
+        given["weights"] = written(weights)
     if not A.region.is_cone:
-        fields |= quotient_fields(multipliers, "multiplier_")
-        given = {"A": _matrix(A.numbers), "z": z} | _region_fields(A.region)
-        return build(f"polyhedron-{claim}", **given, **fields)
-    if A.polar:
-        C = _matrix(A.numbers, as_inequalities=True)
-        return build(f"inequality-{claim}", C=C, z=z, **fields)
-    return build(claim, A=_matrix(A.numbers), z=z, **fields)
+        kind, equalities = checker.POLYHEDRON, A.region.f.shape[0]
+        given |= _region_fields(A.region)
+        fields |= quotient_fields(multipliers.part(slice(equalities)), "multiplier_")
+        if isinstance(A.region, CutRegion):
+            kind, mu = checker.CUT, multipliers.part(slice(equalities, None))
+            given |= {"G": written(A.region.G), "h": written(A.region.h)}
+            fields |= quotient_fields(mu, "inequality_multiplier_")
+    return build(f"{'' if weights is None else 'weighted-'}{kind}{claim}", **given, **fields)
 
 
 def projection_certificate(
-    problem: Problem, x: RationalVector, multipliers: RationalVector = NO_MULTIPLIERS
+    problem: Problem,
+    x: RationalVector,
+    multipliers: RationalVector = NO_MULTIPLIERS,
+    point: RationalVector | None = None,
 ) -> Certificate:
-    return set_certificate("projection", problem, multipliers, **quotient_fields(x))
+    """A cone by inequalities needs the `point` for its rows of weight 0, which x leaves open."""
+    fields = quotient_fields(x)
+    if problem.A.polar and not problem.metric.is_plain:
+        fields["predictions"] = []
+        if (left_out := problem.metric.left_out) is not None:
+            assert point is not None
+            fields["predictions"] = list(map(format_rational, point.part(left_out).fractions()))
+    return set_certificate("projection", problem, multipliers, **fields)
 
 
 def _matrix(A: Numbers, as_inequalities: bool = False) -> list[Any] | dict[str, Any]:

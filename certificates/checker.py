@@ -19,8 +19,10 @@ and a judge that takes the record, and raises Refuted or returns what it has pro
 
 Exit status: 0 proved, 1 refuted, 2 malformed or past a limit, 3 not decided.
 
-Throughout, K = {Ax : lower <= x <= upper, Ex = f}. A cone has x >= 0 alone, and its polar cone is
-{y : A^T y <= 0}. The slack of a vector y with multipliers nu is A^T y - E^T nu.
+Throughout, K = {Ax : lower <= x <= upper, Ex = f, Gx <= h}. Points have the inner product
+<u, v> = u^T W v and its norm |v|, for a diagonal W >= 0 of weights. W = I unless the claim starts
+with "weighted". A cone has x >= 0 alone, and its polar cone is {y : A^T W y <= 0}. The slack of a
+vector y with multipliers nu, and mu >= 0, is A^T W y - E^T nu - G^T mu.
 """
 
 # ruff: noqa: E402
@@ -87,7 +89,7 @@ class Vector(NamedTuple):
 
 
 class Matrix(NamedTuple):
-    """The judges of projections use `height`, `width` and the methods alone, as in `AnyMatrix`."""
+    """Projections use `height`, `width` and the methods alone, as in `AnyMatrix`."""
 
     height: int
     columns: list[Vector]
@@ -109,8 +111,8 @@ class Matrix(NamedTuple):
     def transposed_times(self, y: Vector) -> list[Ratio]:
         return [inner(column, y) for column in self.columns]
 
-    def squared_column_norms(self) -> list[Ratio]:
-        return [inner(column, column) for column in self.columns]
+    def squared_column_norms(self, weights: list[Ratio]) -> list[Ratio]:
+        return [sum_of_squares(column, weights) for column in self.columns]
 
     def negated(self) -> Matrix:
         return Matrix(self.height, [opposite(column) for column in self.columns])
@@ -141,6 +143,33 @@ def check_size(bits: int) -> None:
 
 def minus(a: Ratio, b: Ratio) -> Ratio:
     return a[0] * b[1] - b[0] * a[1], a[1] * b[1]
+
+
+def sum_of(ratios: list[Ratio]) -> Ratio:
+    """By halves, so that many denominators are never all brought to one."""
+    if len(ratios) < 2:
+        return ratios[0] if ratios else (0, 1)
+    (p, q), (r, s) = sum_of(ratios[: len(ratios) // 2]), sum_of(ratios[len(ratios) // 2 :])
+    return (p + r, q) if q == s else (p * s + r * q, q * s)
+
+
+def sum_of_squares(v: Vector, weights: list[Ratio]) -> Ratio:
+    """Of the entries of v, each square times its weight."""
+    by_denominator: dict[int, int] = {}
+    for a, (p, q) in in_step(v.numerators, weights):
+        by_denominator[q] = by_denominator.get(q, 0) + p * a * a
+    p, q = sum_of([Fraction(p, q).as_integer_ratio() for q, p in by_denominator.items()])
+    return p, q * v.denominator**2
+
+
+def entries_of(v: Vector) -> list[Ratio]:
+    return [(p, v.denominator) for p in v.numerators]
+
+
+def entrywise(u: Vector, v: Vector) -> Vector:
+    check_size(len(u.numerators) * (longest(u) + longest(v)))
+    products = [a * b for a, b in in_step(u.numerators, v.numerators)]
+    return Vector(products, u.denominator * v.denominator)
 
 
 def opposite(v: Vector) -> Vector:
@@ -315,6 +344,12 @@ class Fields:
 
 # 3. Projections, with their error bounds and backward errors.
 
+# The kinds of set, by the start of their claims' names.
+CONE = ""
+BY_INEQUALITIES = "inequality-"  # {y : Cy >= 0}
+POLYHEDRON = "polyhedron-"  # with bounds and Ex = f
+CUT = "cut-polyhedron-"  # with Gx <= h too
+
 
 class Sparse(NamedTuple):
     """Entry k is at (rows[k], columns[k]). No place comes twice, and the others hold 0."""
@@ -336,12 +371,14 @@ class Sparse(NamedTuple):
         return Vector(total, self.entries.denominator * x.denominator)
 
     def transposed_times(self, y: Vector) -> list[Ratio]:
-        products, denominator = self.transposed().times(y)
-        return [(p, denominator) for p in products]
+        return entries_of(self.transposed().times(y))
 
-    def squared_column_norms(self) -> list[Ratio]:
-        squares = Vector([a * a for a in self.entries.numerators], self.entries.denominator**2)
-        return self._replace(entries=squares).transposed_times(Vector([1] * self.height, 1))
+    def squared_column_norms(self, weights: list[Ratio]) -> list[Ratio]:
+        check_size(sum(weights[i][0].bit_length() + weights[i][1].bit_length() for i in self.rows))
+        terms: list[list[Ratio]] = [[] for _ in range(self.width)]
+        for i, j, a in zip(self.rows, self.columns, self.entries.numerators):
+            terms[j].append((a * a * weights[i][0], weights[i][1]))
+        return [(p, q * self.entries.denominator**2) for p, q in map(sum_of, terms)]
 
     def negated(self) -> Sparse:
         return self._replace(entries=opposite(self.entries))
@@ -369,8 +406,8 @@ class Intervals(NamedTuple):
             changes[b + 1] -= p
         return [(self.sign * p, y.denominator) for p in itertools.accumulate(changes[:-1])]
 
-    def squared_column_norms(self) -> list[Ratio]:
-        return self.transposed_times(Vector([self.sign] * self.height, 1))
+    def squared_column_norms(self, weights: list[Ratio]) -> list[Ratio]:
+        return self.transposed_times(over_one_denominator([(self.sign * p, q) for p, q in weights]))
 
     def negated(self) -> Intervals:
         return self._replace(sign=-self.sign)
@@ -379,23 +416,94 @@ class Intervals(NamedTuple):
 AnyMatrix = Union[Matrix, Sparse, Intervals]  # noqa: UP007
 
 
-class Constraints(NamedTuple):
-    lower: Sequence[Ratio | None]
-    upper: Sequence[Ratio | None]
-    E: Matrix
-    f: Vector
-    is_cone: bool = False
+class Columns(NamedTuple):
+    """Generators that are the columns of a matrix: A = M. The judges measure by these methods."""
+
+    M: AnyMatrix
+    weights: Vector
+
+    def times(self, x: Vector) -> Vector:
+        return self.M.times(x)
+
+    def products(self, y: Vector) -> list[Ratio]:
+        """<a_j, y> for each j."""
+        return self.M.transposed_times(entrywise(self.weights, y))
+
+    def product(self, x: Vector, y: Vector) -> Ratio:
+        """<Ax, y>."""
+        return inner(self.M.times(x), entrywise(self.weights, y))
+
+    def squared_lengths(self) -> list[Ratio]:
+        return self.M.squared_column_norms(entries_of(self.weights))
+
+    def squared_distance(self, x: Vector, v: Vector) -> Ratio:
+        """|Ax - v|^2."""
+        return sum_of_squares(subtract(self.M.times(x), v), entries_of(self.weights))
+
+
+class Normals(NamedTuple):
+    """The same for the generators of the polar of {y : Cy >= 0}: WA = M = -C^T.
+
+    Rows of weight 0 count in no distance, so the cone is the set of the other rows of such y. Its
+    polar holds Ax for those x >= 0 with Mx = 0 in the rows of weight 0, and then <Ax, y> = y^T Mx.
+    """
+
+    M: AnyMatrix
+    weights: Vector
+
+    def inverse_weights(self) -> list[Ratio]:
+        return [(q, p) if p else (0, 1) for p, q in entries_of(self.weights)]
+
+    def times(self, x: Vector) -> Vector:
+        """With 0 in the rows of weight 0. No bound uses it, as its denominator can be long."""
+        numerators, denominator = self.M.times(x)
+        pairs = in_step(numerators, self.inverse_weights())
+        v = over_one_denominator([Fraction(a * p, q).as_integer_ratio() for a, (p, q) in pairs])
+        return Vector(v.numerators, v.denominator * denominator)
+
+    def products(self, y: Vector) -> list[Ratio]:
+        return self.M.transposed_times(y)
+
+    def product(self, x: Vector, y: Vector) -> Ratio:
+        return inner(self.M.times(x), y)
+
+    def squared_lengths(self) -> list[Ratio]:
+        return self.M.squared_column_norms(self.inverse_weights())
+
+    def squared_distance(self, x: Vector, v: Vector) -> Ratio:
+        weighted = subtract(self.M.times(x), entrywise(self.weights, v))
+        return sum_of_squares(weighted, self.inverse_weights())
+
+
+class Conditions(NamedTuple):
+    """Ex = f with its multipliers nu, or Gx <= h with mu."""
+
+    matrix: Matrix
+    right: Vector
+    multipliers: Vector
+
+    def room(self, x: Vector) -> list[int]:
+        """The signs are those of f - Ex, or h - Gx."""
+        return subtract(self.right, self.matrix.times(x)).numerators
 
 
 class Projection(NamedTuple):
-    A: AnyMatrix  # in a claim about inequalities, C^T
+    kind: str
+    is_weighted: bool
+    A: Columns | Normals
     z: Vector
     x: Vector
-    constraints: Constraints
-    multipliers: Vector
+    lower: Sequence[Ratio | None]
+    upper: Sequence[Ratio | None]
+    equalities: Conditions
+    inequalities: Conditions
+
+    @property
+    def is_cone(self) -> bool:
+        return self.kind in (CONE, BY_INEQUALITIES)
 
 
-def read_generators(fields: Fields, name: str, n: int, m: int) -> AnyMatrix:
+def read_matrix(fields: Fields, name: str, n: int, m: int) -> AnyMatrix:
     """A, or the transpose of C. Its shape is that of z and x, which are written out in full."""
     if fields.version == 1 or not isinstance(fields.remaining.get(name), dict):
         return fields.matrix("A", n, m) if name == "A" else Matrix(n, fields.vectors("C", m, n))
@@ -422,59 +530,98 @@ def read_generators(fields: Fields, name: str, n: int, m: int) -> AnyMatrix:
     return A
 
 
-def on_cone(A: AnyMatrix, z: Vector, x: Vector) -> Projection:
-    m, empty = A.width, Vector([], 1)
-    orthant = Constraints([(0, 1)] * m, [None] * m, Matrix(0, [empty] * m), empty, is_cone=True)
-    return Projection(A, z, x, orthant, empty)
+def read_weights(fields: Fields, n: int) -> Vector:
+    weights = fields.vector("weights", n)
+    for i, w in enumerate(weights.numerators):
+        if w < 0:
+            raise Malformed(f"weights[{i}] is negative")
+    return weights
 
 
-def read_projection(fields: Fields, matrix: str = "A") -> Projection:
-    z = fields.vector("z", None)
-    x = fields.quotient("numerators", "denominator", None)
-    return on_cone(read_generators(fields, matrix, len(z.numerators), len(x.numerators)), z, x)
+def read_conditions(fields: Fields, matrix: str, right: str, prefix: str, m: int) -> Conditions:
+    vector = fields.vector(right, None)
+    M = fields.matrix(matrix, len(vector.numerators), m)
+    multipliers = fields.quotient(f"{prefix}_numerators", f"{prefix}_denominator", M.height)
+    return Conditions(M, vector, multipliers)
 
 
-def read_inequalities(fields: Fields) -> Projection:
-    return read_projection(fields, "C")
+def read_problem(fields: Fields, kind: str, is_weighted: bool) -> Projection:
+    z, x = fields.vector("z", None), fields.quotient("numerators", "denominator", None)
+    n, m, empty = len(z.numerators), len(x.numerators), Vector([], 1)
+    weights = read_weights(fields, n) if is_weighted else Vector([1] * n, 1)
+    M = read_matrix(fields, "C" if kind == BY_INEQUALITIES else "A", n, m)
+    A = Normals(M.negated(), weights) if kind == BY_INEQUALITIES else Columns(M, weights)
+    none = Conditions(Matrix(0, [empty] * m), empty, empty)
+    if kind in (CONE, BY_INEQUALITIES):
+        return Projection(kind, is_weighted, A, z, x, [(0, 1)] * m, [None] * m, none, none)
+    lower, upper = fields.bounds("x_lower", m), fields.bounds("x_upper", m)
+    equalities = read_conditions(fields, "E", "f", "multiplier", m)
+    cuts = read_conditions(fields, "G", "h", "inequality_multiplier", m) if kind == CUT else none
+    return Projection(kind, is_weighted, A, z, x, lower, upper, equalities, cuts)
 
 
-def read_polyhedron(fields: Fields) -> Projection:
-    A, z, x, _, _ = read_projection(fields)
-    lower, upper = fields.bounds("x_lower", A.width), fields.bounds("x_upper", A.width)
-    f = fields.vector("f", None)
-    E = fields.matrix("E", len(f.numerators), A.width)
-    multipliers = fields.quotient("multiplier_numerators", "multiplier_denominator", E.height)
-    return Projection(A, z, x, Constraints(lower, upper, E, f), multipliers)
+def read_projection(fields: Fields, kind: str, is_weighted: bool) -> Projection:
+    """Cy >= 0 needs the point y = z - Ax in the rows of weight 0 too. There z counts for nothing
+    and Ax is 0, so the `predictions` of the file take the place of z."""
+    claim = read_problem(fields, kind, is_weighted)
+    if not (is_weighted and kind == BY_INEQUALITIES):
+        return claim
+    weights = claim.A.weights.numerators
+    predictions = iter(entries_of(fields.vector("predictions", weights.count(0))))
+    z = [v if w else next(predictions) for v, w in in_step(entries_of(claim.z), weights)]
+    return claim._replace(z=over_one_denominator(z))
 
 
-def require_feasible(x: Vector, constraints: Constraints, of: str = "") -> list[tuple[bool, bool]]:
-    """Returns, for each coefficient, whether it can fall and whether it can rise."""
-    freedom = []
-    for j, (lower, upper) in enumerate(in_step(constraints.lower, constraints.upper)):
+def require_feasible(claim: Projection, of: str = "") -> list[tuple[bool, bool]]:
+    """Of x and of mu. Returns, for each coefficient, whether it can fall and whether rise."""
+    x, freedom = claim.x, []
+    for j, (lower, upper) in enumerate(in_step(claim.lower, claim.upper)):
         value = x.numerators[j], x.denominator
         below = 1 if lower is None else minus(value, lower)[0]
         above = 1 if upper is None else minus(upper, value)[0]
         if below < 0 or above < 0:
-            fault = "negative" if constraints.is_cone else "outside its bounds"
+            fault = "negative" if claim.is_cone else "outside its bounds"
             raise Refuted(f"{of}coefficient {j} is {fault}")
         freedom.append((below > 0, above > 0))
-    for i, gap in enumerate(subtract(constraints.E.times(x), constraints.f).numerators):
-        if gap:
+    for i, room in enumerate(claim.equalities.room(x)):
+        if room:
             raise Refuted(f"{of}equality {i} does not hold")
+    for i, room in enumerate(claim.inequalities.room(x)):
+        if room < 0:
+            raise Refuted(f"{of}inequality {i} does not hold")
+        if claim.inequalities.multipliers.numerators[i] < 0:
+            raise Refuted(f"the multiplier of inequality {i} is negative")
+    if constrains_rows_left_out(claim):
+        for i, v in enumerate(claim.A.M.times(x).numerators):
+            if v and not claim.A.weights.numerators[i]:
+                raise Refuted(f"{of}C^T x is not 0 in row {i}, which has the weight 0")
     return freedom
 
 
-def slacks(claim: Projection, y: Vector) -> list[Ratio]:
-    pull = claim.constraints.E.transposed_times(claim.multipliers)
-    return [minus(a, e) for a, e in in_step(claim.A.transposed_times(y), pull)]
+def constrains_rows_left_out(claim: Projection) -> bool:
+    return claim.kind == BY_INEQUALITIES and 0 in claim.A.weights.numerators
 
 
-def bounds_faced(slack: list[Ratio], constraints: Constraints, name: str) -> list[Ratio]:
+def require_complementary(claim: Projection, of: str = "") -> None:
+    for i, room in enumerate(claim.inequalities.room(claim.x)):
+        if room and claim.inequalities.multipliers.numerators[i]:
+            raise Refuted(f"{of}inequality {i} has a multiplier, but is not an equality at x")
+
+
+def slacks(claim: Projection, products: list[Ratio]) -> list[Ratio]:
+    """Of the y that has these products with the generators."""
+    for M, _, multipliers in (claim.equalities, claim.inequalities):
+        if M.height:
+            products = [minus(a, e) for a, e in in_step(products, M.transposed_times(multipliers))]
+    return products
+
+
+def bounds_faced(slack: list[Ratio], claim: Projection, name: str) -> list[Ratio]:
     """For each slack, the bound at which it points. There must be one, unless it is 0."""
     faced = []
     for j, (w, _) in enumerate(slack):
-        bound = (constraints.upper if w > 0 else constraints.lower)[j] if w else (0, 1)
-        if bound is None and constraints.is_cone:
+        bound = (claim.upper if w > 0 else claim.lower)[j] if w else (0, 1)
+        if bound is None and claim.is_cone:
             raise Refuted(f"{name} is outside the polar cone: generator {j} has positive slack")
         if bound is None:
             raise Refuted(f"for {name}, the slack of variable {j} points where it has no bound")
@@ -482,31 +629,41 @@ def bounds_faced(slack: list[Ratio], constraints: Constraints, name: str) -> lis
     return faced
 
 
-def name_of_set(constraints: Constraints) -> str:
-    return "the cone" if constraints.is_cone else "the polyhedron"
+def point_and_set(claim: Projection) -> tuple[str, str]:
+    """In the words of a verdict."""
+    if claim.kind == BY_INEQUALITIES:
+        return f"z + {'W^-1 ' if claim.is_weighted else ''}C^T x", "the cone {y : Cy >= 0}"
+    return "Ax", "the cone" if claim.is_cone else "the polyhedron"
+
+
+def in_its_norm(claim: Projection, sentence: str) -> str:
+    if not claim.is_weighted:
+        return sentence
+    weights, sentence = claim.A.weights.numerators, f"in the weighted norm, {sentence}"
+    if 0 not in weights:
+        return sentence
+    return f"{sentence}. Rows of weight 0 are not covered: {weights.count(0):,} of {len(weights):,}"
 
 
 def judge_projection(claim: Projection) -> str:
-    """Ax = P_K(z) if x is feasible, and is at the bound at which each slack of z - Ax points.
+    """Ax = P_K(z) if x is feasible, mu^T (h - Gx) = 0, and x is at the bound at which each slack of
+    z - Ax points.
 
-    Then <z - Ax, Ax' - Ax> = <slack, x' - x> <= 0 for every feasible x'. On a cone this is Moreau.
+    Then <z - Ax, Ax' - Ax> = slack^T (x' - x) + mu^T (Gx' - h) <= 0 for every feasible x'. On a
+    cone this is Moreau. {y : Cy >= 0} is the polar of K, so its projection is z - P_K(z).
     """
-    A, z, x, constraints, _ = claim
-    require_feasible(x, constraints)
-    slack = slacks(claim, subtract(z, A.times(x)))
-    for j, bound in enumerate(bounds_faced(slack, constraints, "z - Ax")):
+    x = claim.x
+    require_feasible(claim)
+    require_complementary(claim)
+    slack = slacks(claim, claim.A.products(subtract(claim.z, claim.A.times(x))))
+    for j, bound in enumerate(bounds_faced(slack, claim, "z - Ax")):
         if not slack[j][0] or not minus((x.numerators[j], x.denominator), bound)[0]:
             continue
-        if constraints.is_cone:
+        if claim.is_cone:
             raise Refuted(f"Ax is not orthogonal to z - Ax: generator {j} is used and has slack")
         raise Refuted(f"variable {j} is not at the bound at which its slack points")
-    return f"Ax is the projection of z onto {name_of_set(constraints)}"
-
-
-def judge_inequality_projection(claim: Projection) -> str:
-    """{y : Cy >= 0} is the polar of K for A = -C^T, so its projection is z - P_K(z)."""
-    judge_projection(claim._replace(A=claim.A.negated()))
-    return "z + C^T x is the projection of z onto the cone {y : Cy >= 0}"
+    point, target = point_and_set(claim)
+    return in_its_norm(claim, f"{point} is the projection of z onto {target}")
 
 
 class ErrorBound(NamedTuple):
@@ -517,64 +674,61 @@ class ErrorBound(NamedTuple):
     is_point: bool  # or else the candidate holds coefficients
 
 
-def read_error_bound(fields: Fields, read: Callable[[Fields], Projection]) -> ErrorBound:
-    projection = read(fields)
-    n, m = projection.A.height, projection.A.width
+def read_error_bound(fields: Fields, kind: str, is_weighted: bool) -> ErrorBound:
+    projection = read_problem(fields, kind, is_weighted)
+    n, m = projection.A.M.height, projection.A.M.width
     y = fields.quotient("polar_numerators", "polar_denominator", n)
     bounds = fields.numbers("lower", "upper")
-    kind = fields.take("candidate_kind")
-    if kind not in ("coefficients", "point"):
+    held = fields.take("candidate_kind")
+    if held not in ("coefficients", "point"):
         raise Malformed("candidate_kind must be 'coefficients' or 'point'")
-    candidate = fields.vector("candidate", n if kind == "point" else m)
-    return ErrorBound(projection, y, bounds, candidate, kind == "point")
+    candidate = fields.vector("candidate", n if held == "point" else m)
+    return ErrorBound(projection, y, bounds, candidate, held == "point")
 
 
-def require_error_bound(claim: ErrorBound) -> None:
-    """lower <= |candidate - P_K(z)| <= upper, by a point q = Ax of K and a y with <y, K> <= h.
+def squared_offset(claim: ErrorBound) -> Ratio:
+    """Of the candidate from the witness. A point c is as far from z - Ax as z - c is from Ax."""
+    problem, candidate = claim.projection, claim.candidate
+    if not claim.is_point:
+        origin = Vector([0] * problem.A.M.height, 1)
+        return problem.A.squared_distance(subtract(problem.x, candidate), origin)
+    if problem.kind == BY_INEQUALITIES:
+        candidate = subtract(problem.z, candidate)
+    return problem.A.squared_distance(problem.x, candidate)
 
-    h is <nu, f> plus each slack of y times the bound at which it points; on a cone it is 0. With
-    p = P_K(z): |q - p|^2 <= |z - q|^2 - |z - p|^2 and |z - p|^2 >= 2<y, z> - 2h - |y|^2. Together,
-    |q - p|^2 <= |z - q - y|^2 + 2(h - <y, q>), the gap. The triangle inequality does the rest.
+
+def judge_error_bound(claim: ErrorBound) -> str:
+    """lower <= |candidate - P_K(z)| <= upper, by a point q = Ax of K and a y with <y, K> <= s.
+
+    s is nu^T f + mu^T h, plus each slack of y times the bound at which it points; on a cone it is
+    0. With p = P_K(z): |q - p|^2 <= |z - q|^2 - |z - p|^2 and |z - p|^2 >= 2<y, z> - 2s - |y|^2.
+    So |q - p|^2 <= |z - q - y|^2 + 2(s - <y, q>), the gap. The triangle inequality does the rest.
     """
-    (A, z, x, constraints, multipliers), y, bounds, candidate, is_point = claim
-    if not is_point:
-        candidate = A.times(candidate)
-    require_feasible(x, constraints, "in the witness, ")
-    slack = slacks(claim.projection, y)
-    faced = bounds_faced(slack, constraints, "the witness y")
+    problem, y = claim.projection, claim.y
+    A, z, x = problem.A, problem.z, problem.x
+    require_feasible(problem, "in the witness, ")
+    slack = slacks(problem, A.products(y))
+    faced = bounds_faced(slack, problem, "the witness y")
     terms = [(w * p, v * q) for (w, v), (p, q) in in_step(slack, faced) if p]
-    h = over_one_denominator([*terms, inner(multipliers, constraints.f)])
-    q = A.times(x)
-    rest, offset = subtract(subtract(z, q), y), subtract(candidate, q)
-    c, d = minus(inner(y, q), (sum(h.numerators), h.denominator))
-    gap, distance = minus(inner(rest, rest), (2 * c, d)), inner(offset, offset)
-    (lower, upper), scale = bounds.numerators, bounds.denominator**2
+    conditions = problem.equalities, problem.inequalities
+    s = over_one_denominator(terms + [inner(rows.multipliers, rows.right) for rows in conditions])
+    c, d = minus(A.product(x, y), (sum(s.numerators), s.denominator))
+    gap, distance = minus(A.squared_distance(x, subtract(z, y)), (2 * c, d)), squared_offset(claim)
+    (lower, upper), scale = claim.bounds.numerators, claim.bounds.denominator**2
     if upper < 0 or not roots_add_up_to_at_most(distance, gap, (upper**2, scale)):
         raise Refuted("the witness does not show that the error is at most 'upper'")
     if lower > 0 and not roots_add_up_to_at_most((lower**2, scale), gap, distance):
         raise Refuted("the witness does not show that the error is at least 'lower'")
+    return in_its_norm(problem, error_sentence(claim))
 
 
-def error_sentence(claim: ErrorBound, point_of_x: str, target: str) -> str:
-    (lower, upper), scale = claim.bounds
+def error_sentence(claim: ErrorBound) -> str:
+    ((lower, upper), scale), (point, target) = claim.bounds, point_and_set(claim.projection)
     least, most = shown((lower, scale), -1), shown((upper, scale), 1)
     rest = f"to the projection of z onto {target} is between {least} and {most}"
     if claim.is_point:
         return f"the distance from the candidate point {rest}"
-    return f"the distance from {point_of_x} {rest}. The candidate x itself may still be wrong"
-
-
-def judge_error_bound(claim: ErrorBound) -> str:
-    require_error_bound(claim)
-    return error_sentence(claim, "Ax", name_of_set(claim.projection.constraints))
-
-
-def judge_inequality_error_bound(claim: ErrorBound) -> str:
-    """For A = -C^T, a point c is as far from z - P_K(z) as z - c is from P_K(z)."""
-    polar = claim.projection._replace(A=claim.projection.A.negated())
-    candidate = subtract(polar.z, claim.candidate) if claim.is_point else claim.candidate
-    require_error_bound(claim._replace(projection=polar, candidate=candidate))
-    return error_sentence(claim, "z + C^T x", "the cone {y : Cy >= 0}")
+    return f"the distance from {point} {rest}. The candidate x itself may still be wrong"
 
 
 class BackwardError(NamedTuple):
@@ -584,73 +738,77 @@ class BackwardError(NamedTuple):
     bound: Ratio
 
 
-def read_backward_error(fields: Fields, read: Callable[[Fields], Projection]) -> BackwardError:
-    projection = read(fields)
-    y = fields.quotient("polar_numerators", "polar_denominator", projection.A.height)
-    x = fields.vector("coefficients", projection.A.width)
+def read_backward_error(fields: Fields, kind: str, is_weighted: bool) -> BackwardError:
+    projection = read_problem(fields, kind, is_weighted)
+    y = fields.quotient("polar_numerators", "polar_denominator", projection.A.M.height)
+    x = fields.vector("coefficients", projection.A.M.width)
     return BackwardError(projection, y, x, read_ratio(fields.take("bound"), "bound"))
 
 
-def require_backward_error(claim: BackwardError) -> None:
+def judge_backward_error(claim: BackwardError) -> str:
     """x solves a problem (A', z') with |a'_j - a_j| <= bound |a_j| and |z' - z| <= bound |z|.
 
     The witness d_j x_j is feasible, with d_j = 1 where x_j = 0. Let t_j = d_j w_j / |y|^2 if the
     slack w_j of y points where the witness can move, and 0 if not. With a'_j = d_j a_j - t_j y and
     z' = A'x + y, x meets the conditions of judge_projection for A', z' and constraints on d_j x_j.
     Those are a cone's own. A polyhedron's have moved, so |d_j - 1| <= bound too; and since its Ax
-    can be far longer than z, the longer of the two measures z' - z.
+    can be far longer than z, the longer of the two measures z' - z. The entries of C in rows of
+    weight 0 are in no length, but are multiplied by d_j, so they too need |d_j - 1| <= bound.
     """
-    (A, z, stretched, constraints, multipliers), y, x, bound = claim
-    if constraints.is_cone:
+    problem, y, x, bound = claim
+    A, z, stretched, weights = problem.A, problem.z, problem.x, entries_of(problem.A.weights)
+    if problem.is_cone:
         require_nonnegative(x)
-    freedom = require_feasible(stretched, constraints, "in the witness, ")
+    freedom = require_feasible(problem, "in the witness, ")
+    require_complementary(problem, "in the witness, ")
     if bound[0] < 0:
         raise Refuted("the bound is negative")
-    limit, size, pull = Fraction(*bound) ** 2, squared_norm(y), Fraction(0)
-    if not size and any(multipliers.numerators):
+    limit, size, pull = Fraction(*bound) ** 2, Fraction(*sum_of_squares(y, weights)), Fraction(0)
+    if not size and any(problem.equalities.multipliers.numerators):
         raise Refuted("the witness has multipliers, but y = 0")
-    columns = zip(A.squared_column_norms(), A.transposed_times(y), slacks(claim.projection, y))
-    for j, ratios in enumerate(columns):
+    products, limits_d = A.products(y), not problem.is_cone or constrains_rows_left_out(problem)
+    for j, ratios in enumerate(zip(A.squared_lengths(), products, slacks(problem, products))):
         length, product, slack = (Fraction(*ratio) for ratio in ratios)
         used, moved = (Fraction(v.numerators[j], v.denominator) for v in (x, stretched))
         if moved and not used:
             raise Refuted(f"the witness uses generator {j}, and the coefficients do not")
         d, (can_fall, can_rise) = moved / used if used else 1, freedom[j]
-        if not constraints.is_cone and (d <= 0 or (d - 1) ** 2 > limit):
+        if limits_d and ((d - 1) ** 2 > limit or (d <= 0 and not problem.is_cone)):
             raise Refuted(f"the witness moves coefficient {j} past 0 or the bound")
-        t = d * slack / size if slack and (can_rise if slack > 0 else can_fall) else 0
+        must_tilt = slack and (can_rise if slack > 0 else can_fall)
+        if must_tilt and not size:
+            raise Refuted(f"generator {j} has slack, but the witness y has the length 0")
+        t = d * slack / size if must_tilt else 0
         pull += t * used
         if (d - 1) ** 2 * length - 2 * (d - 1) * t * product + t**2 * size > limit * length:
             raise Refuted(f"the witness moves generator {j} by more than the bound")
     left = Vector(
         [v * (1 - pull).numerator for v in y.numerators], y.denominator * pull.denominator
     )
-    change = subtract(subtract(z, A.times(stretched)), left)  # z - z'
-    scale = max(squared_norm(z), 0 if constraints.is_cone else squared_norm(A.times(x)))
-    if squared_norm(change) > limit * scale:
+    change = A.squared_distance(stretched, subtract(z, left))  # |z' - z|^2
+    measures = [z] if problem.is_cone else [z, A.times(x)]
+    scale = max(Fraction(*sum_of_squares(v, weights)) for v in measures)
+    if minus(change, (limit * scale).as_integer_ratio())[0] > 0:
         raise Refuted("the witness moves z by more than the bound")
+    return in_its_norm(problem, backward_sentence(problem, bound))
 
 
-def judge_backward_error(claim: BackwardError) -> str:
+def backward_sentence(problem: Projection, bound: Ratio) -> str:
     """A bound l becomes l/d, and |d - 1| <= b < 1 gives |1/d - 1| <= b/(1 - b)."""
-    require_backward_error(claim)
-    (p, q), share = claim.bound, shown(claim.bound, 1)
+    (p, q), share = bound, shown(bound, 1)
+    moved = f"has moved by at most {share} of its length"
+    if problem.kind == BY_INEQUALITIES:
+        rows = "column of W^-1 C^T" if problem.is_weighted else "row of C"
+        return f"the multipliers x solve a problem in which each {rows}, and z, {moved}"
     start = "the coefficients solve a problem in which each column of A"
-    if claim.projection.constraints.is_cone:
-        return f"{start}, and z, has moved by at most {share} of its length"
+    if problem.is_cone:
+        return f"{start}, and z, {moved}"
+    others = ", of E and of G" if problem.kind == CUT else " and of E"
     bounds = f"at most {shown((p, q - p), 1)} times its size" if p < q else "any amount"
     return (
-        f"{start} and of E has moved by at most {share} of its length, z by at most {share} of "
-        f"the longer of z and Ax, and each bound on x by {bounds}"
+        f"{start}{others} {moved}, z by at most {share} of the longer of z and Ax, and each bound "
+        f"on x by {bounds}"
     )
-
-
-def judge_inequality_backward_error(claim: BackwardError) -> str:
-    """The multipliers for {y : Cy >= 0} are the coefficients for A = -C^T."""
-    polar = claim.projection._replace(A=claim.projection.A.negated())
-    require_backward_error(claim._replace(projection=polar))
-    moved = f"each row of C, and z, has moved by at most {shown(claim.bound, 1)} of its length"
-    return f"the multipliers x solve a problem in which {moved}"
 
 
 # 4. Equations.
@@ -1214,19 +1372,16 @@ def judge_threshold(claim: Threshold) -> str:
 
 # After the reader and the judge come any further arguments of the reader.
 CLAIMS: dict[str, tuple[Any, ...]] = {
-    "projection": (read_projection, judge_projection),
-    "error-bound": (read_error_bound, judge_error_bound, read_projection),
-    "backward-error": (read_backward_error, judge_backward_error, read_projection),
-    "inequality-projection": (read_inequalities, judge_inequality_projection),
-    "inequality-error-bound": (read_error_bound, judge_inequality_error_bound, read_inequalities),
-    "inequality-backward-error": (
-        read_backward_error,
-        judge_inequality_backward_error,
-        read_inequalities,
-    ),
-    "polyhedron-projection": (read_polyhedron, judge_projection),
-    "polyhedron-error-bound": (read_error_bound, judge_error_bound, read_polyhedron),
-    "polyhedron-backward-error": (read_backward_error, judge_backward_error, read_polyhedron),
+    **{
+        f"{'weighted-' if is_weighted else ''}{kind}{name}": (read, judge, kind, is_weighted)
+        for is_weighted in (False, True)
+        for kind in (CONE, BY_INEQUALITIES, POLYHEDRON, CUT)
+        for name, read, judge in (
+            ("projection", read_projection, judge_projection),
+            ("error-bound", read_error_bound, judge_error_bound),
+            ("backward-error", read_backward_error, judge_backward_error),
+        )
+    },
     "lcp-solution": (read_equation, judge_solution, True),
     "lcp-error-bound": (read_equation_error_bound, judge_equation_error_bound, True),
     "lcp-backward-error": (read_equation_backward_error, judge_equation_backward_error, True),

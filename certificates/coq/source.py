@@ -109,7 +109,7 @@ class _Writer:
         return f"map (over {self.integer(common)}) {_listed(list(map(self.integers, rows)))}"
 
     def problem(self, claim: checker.Projection) -> dict[str, str]:
-        return {"A": self.matrix(claim.A), "z": self.vector(claim.z)}
+        return {"A": self.matrix(claim.A.M), "z": self.vector(claim.z)}
 
 
 def _listed(rows: list[str]) -> str:
@@ -123,7 +123,7 @@ def _shape(A: checker.AnyMatrix) -> str:
 def _projection(claim: checker.Projection, write: _Writer) -> Theorem:
     return Theorem(
         "x >= 0, and Ax is the point of the cone that is nearest to z",
-        f"is_solution {_shape(claim.A)} (mat A) (vec z) (vec x)",
+        f"is_solution {_shape(claim.A.M)} (mat A) (vec z) (vec x)",
         "Checker",
         "check_projection_sound",
         write.problem(claim) | {"x": write.vector(claim.x)},
@@ -131,7 +131,7 @@ def _projection(claim: checker.Projection, write: _Writer) -> Theorem:
 
 
 def _error_bound(claim: checker.ErrorBound, write: _Writer) -> Theorem:
-    A, ((lower, upper), scale) = claim.projection.A, claim.bounds
+    A, ((lower, upper), scale) = claim.projection.A.M, claim.bounds
     kind = "point" if claim.is_point else "coefficient"
     point = "vec candidate" if claim.is_point else f"mulv {A.width} (mat A) (vec candidate)"
     numbers = write.problem(claim.projection) | {
@@ -142,7 +142,7 @@ def _error_bound(claim: checker.ErrorBound, write: _Writer) -> Theorem:
         "polar_witness": write.vector(claim.y),
     }
     return Theorem(
-        checker.error_sentence(claim, "Ax", "the cone"),
+        checker.error_sentence(claim),
         f"error_between {_shape(A)} (mat A) (vec z) ({point}) (Q2R lower) (Q2R upper)",
         "CheckError",
         f"check_{kind}_error_sound {_shape(A)} A z witness polar_witness",
@@ -151,7 +151,7 @@ def _error_bound(claim: checker.ErrorBound, write: _Writer) -> Theorem:
 
 
 def _backward_error(claim: checker.BackwardError, write: _Writer) -> Theorem:
-    A, share = claim.projection.A, checker.shown(claim.bound, 1)
+    A, share = claim.projection.A.M, checker.shown(claim.bound, 1)
     numbers = write.problem(claim.projection) | {
         "x": write.vector(claim.x),
         "bound": write.ratio(*claim.bound),
