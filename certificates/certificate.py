@@ -69,8 +69,9 @@ class Certificate(Frozen, Displayable):
     def to_coq(self) -> str:
         """The source of a Coq theorem that states the claim, with its proof.
 
-        It is for a `projection`, `error-bound`, `backward-error` or `cycle`. Coq accepts it only if
-        the witness proves the claim; `verify(certificate, checker="coq")` tries that.
+        It is for a `projection`, `error-bound`, `backward-error` or `cycle`; any other claim, such
+        as one with weights, raises InputError. Coq accepts it only if the witness proves the claim;
+        `verify(certificate, checker="coq")` tries that.
         """
         with _input_errors("certificate"):
             return theorem_of(self.to_dict()).source()

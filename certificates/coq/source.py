@@ -63,7 +63,10 @@ def theorem_of(document: Mapping[str, Any]) -> Theorem:
     """Raises Malformed, NotCovered, or a LimitError."""
     checker.read_claim(document)
     if (claim := document["claim"]) not in _THEOREMS:
-        raise NotCovered(f"Coq checks only the claims {', '.join(_THEOREMS)}, and not {claim}")
+        raise NotCovered(
+            f"the claim {claim} is not covered: Coq checks only {', '.join(_THEOREMS)}, "
+            "which have no weights and no constraint but x >= 0"
+        )
     fields = checker.Fields(document)
     fields.version = document["version"]
     read, _, *arguments = checker.CLAIMS[claim]

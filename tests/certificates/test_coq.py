@@ -136,7 +136,7 @@ def test_without_coq_the_verdict_says_how_to_get_it(cli, monkeypatch):
 
 def test_another_claim_is_not_decided():
     verdict = verify(released("lcp-solution"), checker="coq")
-    assert (verdict.proved, "and not lcp-solution" in verdict.reason) == (None, True)
+    assert (verdict.proved, "lcp-solution is not covered" in verdict.reason) == (None, True)
     with pytest.raises(InputError, match="Coq checks only"):
         Certificate.load(ROOT / "tests/released/lcp-solution-1.json").to_coq()
 

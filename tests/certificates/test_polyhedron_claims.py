@@ -6,8 +6,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from hard import quick_and_slow
-from mutation import changed_copies, quotient, released
-from oracle import bounded_solutions, exact, squared
+from mutation import changed_copies, released
+from stated import is_true
 
 import simcone
 from simcone.engine.ladders.rungs import MatrixRungs
@@ -26,27 +26,6 @@ def random_problem(seed):
     E = rng.integers(-1, 2, (seed % 3, m))
     equalities = (E, [THIRD * int(v) for v in E.sum(axis=1)]) if len(E) else None
     return simcone.Polyhedron(data[:, 1:], bounds=(lower, upper), equalities=equalities), data[:, 0]
-
-
-def true_point(document):
-    """The projection for the problem in the file, by brute force; None if the set is empty."""
-    lower, upper = ([v and Fraction(v) for v in document[k]] for k in ("x_lower", "x_upper"))
-    A, z, E, f = (exact(document[name]) for name in "AzEf")
-    for x in bounded_solutions(A, z, lower, upper, E, f):
-        return A @ x
-    return None
-
-
-def is_true(document):
-    A, truth = exact(document["A"]), true_point(document)
-    if truth is None:
-        return False
-    if document["claim"] == "polyhedron-projection":
-        return list(A @ quotient(document)) == list(truth)
-    candidate = exact(document["candidate"])
-    error = squared((candidate if document["candidate_kind"] == "point" else A @ candidate) - truth)
-    lower, upper = Fraction(document["lower"]), Fraction(document["upper"])
-    return upper >= 0 and max(lower, 0) ** 2 <= error <= upper**2
 
 
 @pytest.mark.parametrize("arithmetic", ["exact", "verified", "rounded", "float", "mp"])
@@ -104,19 +83,6 @@ def test_each_condition_is_checked(claim, change, reason):
 
 
 def test_an_accepted_backward_error_has_its_nearby_problem():
-    """Build the problem that the manual describes, and solve it by brute force."""
     original = released(CLAIMS[2]) | {"bound": "1/5"}
-    for document in filter(simcone.verify, [original, *changed_copies(original)]):
-        A, z, E, x = (exact(document[name]) for name in ("A", "z", "E", "coefficients"))
-        witness, y, nu = (quotient(document, prefix) for prefix in ("", "polar_", "multiplier_"))
-        d, w = witness / x, A.T @ y - E.T @ nu
-        moved = dict(document)
-        for side, points_at in (("x_lower", w < 0), ("x_upper", w > 0)):
-            bounds = [v and Fraction(v) for v in document[side]]
-            w = np.where(points_at & (witness == bounds), 0, w)
-            moved[side] = [None if v is None else str(v / s) for v, s in zip(bounds, d)]
-        near_A = A * d - np.outer(y, d * w) / squared(y)
-        near_z, limit = near_A @ x + y, Fraction(document["bound"]) ** 2
-        assert list(true_point(moved | {"A": near_A, "z": near_z, "E": E * d})) == list(near_A @ x)
-        assert all(squared(a - b) <= limit * squared(b) for a, b in zip(near_A.T, A.T))
-        assert squared(near_z - z) <= limit * max(squared(z), squared(A @ x))
+    assert simcone.verify(original)
+    assert all(map(is_true, filter(simcone.verify, [original, *changed_copies(original)])))

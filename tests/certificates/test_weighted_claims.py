@@ -1,11 +1,19 @@
 """Certificates with weights, and with inequalities Gx <= h."""
 
+from fractions import Fraction
+from itertools import product
+
 import numpy as np
 import pytest
+from hard import quick_and_slow
+from mutation import WORDS, changed_copies, released
 from oracle import exact
+from problems import ROOT
+from stated import is_true
 from weighted import SETS, WEIGHTS, Weighted
 
 import simcone
+from simcone.certificates import checker
 
 PREFIXES = {"cone": "", "box": "polyhedron-", "sum": "polyhedron-", "inequalities": "inequality-"}
 KINDS = {
@@ -14,12 +22,17 @@ KINDS = {
     "rounded": "error-bound",
     "stable": "backward-error",
 }
-CASES = [(s, k) for s in SETS for k in WEIGHTS if (s, k) != ("inequalities", "with zeros")]
+NEW = [claim for claim in checker.CLAIMS if claim.startswith(("weighted-", "cut-"))]
+POLAR = "weighted-inequality-"
 
 
-@pytest.mark.parametrize(("shape", "kind"), CASES)
-def test_a_weighted_result_certifies_the_problem_as_given(shape, kind):
-    for seed in range(2):
+@pytest.mark.parametrize("shape", SETS)
+@quick_and_slow("count", 1, 2)
+def test_a_weighted_result_certifies_the_problem_as_given(shape, count):
+    for number, kind in product(range(count), WEIGHTS):
+        if (shape, kind) == ("inequalities", "with zeros"):
+            continue
+        seed = number + WEIGHTS.index(kind)
         p = Weighted(shape, kind, seed)
         results = {a: simcone.project(p.set, p.z, weights=p.w, arithmetic=a) for a in KINDS}
         near = results["verified"]
@@ -38,4 +51,160 @@ def test_a_weighted_result_certifies_the_problem_as_given(shape, kind):
             verdict = simcone.verify(document)
             assert verdict, verdict.reason
             assert verdict.reason.startswith("in the weighted norm, ")
+            assert is_true(document)
             assert ("Rows of weight 0 are not covered" in verdict.reason) == (0 in p.w)
+
+
+def test_a_missing_entry_is_stated_with_the_weight_0():
+    result = simcone.project([[1, 0], [1, 1], [0, 1]], [1, np.nan, 2], nan_policy="omit")
+    document = result.certificate().to_dict()
+    assert (document["z"], document["weights"]) == (["1", "0", "2"], ["1", "0", "1"])
+    assert simcone.verify(document).reason.endswith("Rows of weight 0 are not covered: 1 of 3")
+
+
+def is_accepted(document):
+    try:
+        return checker.check(document)[0]
+    except checker.Malformed:
+        return False
+
+
+@pytest.mark.parametrize("claim", NEW)
+@quick_and_slow("stride", 31, 9)
+def test_a_changed_number_is_accepted_only_if_the_claim_stays_true(claim, stride):
+    original = released(claim)
+    assert is_true(original)
+    verdicts = set()
+    for document in list(changed_copies(original))[::stride]:
+        verdicts.add(proved := is_accepted(document))
+        assert not proved or is_true(document)
+    assert False in verdicts
+
+
+def changed(claim, name, place, value):
+    document = released(claim)
+    document[name][place] = value
+    return document
+
+
+@pytest.mark.parametrize("claim", [claim for claim in NEW if claim.startswith("weighted-")])
+def test_the_weights_count(claim):
+    assert not simcone.verify(changed(claim, "weights", 0, "100"))
+    assert not is_accepted(changed(claim, "weights", 2, "1"))
+    with pytest.raises(simcone.InputError, match=r"weights\[1\] is negative"):
+        simcone.verify(changed(claim, "weights", 1, "-1/3"))
+    plain = released(claim) | {"claim": claim.removeprefix("weighted-")}
+    with pytest.raises(simcone.InputError, match="unknown field 'weights'"):
+        simcone.verify(plain)
+    assert not simcone.verify(
+        {k: v for k, v in plain.items() if k not in ("weights", "predictions")}
+    )
+
+
+@pytest.mark.parametrize("claim", [claim for claim in NEW if "cut-" in claim])
+def test_the_inequalities_count(claim):
+    h = Fraction(released(claim)["h"][0])
+    assert "inequality 1 does not hold" in simcone.verify(changed(claim, "h", 1, "0")).reason
+    looser = simcone.verify(changed(claim, "h", 0, str(h + Fraction(1, 1000))))
+    assert ("at most 'upper'" if "bound" in claim else "0 has a multiplier") in looser.reason
+    negative = simcone.verify(changed(claim, "inequality_multiplier_numerators", 1, "-1"))
+    assert negative.reason == "the multiplier of inequality 1 is negative"
+    with pytest.raises(simcone.InputError, match="unknown field 'G'"):
+        simcone.verify(released(claim) | {"claim": claim.replace("cut-", "")})
+
+
+@pytest.mark.parametrize("claim", NEW)
+def test_a_missing_or_unknown_field_or_a_wrong_length_is_malformed(claim):
+    document = released(claim)
+    wrong = [document | {"note": "1"}]
+    for name in document.keys() - WORDS:
+        wrong.append({key: value for key, value in document.items() if key != name})
+        wrong += [document | {name: v} for v in ([*document[name], "1"], list(document[name][1:]))]
+    for malformed in wrong:
+        with pytest.raises(simcone.InputError):
+            simcone.verify(malformed)
+
+
+@pytest.mark.parametrize("claim", [claim for claim in NEW if "projection" not in claim])
+def test_too_small_a_bound_is_refuted(claim):
+    document = released(claim)
+    assert not simcone.verify(document | {"upper" if "upper" in document else "bound": "0"})
+
+
+# y₀ ≤ y₁ ≤ y₂ for z = (1, missing, 0): the fit is 1/2. Without the middle row it would be z itself.
+GAP = {"C": [["-1", "1", "0"], ["0", "-1", "1"]], "z": ["1", "0", "0"], "weights": ["1", "0", "1"]}
+ZERO = {"numerators": ["0", "0"], "denominator": "1", "polar_denominator": "1"}
+EXACT_Z = ZERO | {"candidate": GAP["z"], "lower": "0", "upper": "0"}
+UNMOVED = ZERO | {"coefficients": ["0", "0"], "bound": "0"}
+
+
+@pytest.mark.parametrize(
+    ("claim", "witness", "reason"),
+    [
+        ("projection", {"numerators": ["0", "0"], "predictions": ["1"]}, "outside the polar cone"),
+        ("projection", {"numerators": ["3", "0"], "predictions": ["0"]}, "not 0 in row 1"),
+        ("error-bound", EXACT_Z | {"polar_numerators": ["1", "1", "0"]}, "outside the polar cone"),
+        (
+            "error-bound",
+            EXACT_Z
+            | {"numerators": ["1", "0"], "polar_numerators": ["0"] * 3, "candidate": ["0"] * 3},
+            "not 0 in row 1",
+        ),
+        ("backward-error", UNMOVED | {"polar_numerators": ["1", "1", "0"]}, "moves generator 1"),
+        ("backward-error", UNMOVED | {"polar_numerators": ["0", "1", "0"]}, "has the length 0"),
+    ],
+)
+def test_a_row_of_weight_0_still_binds_its_neighbours(claim, witness, reason):
+    verdict = simcone.verify(released(POLAR + claim) | GAP | witness)
+    assert not verdict
+    assert reason in verdict.reason
+
+
+def test_a_backward_error_cannot_drop_an_inequality_between_rows_of_weight_0():
+    """Its row of C has the length 0, so only the factor d shows that it has moved."""
+    problem = {"C": [["0", "1", "-1"]], "z": ["1", "0", "0"], "weights": ["1", "0", "0"]}
+    witness = {"numerators": ["0"], "polar_numerators": ["1", "0", "0"], "polar_denominator": "1"}
+    document = released(POLAR + "backward-error") | problem | witness
+    assert simcone.verify(document | {"coefficients": ["0"]})
+    assert "moves coefficient 0" in simcone.verify(document | {"coefficients": ["5"]}).reason
+
+
+@pytest.mark.parametrize("matrix", ["A", "C"])
+@pytest.mark.parametrize("form", ["sparse", "intervals"])
+def test_a_compact_matrix_is_measured_as_a_dense_one(matrix, form):
+    dense = [["-1", "-1"], ["0", "-1"], ["-1", "0"]]
+    places = {"rows": ["0", "0", "1", "2"], "columns": ["0", "1", "1", "0"]}
+    if matrix == "C":
+        dense, places = list(map(list, zip(*dense))), dict(zip(places, reversed(places.values())))
+    compact = {
+        "sparse": places | {"entries": ["-1"] * 4},
+        "intervals": {"first": ["0", "1", "0"], "last": ["1", "1", "0"], "sign": "-1"},
+    }[form]
+    common = {
+        "z": ["0"] * 3,
+        "weights": ["2/3", "0", "5"],
+        "numerators": ["1", "2"],
+        "denominator": "7",
+    }
+    y, measures = checker.Vector([3, -1, 4], 5), []
+    for given in (dense, compact):
+        fields = checker.Fields(common | {matrix: given})
+        fields.version = 2
+        problem = checker.read_problem(fields, "inequality-" if matrix == "C" else "", True)
+        A, x = problem.A, problem.x
+        ratios = *A.squared_lengths(), *A.products(y), A.product(x, y), A.squared_distance(x, y)
+        measures.append([Fraction(*ratio) for ratio in ratios])
+    lengths = (
+        [Fraction(17, 3), Fraction(2, 3)] if matrix == "A" else [Fraction(17, 10), Fraction(3, 2)]
+    )
+    assert measures[0] == measures[1]
+    assert measures[0][:2] == lengths
+
+
+@pytest.mark.parametrize("claim", NEW)
+def test_coq_states_no_theorem_about_another_problem(claim):
+    verdict = simcone.verify(released(claim), checker="coq")
+    assert verdict.proved is None
+    assert verdict.reason.startswith(f"the claim {claim} is not covered")
+    with pytest.raises(simcone.InputError, match="is not covered"):
+        simcone.Certificate.load(ROOT / "tests" / "released" / f"{claim}-1.json").to_coq()
