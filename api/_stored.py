@@ -17,6 +17,7 @@ INTERNAL = {
     "Answer": "simcone.engine.answer:Answer",
     "CoqError": "simcone.certificates.coq.library:CoqError",
     "Convex": "simcone.core.exact.shapes:Convex",
+    "CutAnswer": "simcone.engine.answer:CutAnswer",
     "CutRegion": "simcone.core.regions.cut:CutRegion",
     "DecimalNumbers": "simcone.core.exact.decimal_numbers:DecimalNumbers",
     "Generators": "simcone.core.generators:Generators",

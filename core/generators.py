@@ -20,11 +20,14 @@ from simcone.core.exact.shapes import Shape
 from simcone.core.exact.sparse import SparseIntegerMatrix
 from simcone.core.floats.rounding import allows_underflow
 from simcone.core.forms.dependences import Dependences, may_be_dependent
+from simcone.core.forms.least_distance import LeastDistance
 from simcone.core.forms.lifting import Lifting
 from simcone.core.forms.matrix import ScaledMatrix
 from simcone.core.forms.multiples import Multiples, find_multiples
+from simcone.core.forms.quadratic import Quadratic
 from simcone.core.limits import check_shape
 from simcone.core.ndarray import Array
+from simcone.core.regions.cut import CutRegion
 from simcone.core.regions.orthant import Orthant
 from simcone.core.regions.region import Region
 from simcone.core.waits import warn_of_dense_solves
@@ -116,6 +119,18 @@ class Generators:
         return IntegerMatrix(counted, self.metric)
 
     @cached_property
+    def quadratic(self) -> Quadratic:
+        """For a region with inequalities."""
+        assert isinstance(self.region, CutRegion)
+        return Quadratic(self.integers, self.region)
+
+    @cached_property
+    def least_distance(self) -> LeastDistance:
+        """The same in floats."""
+        assert isinstance(self.region, CutRegion)
+        return LeastDistance(self.scaled, self.region)
+
+    @cached_property
     def merged(self) -> Merged | None:
         """For a dense matrix. None unless some columns are exact multiples of others."""
         multiples = find_multiples(self.numbers, self.region, may_free=not self.polar)
@@ -152,7 +167,12 @@ class Generators:
         return Generators(self._lifting.matrix(self.numbers), metric=self.metric)
 
     def multipliers_as_given(self, multipliers: RationalVector) -> RationalVector:
-        """The ν in the slack Aᵀr − Eᵀν, from the multipliers of the lifted problem."""
+        """The ν in the slack Aᵀr − Eᵀν, from the multipliers of the lifted problem.
+
+        A problem with inequalities is not lifted, so its multipliers are the caller's already.
+        """
+        if self.region.inequality_count:
+            return multipliers
         if self._lifting:
             return self._lifting.multipliers_as_given(multipliers)
         return RationalVector(np.zeros(self.region.f.shape, dtype=object))

@@ -17,6 +17,25 @@ MAX_MATRIX_BITS = 8 * 2**30  # of one matrix of exact numbers: 1 GiB
 MAX_ANSWER_BITS = 3_000_000  # of one number in an exact answer; keeps it below MAX_DIGITS
 MAX_EXACT_WORK = 2e14  # see `IntegerProblem.work`; some hours
 LONG_EXACT_WORK = 2e9  # of one call to FLINT; a few seconds
+MAX_CUT_VARIABLES = 500  # beside inequalities, where a tie takes exact solves of twice this size
+MAX_CUT_ENTRIES = 10_000_000  # of A, and of G
+
+
+def check_inequalities(shape: tuple[int, ...], rows: int) -> None:
+    """Refuse too large a polyhedron, given the shape of A and the number of rows of G."""
+    n, m = shape
+    advice = "Bounds and equalities have no such limit"
+    if m > MAX_CUT_VARIABLES:
+        raise LimitError(
+            f"A has {m:,} columns, past the limit of {MAX_CUT_VARIABLES} for a polyhedron with "
+            f"inequalities. {advice}"
+        )
+    for name, height in (("A", n), ("G", rows)):
+        if height * m > MAX_CUT_ENTRIES:
+            raise LimitError(
+                f"{name} is {height} x {m}, past the limit of {MAX_CUT_ENTRIES:,} entries for a "
+                f"polyhedron with inequalities. {advice}"
+            )
 
 
 def check_shape(shape: tuple[int, ...], name: str) -> None:

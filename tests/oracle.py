@@ -121,3 +121,24 @@ def is_positive_definite(matrix):
             return False
         rest = rest[1:, 1:] - np.outer(rest[1:, 0], rest[0, 1:]) / rest[0, 0]
     return True
+
+
+def cut_solutions(A, z, lower, upper, G, h, E=(), f=(), weights=1):
+    """The distinct nearest x under Gx ≤ h too, over all sets of at most m rows and bounds to hold.
+
+    The list is empty if the set is. It holds every vertex of the set of solutions.
+    """
+    A, z, f, m = exact(A), exact(z), exact(f), np.shape(A)[1]
+    E, unit, w = exact(E).reshape(len(f), m), exact(np.eye(m, dtype=int)), exact(weights)
+    rows = list(zip(exact(G), exact(h)))
+    rows += [(-unit[j], -exact(v)[()]) for j, v in enumerate(lower) if v is not None]
+    rows += [(unit[j], exact(v)[()]) for j, v in enumerate(upper) if v is not None]
+    B, c, found = (A.T * w) @ A, (A.T * w) @ z, {}
+    for held in (held for size in range(m + 1) for held in combinations(rows, size)):
+        N = np.vstack([E, *(normal for normal, _ in held)])
+        system = np.block([[B, N.T], [N, np.zeros((len(N), len(N)), dtype=object)]])
+        step = any_solution(system, [*c, *f, *(level for _, level in held)])
+        if step is not None and all(normal @ step[:m] <= level for normal, level in rows):
+            found[tuple(step[:m])] = sum(w * (z - A @ step[:m]) ** 2)
+    least = min(found.values(), default=None)
+    return [exact(x) for x in sorted(found) if found[x] == least]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -31,6 +31,22 @@ class Answer(NamedTuple):
     polar: Any
     support: Array
     multipliers: Any = None  # only in released pickles
+
+
+@by_kind
+class CutAnswer(NamedTuple):
+    """An `Answer` under inequalities. Its multipliers are ν, then μ. `active` masks rows of G."""
+
+    coefficients: Any
+    point: Any
+    polar: Any
+    support: Array
+    multipliers: Any
+    active: Array
+
+
+def with_active(answer: Answer, active: Array) -> Answer:
+    return cast(Answer, CutAnswer._make((*answer[: len(Answer._fields)], active)))
 
 
 class Solved(NamedTuple):

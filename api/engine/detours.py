@@ -22,6 +22,8 @@ def detour(goal: ProjectionGoal, problem: Problem, table: Table[Solved]) -> str 
 
 
 def _reason(goal: ProjectionGoal, problem: Problem) -> str:
+    if problem.region.inequality_count:
+        return "the kernels take no inequalities"
     if not goal.is_automatic:
         return "a method or a limit on the steps was named"
     return compiled.why_refused(problem, stable=goal.moves_data) or goal.why_declined

@@ -7,12 +7,13 @@ from functools import partial
 from simcone.core.errors import ConvergenceError, InputError
 from simcone.core.exact.shapes import Shape
 from simcone.core.floats.rounding import allows_underflow
+from simcone.core.limits import check_inequalities
 from simcone.core.ndarray import Array
 from simcone.core.problem import Problem
-from simcone.core.regions.cut import CutRegion
 from simcone.engine.goal import Goal
 from simcone.engine.kernels.chunks import Sharing
 from simcone.engine.ladders.cone import ConeLadder
+from simcone.engine.ladders.cut import CutLadder
 from simcone.engine.ladders.ladder import Ladder
 from simcone.engine.ladders.polyhedron import PolyhedronLadder
 from simcone.engine.ladders.shape import ShapeLadder
@@ -36,8 +37,10 @@ def filled_table(goal: Goal[Row], problem: Problem, sharing: Sharing) -> Table[R
     """
     table, failures = Table(problem, partial(goal.blank, problem)), {}
     kind = _kind_of_ladder(problem)
-    fill = goal.on_shape if kind is ShapeLadder else goal.in_kernels
-    fill(problem, table, sharing)
+    if kind is ShapeLadder:
+        goal.on_shape(problem, table, sharing)
+    elif kind is not CutLadder:  # the kernels, and every shortcut on the way to them, know no G
+        goal.in_kernels(problem, table, sharing)
     for j in table.undecided():
         point, own = problem.column(j), goal.column(j)
         try:
@@ -59,8 +62,9 @@ def ladder_for(problem: Problem, pattern: Array, budget: Budget) -> Ladder:
 
 
 def _kind_of_ladder(problem: Problem) -> type[Ladder]:
-    if isinstance(problem.region, CutRegion):
-        raise InputError("inequalities Gx <= h are not supported")
+    if problem.region.inequality_count:
+        check_inequalities(problem.A.shape, problem.region.inequality_count)
+        return CutLadder
     is_plain = problem.metric.is_plain
     if not problem.region.is_cone:
         return PolyhedronLadder if is_plain else WeightedPolyhedronLadder

@@ -8,6 +8,7 @@ from typing import Any
 from simcone.certificates.certificate import Certificate
 from simcone.core.display.summary import Summary
 from simcone.core.errors import InputError
+from simcone.core.regions.cut import CutRegion
 from simcone.functions.certify import certify
 from simcone.functions.frames import field_in_pandas
 from simcone.functions.projection_fields import ProjectionFields
@@ -16,7 +17,7 @@ from simcone.functions.projection_summary import projection_summary
 _FOR_EACH_COLUMN = ("coefficients", "coefficient_bounds", "bound_multipliers")
 _FOR_EACH_POINT = (
     *("distance", "distance_squared", "error_bound", "backward_error", "face", "face_proved"),
-    *("unique", "at_lower", "at_upper", "proof", "iterations", "finishing_steps"),
+    *("unique", "at_lower", "at_upper", "active", "proof", "iterations", "finishing_steps"),
 )
 
 
@@ -40,6 +41,9 @@ class Projection(ProjectionFields):
         """
         of_A, of_z = self._A.numbers.labels, self._z.labels
         vectors = dict.fromkeys(_FOR_EACH_COLUMN, of_A.columns) | {"multipliers": None}
+        region = self._A.region
+        rows = region.G.labels.rows if isinstance(region, CutRegion) else None
+        vectors |= {"inequality_multipliers": rows}
         vectors |= dict.fromkeys(("point", "polar"), of_z.rows or of_A.rows)
         return field_in_pandas(self, field, vectors, _FOR_EACH_POINT, of_z.columns, self._z.count)
 

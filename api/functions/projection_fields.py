@@ -81,11 +81,25 @@ class ProjectionFields(Frozen, Displayable):
     @cached_property
     def multipliers(self) -> Array:
         """ν, with an entry for the total, and then for each row of E. Proved only in `exact`."""
-        return self._goal.array(self._answer.multipliers, self._A.region.f.shape[0])
+        return self._all_multipliers[: self._A.region.f.shape[0]]
+
+    @cached_property
+    def active(self) -> tuple[Any, ...]:
+        """The sorted indices of the rows of G that hold with equality at the solution.
+
+        That is the exact solution to which `coefficients` are near, and in `stable` that of the
+        nearby problem.
+        """
+        return indices_of(getattr(self._answer, "active", self._answer.support[:0]))
+
+    @cached_property
+    def inequality_multipliers(self) -> Array:
+        """μ ≥ 0, with an entry for each row of G, and 0 off `active`. Proved only in `exact`."""
+        return self._all_multipliers[self._A.region.f.shape[0] :]
 
     @cached_property
     def bound_multipliers(self) -> Array:
-        """w = Aᵀ·polar − Eᵀν: 0 on the face, ≤ 0 at a lower bound and ≥ 0 at an upper one.
+        """w = Aᵀ·polar − Eᵀν − Gᵀμ: 0 on the face, ≤ 0 at a lower bound and ≥ 0 at an upper one.
 
         Proved only in `exact`.
         """
@@ -151,6 +165,12 @@ class ProjectionFields(Frozen, Displayable):
         if isinstance(proofs := vars(self).get("_proved"), CoefficientProof):
             vars(result)["_proved"] = entry(proofs, j)
         return result
+
+    @cached_property
+    def _all_multipliers(self) -> Array:
+        region = self._A.region
+        height = region.f.shape[0] + region.inequality_count
+        return self._goal.array(self._answer.multipliers, height)
 
     @property
     def _problem(self) -> Problem:

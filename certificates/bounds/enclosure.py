@@ -21,6 +21,8 @@ class Enclosure:
     x are the feasible coefficients that led to the centre. If `x_radii` is set, some exact solution
     is within them of x, entry by entry; with `unique` there is no other. `multipliers` are those
     of the lifted equalities, and are proved only on the exact rung.
+
+    Under inequalities, x meets the rows of E and the active rows of G only within its radii.
     """
 
     proof: str

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,28 +31,52 @@ def error_certificate(
 
     `y` is a point of the polar cone near z − Ax, if one is known.
     """
-    A, problem = whole.A, whole.integers
-    x, point, own = near.x, problem.A.times(near.x), slice(A.shape[0])
-    r = problem.residual(point, near.multipliers)
-    offset = point.part(own) - candidate.point
+    x, has_rows = near.x, whole.region.inequality_count > 0
+    point, y, multipliers, gap = (
+        _of_solution(whole, near) if has_rows else _lifted(whole, near, bits, y)
+    )
+    offset = point - candidate.point
     distance, (lower, upper) = whole.metric.dot(offset, offset), bounds
-    if y is None:
-        y = _into_polar(problem, r, x, bits)
-    rest = (r - y).part(own)
-    gap = whole.metric.dot(rest, rest) + 2 * A.region.rise(problem.A.transposed_times(y), x)
     if not _within(distance, gap, upper**2) or (lower and not _within(lower**2, gap, distance)):
         return None
     return set_certificate(
         "error-bound",
         whole,
-        A.multipliers_as_given(y.part(slice(own.stop, None))),
+        multipliers,
         candidate_kind=candidate.kind,
         candidate=written(candidate.numbers),
         lower=format_rational(lower),
         upper=format_rational(upper),
         **quotient_fields(x),
-        **quotient_fields(y.part(own), "polar_"),
+        **quotient_fields(y, "polar_"),
     )
+
+
+class _Pinning(NamedTuple):
+    """Ax, the half-space's normal y and its multipliers, and the squared radius that they prove."""
+
+    point: RationalVector
+    y: RationalVector
+    multipliers: RationalVector
+    gap: Fraction
+
+
+def _of_solution(whole: Problem, solution: Solution) -> _Pinning:
+    """Under inequalities the witness is always an exact solution."""
+    point = whole.A.integers.times(solution.x)
+    return _Pinning(point, whole.exact_z - point, solution.multipliers, Fraction(0))
+
+
+def _lifted(whole: Problem, near: Solution, bits: int, y: RationalVector | None) -> _Pinning:
+    A, problem, own = whole.A, whole.integers, slice(whole.A.shape[0])
+    point = problem.A.times(near.x)
+    r = problem.residual(point, near.multipliers)
+    if y is None:
+        y = _into_polar(problem, r, near.x, bits)
+    rest = (r - y).part(own)
+    gap = whole.metric.dot(rest, rest) + 2 * A.region.rise(problem.A.transposed_times(y), near.x)
+    multipliers = A.multipliers_as_given(y.part(slice(own.stop, None)))
+    return _Pinning(point.part(own), y.part(own), multipliers, gap)
 
 
 def _within(*squares: Fraction) -> bool:

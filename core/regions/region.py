@@ -46,6 +46,11 @@ class Region(Frozen):
     def has_floats(self) -> bool:
         return any(part.has_floats for part in (self.lower, self.upper, self.E, self.f))
 
+    @property
+    def inequality_count(self) -> int:
+        """The rows of G, which only a `CutRegion` has."""
+        return 0
+
     @cached_property
     def exact_bounds(self) -> tuple[RationalVector, RationalVector]:
         """Over one denominator."""
@@ -143,6 +148,15 @@ class Region(Frozen):
     def pull(self, multipliers: RationalVector) -> RationalVector:
         """Eᵀ·multipliers."""
         return self._integers.transposed_times(multipliers)
+
+    def pull_of_all(self, multipliers: RationalVector) -> RationalVector:
+        """What the multipliers of all rows take from the slack: Eᵀν, and Gᵀμ if there is a G."""
+        return self.pull(multipliers)
+
+    def plain_pull(self, multipliers: Array) -> Array:
+        """The same in doubles and without a bound, for a vector or for each column."""
+        pull: Array = self.E.floats().T @ multipliers
+        return pull
 
     def hold_for(self, x: RationalVector) -> bool:
         return not ((self.clipped(x) - x).numerators.any() or self.gap(x).numerators.any())

@@ -22,7 +22,7 @@ from simcone.core.generators import Generators
 from simcone.core.ndarray import Array, read_only
 from simcone.core.problem import Problem
 from simcone.core.regions.region import Region
-from simcone.engine.answer import Answer, Solved
+from simcone.engine.answer import Answer, Solved, with_active
 from simcone.engine.auditing.backward import BackwardGoal
 from simcone.engine.auditing.certifying import bound_certificate
 from simcone.engine.auditing.coefficients import CoefficientGoal, CoefficientProof
@@ -87,12 +87,15 @@ class ProjectionGoal(Goal[Solved]):
 
     def blank(self, problem: Problem) -> Solved:
         (n, m), count = problem.A.shape, problem.count
-        x, multipliers = (self._blank_vectors(h, count) for h in (m, problem.region.f.shape[0]))
+        equalities, cuts = problem.region.f.shape[0], problem.region.inequality_count
+        x, multipliers = (self._blank_vectors(h, count) for h in (m, equalities + cuts))
         if self._defers(problem):  # zeros could touch the memory
             point, polar = (np.empty((n, count), order="F") for _ in range(2))
         else:
             point, polar = (self._blank_vectors(n, count) for _ in range(2))
         answer = Answer(x, point, polar, np.zeros((m, count), bool, "F"), multipliers)
+        if cuts:
+            answer = with_active(answer, np.zeros((cuts, count), bool, "F"))
         steps, finishing = np.zeros(count, int), np.zeros(count, int)
         bounds, terms, rungs = np.zeros(count), np.zeros(count), [RUNG] * count
         return Solved(answer, bounds, rungs, steps, compiled.METHOD, finishing, terms)
@@ -189,11 +192,11 @@ class ProjectionGoal(Goal[Solved]):
         return region.doubles.can_fall(x.T).T, region.doubles.can_rise(x.T).T
 
     def bound_multipliers(self, problem: Problem, answer: Answer) -> Array:
-        """w = Aᵀr − Eᵀν off the face, and 0 on it."""
+        """w = Aᵀr − Eᵀν − Gᵀμ off the face, and 0 on it."""
         r = problem.oriented(answer.point, answer.polar)[1]
         with np.errstate(all="ignore"):
             w = problem.A.rationalized(20).plain_slacks(r)
-            w -= Generators(problem.region.E).plain_slacks(answer.multipliers)
+            w -= problem.region.plain_pull(answer.multipliers)
         return read_only(np.where(answer.support, 0.0, w))
 
     # What else can be proved of an answer.

@@ -68,7 +68,7 @@ class RationalGoal(ProjectionGoal):
         def slack(own: Answer, j: int = 0) -> RationalVector:
             r = problem.oriented(own.point, own.polar)[1]
             w = A.of_point(j).integers.transposed_times(r)
-            return (w - A.region.pull(own.multipliers)).masked(~own.support)
+            return (w - A.region.pull_of_all(own.multipliers)).masked(~own.support)
 
         if problem.z.count is None:
             return self.array(slack(answer), A.shape[1])

@@ -19,7 +19,8 @@ from simcone.engine.table import Table
 
 class RoundedGoal(ProjectionGoal):
     why_declined = (
-        "the kernels round only unique solutions without ties, and no cone of inequalities"
+        "the kernels round only unique solutions without ties or weights, "
+        "and no cone of inequalities"
     )
 
     def _blank_vectors(self, height: int, count: int) -> Any:

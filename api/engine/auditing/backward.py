@@ -43,7 +43,8 @@ def what_moves(A: Generators, backward_error: float) -> str:
     # A bound l becomes l/d, and |d − 1| ≤ η < 1 gives |1/d − 1| ≤ η/(1 − η).
     eta = Fraction(backward_error)
     bounds = f"at most {bound_text(eta / (1 - eta), 1)} times its size" if eta < 1 else "any amount"
+    matrices = "A, of E and of G" if A.region.inequality_count else "A and of E"
     return (
-        f"each column of A and of E moves by at most {share} of its length, z by at most {share} "
-        f"of the longer of z and Ax, and each bound on x by {bounds}"
+        f"each column of {matrices} moves by at most {share} of its length, z by at most "
+        f"{share} of the longer of z and Ax, and each bound on x by {bounds}"
     )

@@ -13,8 +13,10 @@ from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector
 from simcone.core.exact.shapes import Shape
 from simcone.core.generators import Generators
+from simcone.core.input.bounds import label
 from simcone.core.input.candidates import column_names
 from simcone.core.ndarray import Array
+from simcone.core.regions.cut import CutRegion
 from simcone.core.regions.region import Region
 
 
@@ -28,7 +30,7 @@ class Breach(NamedTuple):
 
 def worst_breach(A: Generators, x: RationalVector) -> Breach | None:
     """None if x is feasible."""
-    return max([*_of_bounds(A, x), *_of_equalities(A.region, x)], default=None)
+    return max([*_of_bounds(A, x), *_of_rows(A.region, x)], default=None)
 
 
 def worst_breaches(A: Generators, X: Numbers, wanted: Array) -> Iterator[Breach | None]:
@@ -41,8 +43,8 @@ def worst_breaches(A: Generators, X: Numbers, wanted: Array) -> Iterator[Breach 
     for j, (is_wanted, is_beyond) in enumerate(zip(wanted.tolist(), np.any(beyond, 1).tolist())):
         if is_wanted and is_beyond:
             yield worst_breach(A, RationalVector.of(x[j]))
-        elif is_wanted and region.independent:
-            yield max(_of_equalities(region, RationalVector.of(x[j])), default=None)
+        elif is_wanted and (region.independent or region.inequality_count):
+            yield max(_of_rows(region, RationalVector.of(x[j])), default=None)
         else:
             yield None
 
@@ -73,6 +75,22 @@ def _of_bounds(A: Generators, x: RationalVector) -> Iterator[Breach]:
         where = f"x[{text(names[j]) if names else j}] is {fault}"
         share = _share(abs(beyond[j]), largest(whole))
         yield Breach(share, _by_about(where, excess[j]), is_of_bound=True)
+
+
+def _of_rows(region: Region, x: RationalVector) -> Iterator[Breach]:
+    yield from _of_equalities(region, x)
+    if isinstance(region, CutRegion):
+        yield from _of_inequalities(region, x)
+
+
+def _of_inequalities(region: CutRegion, x: RationalVector) -> Iterator[Breach]:
+    if not (rows := np.flatnonzero(region.room_signs(x) < 0)).size:
+        return
+    excess, terms = -region.room(x, rows), region.reach(abs(x), rows)
+    shares = [_share(excess[k], terms[k]) for k in range(len(rows))]
+    k = shares.index(max(shares))
+    where = f"x violates inequality {label(int(rows[k]), region.G.labels.rows)}"
+    yield Breach(shares[k], _by_about(where, excess[k]))
 
 
 def _of_equalities(region: Region, x: RationalVector) -> Iterator[Breach]:
