@@ -13,6 +13,7 @@ from simcone.cli.constraints import ExceptFree, Free, Limits, Lower, Total, Uppe
 from simcone.cli.inputs import Inputs, Json, Matrix, Point, SavedCertificate, with_inputs
 from simcone.cli.report import DONE, NOT_DECIDED, REFUTED, Latex, fields_of, report
 from simcone.cli.status import status, working
+from simcone.cli.weighting import NanPolicy, Weights, scope_notes
 from simcone.core.errors import InputError
 from simcone.files.table import Table
 
@@ -36,6 +37,8 @@ def certify(
     free: Free = None,
     total: Total = None,
     except_free: ExceptFree = False,
+    weights: Weights = None,
+    nan_policy: NanPolicy = "raise",
     point: Annotated[bool, typer.Option("--point", help="X is a point, not coefficients.")] = False,
     tolerance: Annotated[
         str | None,
@@ -52,7 +55,9 @@ def certify(
     If A's file also holds z, then X may come second, or be in that file too.
     """
     role = "point" if point else "x"
+    inputs.expect_gaps(nan_policy)
     matrix, points, given = _read(inputs, a, z, x, role)
+    matrix, points, w = inputs.with_weights(matrix, points, weights)
     K = Limits(lower, upper, free, total, except_free).on(matrix, inputs)
     inputs.check_outputs(certificate)
     if certificate and len(given.shape) == 2 and min(given.shape) > 1:
@@ -60,12 +65,22 @@ def certify(
     coefficients, at = (None, given) if point else (given, None)
     with working("Checking", given.shape, progress) as bar:
         audit = simcone.certify(
-            K, points, coefficients, point=at, tolerance=tolerance, zero=zero, progress=bar
+            K,
+            points,
+            coefficients,
+            point=at,
+            tolerance=tolerance,
+            zero=zero,
+            progress=bar,
+            weights=w,
+            nan_policy=nan_policy,
         )
     if certificate:
         audit.certificate().save(certificate)
     with status("Bounding the coefficients"):
         fields = fields_of(audit, *_FIELDS) if as_json else {}
+    if as_json:
+        inputs.notes += scope_notes(audit._A, audit.point_names)
     report(audit, fields, inputs.notes, as_json, latex=as_latex)
     is_refuted = tolerance is not None and not np.all(audit.within_tolerance)
     raise typer.Exit(REFUTED if is_refuted else DONE)

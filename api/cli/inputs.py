@@ -7,7 +7,7 @@ import inspect
 import os
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from typing import Annotated, Any, get_type_hints
 
 import typer
@@ -18,12 +18,14 @@ from simcone.core.display.summary import printable
 from simcone.core.errors import InputError
 from simcone.core.exact.numbers import Labels
 from simcone.core.gram import Gram
+from simcone.core.input.options import check_choice
+from simcone.core.input.points import NAN_POLICIES
 from simcone.files.first_column import question_shared_column
 from simcone.files.formats.nested import is_inline, read_inline
 from simcone.files.reader import named_columns, parse, table_from
 from simcone.files.reading import KEYS, Reading, find_array
 from simcone.files.selection import split_path
-from simcone.files.table import Table
+from simcone.files.table import Table, TableWithGaps
 from simcone.files.unpack import read_bytes
 
 Matrix = Annotated[
@@ -62,9 +64,9 @@ class Inputs:
     as_float64: Annotated[bool, typer.Option("--as-float64", help="Round decimals to doubles.")] = (
         False
     )
-    header: Annotated[Roles, _for_input("--header", "This input (A, z, x, x0) has a header.")] = (
-        None
-    )
+    header: Annotated[
+        Roles, _for_input("--header", "This input (A, z, x, weights, ...) has a header.")
+    ] = None
     no_header: Annotated[Roles, _for_input("--no-header", "Its first row is data.")] = None
     row_names: Annotated[Roles, _for_input("--row-names", "Its first column holds names.")] = None
     no_row_names: Annotated[Roles, _for_input("--no-row-names", "Its first column is data.")] = None
@@ -89,6 +91,27 @@ class Inputs:
         default_factory=dict, init=False
     )  # by role
     _decimal_comma: bool = field(default=False, init=False)
+    _nan_policy: str | None = field(default=None, init=False)  # None if the command has none
+
+    def expect_gaps(self, nan_policy: str) -> None:
+        """Call it before reading, and `with_weights` after reading A and z."""
+        check_choice("--nan-policy", nan_policy, NAN_POLICIES)
+        self._nan_policy = nan_policy
+
+    def with_weights(
+        self, matrix: Table, point: Table, argument: str | None
+    ) -> tuple[Table, Table, Table | None]:
+        """A and z without the columns that the weights take from their tables, and the weights."""
+        weights = self.read(argument, "weights") if argument else None
+        if weights is not None:
+            matrix = self._without_point(matrix, "A", "weights")
+            point = self._without_point(point, "z", "weights")
+        if isinstance(point, TableWithGaps) and self._nan_policy != "omit":
+            raise InputError(
+                f"{point.source}: {point._error}; to leave out the missing entries of z, give "
+                "--nan-policy omit"
+            )
+        return matrix, point, weights
 
     def problem(self, a: str, z: str | None) -> tuple[Table, Table]:
         return self.with_point(self.read(a, "A", warn=False), a, z)
@@ -142,8 +165,8 @@ class Inputs:
             return matrix
         if not (kept := [k for k, name in enumerate(names) if name not in taken]):
             raise InputError(f"{second} takes every column of {path}, and leaves none for {first}")
-        notes = (*matrix.notes, f"left out {shared}, which {second} takes")
-        rest = replace(matrix, _numbers=named_columns(matrix._numbers, kept), notes=notes)
+        note = f"left out {shared}, which {second} takes"
+        rest = matrix._with(named_columns(matrix._entries, kept), note)
         place = self.notes.index(f"{first} from {matrix._description()}")
         self.notes[place] = f"{first} from {rest._description()}"
         return rest
@@ -247,6 +270,9 @@ class Inputs:
             transpose=role in chosen(self.transpose),
             skip_rows=self._rows_to_skip(role),
             allows_infinity=role in ("lower", "upper"),
+            # A may have gaps in columns that z is to take. A table refuses others on use.
+            allows_gaps=self._nan_policy is not None and role in ("A", "z", "weights", "point"),
+            height=self._tables["A"][2].shape[0] if self._nan_policy and role == "z" else None,
             prefer_decimal_comma=self._decimal_comma,
         )
 

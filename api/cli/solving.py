@@ -25,6 +25,7 @@ from simcone.cli.inputs import (
 from simcone.cli.outputs import Output, OutputBounds, OutputPoint, Outputs, Round
 from simcone.cli.report import NOT_DECIDED, Latex, fields_of, report
 from simcone.cli.status import status, working
+from simcone.cli.weighting import NanPolicy, Weights, scope_notes
 from simcone.core.errors import InputError, LimitError
 from simcone.core.exact.rational import round_up
 from simcone.core.problem import Problem
@@ -60,6 +61,8 @@ def project(
     free: Free = None,
     total: Total = None,
     except_free: ExceptFree = False,
+    weights: Weights = None,
+    nan_policy: NanPolicy = "raise",
     arithmetic: Annotated[
         str,
         typer.Option(
@@ -83,8 +86,10 @@ def project(
     as_latex: Latex = False,
 ) -> None:
     """Project Z onto the cone, or onto the polyhedron that bounds or a total make of it."""
-    matrix, point = inputs.problem(a, z)
-    problem = problem_of(Limits(lower, upper, free, total, except_free).on(matrix, inputs), point)
+    inputs.expect_gaps(nan_policy)
+    matrix, point, w = inputs.with_weights(*inputs.problem(a, z), weights)
+    K = Limits(lower, upper, free, total, except_free).on(matrix, inputs)
+    problem = problem_of(K, point, w, nan_policy)
     A, points = problem.A, problem.z
     if arithmetic == "auto":
         arithmetic, reason = _default_arithmetic(problem)
@@ -123,6 +128,7 @@ def project(
             fields |= fields_of(result, "at_lower", "at_upper", "multipliers", "bound_multipliers")
             if arithmetic != "exact":
                 inputs.notes.append("Not proved: multipliers and bound_multipliers")
+        inputs.notes += scope_notes(A, result.point_names)
         if advice := ill_posed_advice(result):
             inputs.notes.append(f"Ill-posed: {advice}")
         if result._detour:

@@ -13,14 +13,34 @@ from simcone.core.errors import InputError, LimitError, excerpt
 from simcone.core.exact.codec import parse_rational
 from simcone.core.exact.decimal_numbers import narrowest_numbers
 from simcone.core.exact.numbers import Numbers, narrowest, nearest
+from simcone.core.input.gaps import NumbersWithGaps
 from simcone.core.limits import MAX_EXPONENT, check_bits
-from simcone.core.ndarray import object_array, read_only
+from simcone.core.ndarray import Array, object_array, read_only
 from simcone.files.bulk import read_decimals
 from simcone.files.reading import Reading
 
 MISSING = re.compile(
     r"(?i)[+\-−]?(na|nan|n/a|n\.a\.|<na>|null|none|nat|inf|infinity|∞|missing|[-−–—?.]"
     r"|#(n/a|nv|div/0!|value!|wert!|ref!|name\?|num!|null!|spill!|calc!|#+))"
+)
+# Those of `MISSING` that can mean nothing else: a dash may stand for 0, and #REF! is a fault.
+GAPS = frozenset(
+    spelling
+    for word in (
+        "",
+        "NA",
+        "NaN",
+        "-NaN",
+        "N/A",
+        "n.a.",
+        "<NA>",
+        "#N/A",
+        "#NV",
+        "null",
+        "None",
+        "missing",
+    )
+    for spelling in (word, word.lower(), word.upper(), word.title())
 )
 _LONG_EXPONENT = re.compile(r"[eEdD][+\-−]?0*+([0-9]{3,9})(?![0-9])")
 _PLAIN = re.compile(r"[+-]?[0-9]{1,30}+(?:\.[0-9]{0,30}+)?(?:[eE][+-]?[0-9]{1,2})?")
@@ -86,12 +106,30 @@ def convert(
     """A flat vector. `place` names the position of a cell, and `hint` ends an error's message."""
     joined = " ".join(cells)
     check_exponents(joined)
-    numbers = _in_bulk(cells, reading) or _cell_by_cell(cells, place, reading, hint)
+    numbers, missing = _in_bulk(cells, reading), None
+    if numbers is None and reading.allows_gaps and not GAPS.isdisjoint(cells):
+        cells, missing = _without_gaps(cells, place, reading)
+        numbers = _in_bulk(cells, reading)
+    numbers = numbers or _cell_by_cell(cells, place, reading, hint)
     if reading.as_float64:
         reading.notes.append(ROUNDED)
     elif _holds_any(joined, ".eEdD"):
         reading.notes.append("decimals taken exactly")
-    return numbers
+    return numbers if missing is None else NumbersWithGaps(numbers, missing)
+
+
+def _without_gaps(cells: list[str], place: Place, reading: Reading) -> tuple[list[str], Array]:
+    """With 0 in each gap, so that the rest can be read in bulk; and a mask of the gaps."""
+    missing = np.fromiter(map(GAPS.__contains__, cells), bool, len(cells))
+    filled, places = cells.copy(), np.flatnonzero(missing).tolist()
+    for index in places:
+        filled[index] = "0"
+    reading.gap = reading.gap or f"{place(places[0])}: {_is_missing(cells[places[0]])}"
+    return filled, missing
+
+
+def _is_missing(cell: str) -> str:
+    return f"{excerpt(cell)} marks a missing value" if cell else "the cell is empty"
 
 
 def _in_bulk(cells: list[str], reading: Reading) -> Numbers | None:
@@ -127,12 +165,13 @@ def _cell_by_cell(
 
 def _exact(cell: str) -> Fraction:
     if not cell:
-        raise InputError("the cell is empty")
+        raise InputError(_is_missing(cell))
     try:
         return parse_rational(cell)
     except InputError:
         if MISSING.fullmatch(cell) and "inf" not in cell.lower():
-            raise InputError(f"{excerpt(cell)} marks a missing value") from None
+            advice = "" if cell in GAPS else ", or perhaps a 0 or a fault; write a number, or NA"
+            raise InputError(_is_missing(cell) + advice) from None
         if FORMULA.fullmatch(cell):
             raise InputError(
                 f"{excerpt(cell)} is a formula; write a decimal or a fraction"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
+from collections.abc import Iterator
 
 from simcone.core.errors import InputError
 from simcone.files.reading import Reading
@@ -57,3 +58,10 @@ def numbered_lines(text: str) -> list[Line]:
     """The lines that are not blank."""
     lines = enumerate(unix_lines(text).split("\n"), 1)
     return [(number, line) for number, line in lines if line.strip()]
+
+
+def blank_lines(text: str) -> Iterator[int]:
+    """The numbers of the others."""
+    for number, line in enumerate(unix_lines(text).removesuffix("\n").split("\n"), 1):
+        if not line.strip():
+            yield number

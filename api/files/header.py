@@ -48,14 +48,14 @@ def _split(rows: list[Row], reading: Reading) -> tuple[Row | None, list[Row]]:
             row.cells == [""]
             or all(cell.lower() in TRUTH for cell in row.cells)
             or 2 * numberish >= len(row.cells)
+            or (numberish == len(row.cells) - row.cells.count("") and row.padded == rows[-1].padded)
             or (numberish > 0 and len(row.cells) == width)
             or (len(row.cells) == width and any(map(is_plain_formula, row.cells)))
         )
 
     first = next((i for i, row in enumerate(rows) if is_data(row)), len(rows))
-    # Columns that are not chosen may hold words or nothing, so one number under a header is data.
-    for i in range(1, first) if reading.key else ():
-        if len(rows[i - 1].cells) == rows[-1].padded and any(map(is_numberish, rows[i].cells)):
+    for i in range(1, first):
+        if len(rows[i - 1].cells) == rows[-1].padded and _is_sparse_data(rows, i, reading):
             first = i
             break
     below = rows[first + 1 :]
@@ -77,6 +77,26 @@ def _split(rows: list[Row], reading: Reading) -> tuple[Row | None, list[Row]]:
     if titles := [row for row in rows[:first] if row is not header]:
         reading.notes.append(f"skipped {len(titles)} line(s) of text from line {titles[0].line}")
     return header, rows[first:]
+
+
+def _is_sparse_data(rows: list[Row], i: int, reading: Reading) -> bool:
+    """Whether a row with few numbers, just under a header, is data and no second header."""
+    cells = rows[i].cells
+    if reading.key and any(map(is_numberish, cells)):  # other columns may hold words or nothing
+        return True
+    is_full = rows[i].padded == rows[-1].padded > 1
+    has_name = are_labels([cells[0], rows[-1].cells[0]])
+    return is_full and has_name and all(not cell or is_numberish(cell) for cell in cells[1:])
+
+
+def refuse_empty_corner(data: list[Row], width: int, reading: Reading) -> None:
+    """A first cell that is empty is a missing value, or the corner above an index."""
+    if reading.allows_gaps and width > 1 and len(data) > 1 and not data[0].cells[0]:
+        raise InputError(
+            f"line {data[0].line}, column 1: the cell is empty, so that line may be a header "
+            f"above row names; give {reading.flag('header')} and {reading.flag('row_names')} if it "
+            f"is, or {reading.flag('header', False)} if a value is missing"
+        )
 
 
 def _names_among(texts: list[Row]) -> Row:

@@ -6,16 +6,17 @@ No row or column of numbers is dropped on a guess: where two readings are plausi
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from itertools import chain
 
 from simcone.core.errors import InputError, excerpt
 from simcone.core.exact.numbers import Labels, Numbers
 from simcone.files.cells import convert, refuse_uncalculated, with_decimal_points, with_truth_values
 from simcone.files.first_column import has_row_names, point_out_labels
-from simcone.files.header import header_and_data, refuse_default_header
+from simcone.files.header import header_and_data, refuse_default_header, refuse_empty_corner
 from simcone.files.headings import are_labels, is_numberish, may_be_header
 from simcone.files.reading import Reading
-from simcone.files.rows import Row, trimmed, usual_width, without_skipped
+from simcone.files.rows import Row, is_empty, trimmed, usual_width, with_empty_rows, without_skipped
 from simcone.files.selection import chosen, parse_selection
 from simcone.files.summaries import point_out_summary_column, question_summary_rows
 
@@ -32,9 +33,14 @@ def _name(cell: str) -> str:
 
 
 def read_rows(
-    rows: list[Row], reading: Reading, semicolons: bool = False, comment: Row | None = None
+    rows: list[Row],
+    reading: Reading,
+    semicolons: bool = False,
+    comment: Row | None = None,
+    blank_lines: Iterable[int] = (),
 ) -> Numbers:
     """The `comment` is the header if there is no other, and it has a name for each column."""
+    empty_lines = chain(blank_lines, (row.line for row in rows if is_empty(row)))
     rows = trimmed(without_skipped(rows, reading), reading)
     if not reading.key:
         refuse_uncalculated(chain.from_iterable(row.cells for row in rows))
@@ -43,8 +49,9 @@ def read_rows(
     if header is None and comment and len(comment.cells) == width:
         header = comment
     question_summary_rows(header, data, reading)
-    if reading.key and header and all(row.padded >= len(header.cells) for row in data):
-        width = max(width, len(header.cells))  # a column that is left out may be empty
+    may_be_empty = reading.key or reading.allows_gaps  # of a whole column
+    if may_be_empty and header and all(row.padded >= len(header.cells) for row in data):
+        width = max(width, len(header.cells))
     named = has_row_names(header, data, width, reading, ask=not reading.key)
     if reading.key and header and len(header.cells) == width - 1:
         named = has_row_names(header, data, width, reading, ask=True)
@@ -60,13 +67,16 @@ def read_rows(
         header = None
     if header is None and reading.header is None:
         refuse_default_header(data, width, named, reading)
+        refuse_empty_corner(data, width, reading)
         if named and may_be_header([row.cells for row in data[:50]]):
             raise InputError(
                 f"line {data[0].line} ({', '.join(map(excerpt, data[0].cells[:3]))}, ...) may be "
                 f"a header; {reading.either('header')}"
             )
+    # If the lines differ in length, a separator at the end of a short one need not mark a gap.
+    ends_in_gaps = reading.allows_gaps and len({row.padded for row in data}) == 1
     for row in data:
-        if reading.key and len(row.cells) < width <= row.padded:
+        if (reading.key or ends_in_gaps) and len(row.cells) < width <= row.padded:
             row.cells.extend([""] * (width - len(row.cells)))
         if len(row.cells) != width:
             _refuse_ragged(row, data, width, reading)
@@ -78,6 +88,10 @@ def read_rows(
         name_column, columns, data = _select(header, names, data, named, reading)
         used = columns if name_column is None else [name_column, *columns]
         refuse_uncalculated(r.cells[k] for r in above + data for k in used if k < len(r.cells))
+    if name_column is None and not reading.transpose:
+        data = with_empty_rows(
+            data, above[-1].line if above else 0, empty_lines, len(columns), reading
+        )
     reading.is_table = True
     count = len(columns)
     if names:
@@ -166,7 +180,8 @@ def _hint(
 
 def _refuse_ragged(row: Row, data: list[Row], width: int, reading: Reading) -> None:
     if len(row.cells) < width <= row.padded:
-        raise InputError(f"line {row.line}, column {len(row.cells) + 1}: the cell is empty")
+        why = ", and the lines differ in their number of cells" if reading.allows_gaps else ""
+        raise InputError(f"line {row.line}, column {len(row.cells) + 1}: the cell is empty{why}")
     usual = next(other for other in data if len(other.cells) == width)
     message = f"line {row.line} has {len(row.cells)} cell(s), but line {usual.line} has {width}"
     if row is data[0] and not all(map(is_numberish, row.cells)):

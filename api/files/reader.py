@@ -12,6 +12,7 @@ from simcone.core.atomic import PathLike
 from simcone.core.errors import InputError, excerpt, warn_caller
 from simcone.core.exact.implicit import SparseNumbers
 from simcone.core.exact.numbers import Labels, Numbers
+from simcone.core.input.gaps import split
 from simcone.core.input.options import check_choice, check_count
 from simcone.files import unpack
 from simcone.files.decoding import decode
@@ -22,7 +23,7 @@ from simcone.files.formats.text import read_text
 from simcone.files.formats.workbook import read_workbook
 from simcone.files.reading import Reading
 from simcone.files.selection import chosen, parse_selection, split_path
-from simcone.files.table import Table, TableWithInfinity
+from simcone.files.table import Table, TableWithGaps, TableWithInfinity, first_gap
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", **{mark: mark for mark in ",;|:\t "}}
 _REFUSED = {
@@ -62,6 +63,9 @@ def load(
     name, as in [7, "Total"]; [] says that all are data. Decimals mean what they say, unless
     `as_float64` is set. The other options settle what a file leaves ambiguous; the error that it
     then raises names the one to use.
+
+    `NA`, `NaN` and empty cells are read as NaN. Such a table serves as z with nan_policy="omit";
+    any other use of it is an error that names the first of them.
     """
     if not isinstance(path, str | os.PathLike) or "\0" in (source := os.fsdecode(path)):
         raise InputError(f"load takes a path, not {excerpt(path)}")
@@ -75,7 +79,8 @@ def load(
     source, selection = split_path(source)
     key = ":".join(filter(None, (selection, key))) or None
     reading = Reading(key, header, row_names, skip_lines, delimiter, decimal, encoding, as_float64)
-    reading.transpose, reading.allows_infinity = transpose, True
+    reading.transpose = transpose
+    reading.allows_infinity = reading.allows_gaps = True
     reading.skip_rows = None if skip_rows is None else _rows_to_skip(skip_rows)
     table = table_from(source, reading, lambda: parse(unpack.read_bytes(source), source, reading))
     for caution in reading.cautions:
@@ -118,6 +123,7 @@ def table_from(source: str, reading: Reading, read: Callable[[], Numbers]) -> Ta
             if any(item.sign == "@" for item in reading.items):
                 raise InputError("@ chooses the row names of text and workbooks only")
             numbers = named_columns(numbers, chosen(reading.items, 0, range(len(names))))
+            reading.gap = None  # it may have been in another column
         if reading.items and (names := numbers.labels.columns or ()):
             shown = names if len(names) <= 6 else (*names[:3], "...", names[-1])
             reading.notes.append(f"took {', '.join(shown)}")
@@ -126,7 +132,10 @@ def table_from(source: str, reading: Reading, read: Callable[[], Numbers]) -> Ta
     notes = (*reading.notes, *(caution.text.partition(";")[0] for caution in reading.cautions))
     if reading.infinity:
         return TableWithInfinity(source, notes, numbers, reading.infinity)
-    return Table(source, notes, numbers, reading.doubt)
+    filled, missing = split(numbers)
+    if missing is None:
+        return Table(source, notes, filled, reading.doubt)
+    return TableWithGaps(source, notes, numbers, reading.gap or first_gap(numbers), reading.doubt)
 
 
 def named_columns(numbers: Numbers, places: list[int]) -> Numbers:
@@ -149,7 +158,7 @@ def parse(content: bytes, name: str, reading: Reading) -> Numbers:
         if content.startswith(magic):
             raise InputError(f"it is {kind}")
     if content.startswith(b"\x93NUMPY"):
-        return binary.read_npy(io.BytesIO(content), len(content))
+        return binary.read_npy(io.BytesIO(content), len(content), reading)
     if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         with unpack.foreign(".npz or .xlsx"), unpack.open_zip(content) as archive:
             if "[Content_Types].xml" in archive.namelist():

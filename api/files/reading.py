@@ -12,6 +12,7 @@ from simcone.files.selection import Item, splits
 KEYS = {
     "A": ("A",),
     "z": ("z", "b"),
+    "weights": ("weights", "w"),
     "x": ("x", "coefficients"),
     "x0": ("x0",),
     "point": ("point",),
@@ -56,6 +57,8 @@ class Reading:
     transpose: bool = False
     skip_rows: tuple[int | str, ...] | None = None  # lines or names; () says that all are data
     allows_infinity: bool = False
+    allows_gaps: bool = False
+    height: int | None = None  # the rows that it should have; empty lines may make them up
     on_progress: Callable[[float], None] | None = None  # told the share of the cells converted
     name_column: str | None = None  # the heading above the row names, if they were chosen
     prefer_decimal_comma: bool = False  # because another file of the problem has them
@@ -65,6 +68,7 @@ class Reading:
     label_heading: str | None = None  # the heading above the row names, however they were found
     unsettled_heading: str | None = None  # that of a first column that is data only by default
     infinity: str | None = None  # the error for computing with it, if it holds an infinity
+    gap: str | None = None  # the same, if a cell is missing
     arrays: list[str] = field(default_factory=list)  # the names of all that the file holds
     array: str | None = None  # the one that was taken
     struct: str | None = None  # the MATLAB struct of which `arrays` are the fields

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from simcone.core.errors import InputError, excerpt
 from simcone.files.reading import Reading
+
+_EMPTY_ROWS = "empty row(s)"
 
 
 class Row(NamedTuple):
@@ -31,11 +34,36 @@ def without_skipped(rows: list[Row], reading: Reading) -> list[Row]:
     return kept
 
 
+def is_empty(row: Row) -> bool:
+    """A lone `""` is not: that is how a writer of CSV marks an empty cell in a single column."""
+    return not any(row.cells) and row.cells != [""]
+
+
+def with_empty_rows(
+    data: list[Row], start: int, empty_lines: Iterable[int], count: int, reading: Reading
+) -> list[Row]:
+    """Empty lines below `start` are missing values, if that gives just the rows that are wanted.
+
+    Either all are, or all but those at the end. `count` is the number of columns in use.
+    """
+    if reading.height is None or (lacking := reading.height - len(data)) <= 0:
+        return data
+    if len(data) == 1 and count == reading.height:  # a vector, written as a row
+        return data
+    skipped = reading.skip_rows or ()
+    lines = sorted(line for line in empty_lines if line > start and line not in skipped)
+    if lacking not in (len(lines), sum(line < data[-1].line for line in lines)):
+        return data
+    reading.notes[:] = [note for note in reading.notes if not note.endswith(_EMPTY_ROWS)]
+    reading.notes.append(f"{lacking} empty line(s) taken as missing values")
+    return sorted([*data, *(Row(line, [""] * len(data[0].cells)) for line in lines[:lacking])])
+
+
 def trimmed(rows: list[Row], reading: Reading) -> list[Row]:
     """Without empty rows, empty cells at the ends of rows, and a margin of empty columns."""
-    kept = [row for row in rows if any(row.cells) or row.cells == [""]]
+    kept = [row for row in rows if not is_empty(row)]
     if len(kept) < len(rows):
-        reading.notes.append(f"skipped {len(rows) - len(kept)} empty row(s)")
+        reading.notes.append(f"skipped {len(rows) - len(kept)} {_EMPTY_ROWS}")
     margin = min((next((i for i, c in enumerate(row.cells) if c), 0) for row in kept), default=0)
     if margin:
         reading.notes.append(f"skipped {margin} empty column(s) on the left")

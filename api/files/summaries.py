@@ -11,6 +11,7 @@ import numpy as np
 
 from simcone.core.errors import InputError, excerpt
 from simcone.core.ndarray import Array
+from simcone.files.cells import GAPS
 from simcone.files.reading import Caution, Reading
 from simcone.files.rows import Row
 
@@ -148,7 +149,7 @@ def _chance(cell: str, above: Array, kind: str) -> float | None:
 def _values(cells: list[str]) -> Array:
     """NaN for what is no number, or too large to add up."""
     try:
-        values = np.array(list(map(float, cells)))
+        values = np.array([math.nan if cell in GAPS else float(cell) for cell in cells])
     except ValueError:
         values = np.array(list(map(_value, cells)))
     return np.where(np.abs(values) < 1e200, values, np.nan)

@@ -9,10 +9,12 @@ import numpy as np
 
 from simcone.core.display.displayable import Displayable
 from simcone.core.display.summary import Summary
-from simcone.core.errors import InputError
+from simcone.core.errors import InputError, excerpt
 from simcone.core.exact.implicit import SparseNumbers
 from simcone.core.exact.numbers import Labels, Numbers, exported_values
 from simcone.core.frozen import Frozen
+from simcone.core.input.containers import place
+from simcone.core.input.gaps import split
 from simcone.core.ndarray import Array, read_only
 
 
@@ -52,17 +54,16 @@ class Table(Frozen, Displayable):
     def column_names(self) -> tuple[str, ...] | None:
         return self._entries.labels.columns
 
-    def _with(self, entries: Numbers) -> Table:
-        return replace(self, _numbers=entries)
+    def _with(self, entries: Numbers, *notes: str) -> Table:
+        return replace(self, _numbers=entries, notes=(*self.notes, *notes))
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.array(self.values, dtype=dtype, copy=copy)
 
-    def _as_columns(self, length: int, names: tuple[str, ...] | None) -> Numbers:
-        numbers = self._numbers
+    def _as_columns(self, numbers: Numbers, length: int, names: tuple[str, ...] | None) -> Numbers:
+        """The table's own `numbers`, as a vector if they are one row or column."""
         if len(self.shape) != 2:
             return numbers
-        numbers = numbers.dense()
         flat = numbers.reshaped(-1)
         if self.shape[1] == 1:
             return flat.with_labels(Labels(self.row_names))
@@ -98,8 +99,8 @@ class TableWithInfinity(Table):
     def __init__(self, source: str, notes: tuple[str, ...], held: Numbers, error: str) -> None:
         vars(self).update(source=source, notes=notes, _held=held, _error=error)
 
-    def _with(self, entries: Numbers) -> Table:
-        return TableWithInfinity(self.source, self.notes, entries, self._error)
+    def _with(self, entries: Numbers, *notes: str) -> Table:
+        return TableWithInfinity(self.source, (*self.notes, *notes), entries, self._error)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.source, self.notes, self._held, self._error)
@@ -116,3 +117,56 @@ class TableWithInfinity(Table):
     def values(self) -> Array:
         """As for any table, with the float `inf` where the file has it."""
         return read_only(self._held.values)
+
+
+class TableWithGaps(Table):
+    """A file with missing values. It serves as z where those are to be left out."""
+
+    _with_gaps: Numbers
+    _error: str
+
+    def __init__(
+        self, source: str, notes: tuple[str, ...], held: Numbers, error: str, doubt: str | None
+    ) -> None:
+        vars(self).update(source=source, notes=notes, _with_gaps=held, _error=error, _doubt=doubt)
+
+    def _with(self, entries: Numbers, *notes: str) -> Table:
+        """Some of the columns may have no gaps, or their first gap elsewhere."""
+        (filled, missing), notes = split(entries), (*self.notes, *notes)
+        if missing is None:
+            return Table(self.source, notes, filled, self._doubt)
+        error = self._error if entries.shape == self.shape else first_gap(entries)
+        return TableWithGaps(self.source, notes, entries, error, self._doubt)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.source, self.notes, self._with_gaps, self._error, self._doubt)
+
+    @property
+    def _numbers(self) -> Numbers:  # type: ignore[override]
+        raise InputError(f"{self.source}: {self._error}")
+
+    @property
+    def _entries(self) -> Numbers:
+        return self._with_gaps
+
+    @property
+    def values(self) -> Array:
+        """As for any table, with the float `nan` where a value is missing."""
+        filled, missing = split(self._with_gaps)
+        assert missing is not None
+        return read_only(np.where(missing, np.nan, exported_values(filled)))
+
+    def _description(self) -> str:
+        missing = split(self._with_gaps)[1]
+        assert missing is not None
+        return f"{super()._description()}; {np.count_nonzero(missing):,} missing"
+
+
+def first_gap(numbers: Numbers) -> str:
+    """The error for computing with numbers that have gaps, where no line of a file is known."""
+    missing, names = split(numbers)[1], numbers.labels.columns
+    assert missing is not None
+    index = np.unravel_index(missing.argmax(), missing.shape)
+    if names:
+        return f"the column {excerpt(names[index[1]])} has a missing value in row {index[0] + 1}"
+    return f"{place('array', index)}: nan is not a finite number"

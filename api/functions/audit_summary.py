@@ -17,6 +17,7 @@ from simcone.engine.auditing.backward import what_moves
 from simcone.engine.auditing.breach import worst_breach
 from simcone.engine.auditing.diagnosis import NEARBY, OPEN, RIGHT, WRONG, kind_of
 from simcone.functions.audit_fields import AuditFields
+from simcone.functions.scope import norm_of, reservations
 
 _WORDS = {True: "yes", False: "no", None: "not decided"}
 _ABOUT_X = {
@@ -45,28 +46,36 @@ def summary_of_one(audit: AuditFields, lower: Fraction, upper: Fraction) -> Summ
     if audit.diagnosis:
         facts |= _about_x(audit) | {"unique": _WORDS[audit.unique]}
     facts["proof"] = audit.proof
-    return Summary(f"Proved: {_headline(audit, lower, upper)}", facts)
+    return Summary(_with_reservations(f"Proved: {_headline(audit, lower, upper)}", audit), facts)
+
+
+def _with_reservations(verdict: str, audit: AuditFields) -> str:
+    return ". ".join([verdict, *reservations(audit._A, audit.point_names)])
 
 
 def _headline(audit: AuditFields, lower: Fraction, upper: Fraction) -> str:
     """The bounds are about the point, so the line also says where x is worse than that."""
     error = f"the error is between {bound_text(lower, -1)} and {bound_text(upper, 1)}"
+    norm = norm_of(audit._A)
     if not audit.diagnosis:
-        return "the candidate is the projection" if audit.is_exact else error
+        return ("the candidate is the projection" if audit.is_exact else error) + norm
+    scope = norm + _zeros(audit)
     point = "z + C^T x" if audit._A.polar else "Ax"
     breach = worst_breach(audit._A, RationalVector.given(audit._candidate[1]))
     if audit.is_exact and breach:
-        return f"{point} is the projection{_zeros(audit)}, but x is no solution: {breach.text}"
+        return f"{point} is the projection{scope}, but x is no solution: {breach.text}"
     if audit.is_exact:
-        return f"the candidate is an exact solution{_zeros(audit)}"
-    headline = f"{error} in the point {point}{_zeros(audit)}{_ABOUT_X[kind_of(audit.diagnosis)]}"
+        return f"the candidate is an exact solution{scope}"
+    headline = f"{error} in the point {point}{scope}{_ABOUT_X[kind_of(audit.diagnosis)]}"
     return f"{headline}; {breach.text}" if breach else headline
 
 
 def summary_of_many(audit: AuditFields) -> Summary:
     errors, count = audit.error_upper, len(audit.error_upper)
     verdict = f"the error is at most {bound_text(errors.max(initial=0.0), 1)} in the point"
-    verdict = f"Proved: {verdict}, for each of {count:,} candidates{_zeros(audit)}"
+    verdict = (
+        f"Proved: {verdict}{norm_of(audit._A)}, for each of {count:,} candidates{_zeros(audit)}"
+    )
     worst = np.argsort(-errors, kind="stable")[:_WORST].tolist()
     shown = [audit.column(j) for j in worst]
     has_x = any(one.diagnosis for one in shown)
@@ -90,7 +99,8 @@ def summary_of_many(audit: AuditFields) -> Summary:
     header = ["worst", "error at most", "face correct"]
     header += ["extra", "missing", "x off by at most", "diagnosis"] if has_x else []
     names = audit.point_names or range(count)
-    return Summary(verdict, facts, header, [[names[j], *_row(one)] for j, one in zip(worst, shown)])
+    rows = [[names[j], *_row(one)] for j, one in zip(worst, shown)]
+    return Summary(_with_reservations(verdict, audit), facts, header, rows)
 
 
 def _row(one: AuditFields) -> list[Any]:

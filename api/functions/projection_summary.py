@@ -20,6 +20,7 @@ from simcone.functions.projection_table import (
     table_of_many,
     table_of_one,
 )
+from simcone.functions.scope import norm_of, reservations
 
 _Field = Callable[[ProjectionFields], Any]
 
@@ -34,7 +35,8 @@ def projection_summary(whole: ProjectionFields) -> Summary:
     else:
         header, rows = (), ()
         shown, facts = _vectors(whole)
-    first = whole._goal.headline("the projection", whole._bound)
+    first = whole._goal.headline("the projection", whole._bound) + norm_of(whole._A)
+    first = ". ".join([first, *reservations(whole._A, whole.point_names)])
     if whole._goal.has_bounds:
         first += _caveat(shown)
         if len(shown) < (whole._z.count or 0):

@@ -104,6 +104,9 @@ def _cells(result: ProjectionFields, kept: list[Any]) -> list[str]:
 
 def _about(result: ProjectionFields) -> dict[str, str]:
     about = {distance_label(result): _brief(result.distance)}
+    if not (metric := result._A.metric).is_plain:
+        left_out = 0 if metric.left_out is None else int(metric.left_out.sum())
+        about["rows used"] = f"{result._A.shape[0] - left_out:,}"
     if result._goal.has_bounds:
         about["face proved"] = WORDS[result.face_proved]
     if result._goal.is_proved:

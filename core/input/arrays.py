@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import sys
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -30,6 +30,8 @@ def as_numbers(data: Any, name: str) -> Numbers:
         return data
     if isinstance(numbers := getattr(data, "__dict__", {}).get("_numbers"), Numbers):
         return numbers
+    if hasattr(type(data), "_as_columns"):  # a file that refuses, and names the line
+        return cast(Numbers, data._numbers)
     if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(data):
         return _from_sparse(data, name)
     if contents := contents_of(data, name):

@@ -43,6 +43,10 @@ class NumbersWithGaps(Numbers):
     def shape(self) -> tuple[int, ...]:
         return self.filled.shape
 
+    @property
+    def is_double(self) -> bool:
+        return self.filled.is_double
+
     def rearranged(self, move: Callable[[Array], Array]) -> Numbers:
         return NumbersWithGaps(self.filled.rearranged(move), move(self.missing))
 
@@ -62,6 +66,8 @@ def split(numbers: Numbers) -> tuple[Numbers, Array | None]:
 
 def as_numbers_with_gaps(data: Any, name: str) -> Numbers:
     """As `as_numbers`, but entries may be missing. A gap never makes exact input count as float."""
+    if isinstance(held := getattr(data, "__dict__", {}).get("_with_gaps"), Numbers):
+        return held
     if (contents := _unchecked(data, name)) is None:
         return as_numbers(data, name)
     entries = contents.entries
@@ -79,9 +85,11 @@ def _unchecked(data: Any, name: str) -> Labelled | None:
     """None for what is checked already, and for what holds no entries."""
     if isinstance(data, np.ndarray):
         return None if data.dtype.names or not data.ndim else Labelled(np.asarray(data))
-    if isinstance(data, Numbers) or "_numbers" in getattr(data, "__dict__", {}):
+    if isinstance(data, Numbers) or hasattr(type(data), "_as_columns"):
         return None
     if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(data):
+        if not np.isnan(data.tocoo().data).any():
+            return None
         check_shape(data.shape, name)
         return Labelled(data.toarray())
     return contents_of(data, name)

@@ -19,16 +19,17 @@ def as_columns(
     names: Names = None,
     *,
     read: Callable[[Any, str], Numbers] = as_numbers,
-    owner: str = "A",
+    owner: str | None = None,
 ) -> Numbers:
     """A vector of `length` entries, or a matrix with such columns.
 
-    `what` says where the length comes from. If the data has row names and `names` are given, its
-    rows are put in that order; they are the names of `owner`.
+    `what` says where the length comes from, as in "A has {} rows". If the data has row names and
+    `names` are given, its rows are put in that order. They are that matrix's, or `owner`'s.
     """
     from_file = hasattr(type(data), "_as_columns")
-    columns: Numbers = data._as_columns(length, names) if from_file else read(data, name)
-    columns = columns.dense()
+    columns = read(data, name).dense()
+    if from_file:
+        columns = data._as_columns(columns, length, names)
     shape = columns.shape
     if len(shape) not in (1, 2):
         advice = _how_to_flatten(name, shape, length) if name in ("z", "weights") else ""
@@ -41,7 +42,7 @@ def as_columns(
             f"the names that the rows of {name} should have are on its columns; "
             f"if each row of {name} is one vector, transpose it"
         )
-    if order := order_by_name(columns.labels.rows, names, name, owner=owner):
+    if order := order_by_name(columns.labels.rows, names, name, owner=owner or what.split()[0]):
         labels = columns.labels._replace(rows=names)
         columns = columns.rearranged(lambda entries: entries[order]).with_labels(labels)
     if shape[1:] == (1,) and is_symbolic_matrix(data):  # these libraries have no vector type

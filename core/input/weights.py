@@ -60,7 +60,7 @@ def without_left_out_gaps(point: Numbers, metric: Metric) -> Numbers:
 
 def _fitted(weights: Any, A: Generators, z: Numbers) -> Numbers:
     """A vector in the order of the rows of z, or a matrix in the order of its entries."""
-    names, owner = A.numbers.labels.rows, "A"
+    names, owner = A.numbers.labels.rows, None
     if not names or (_are_names(z.labels.rows) and not _are_names(names)):
         names, owner = z.labels.rows, "z"
     found = as_columns(

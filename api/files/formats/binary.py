@@ -16,6 +16,7 @@ import scipy  # which loads scipy.io on first use
 from simcone.core.errors import InputError
 from simcone.core.exact.numbers import Numbers
 from simcone.core.input.arrays import as_numbers
+from simcone.core.input.gaps import as_numbers_with_gaps
 from simcone.core.limits import check_shape
 from simcone.core.ndarray import Array
 from simcone.files.formats.compressed import check_sides, from_parts
@@ -25,8 +26,12 @@ from simcone.files.unpack import check_inflated, foreign
 _NUMERIC = ("double", "single", "sparse", "logical", "int", "uint")
 
 
-def read_npy(file: IO[bytes], size: int) -> Numbers:
-    return as_numbers(_array(file, size), "array")
+def read_npy(file: IO[bytes], size: int, reading: Reading) -> Numbers:
+    return _numbers(_array(file, size), "array", reading)
+
+
+def _numbers(array: Any, name: str, reading: Reading) -> Numbers:
+    return (as_numbers_with_gaps if reading.allows_gaps else as_numbers)(array, name)
 
 
 def _array(file: IO[bytes], size: int) -> Array:
@@ -57,11 +62,13 @@ def read_npz(archive: zipfile.ZipFile, reading: Reading) -> Numbers:
             return _array(file, members[name].file_size)
 
     if reading.key or not {"format", "shape", "data"} <= set(members):
-        return as_numbers(part(reading.choose(list(members))), "array")
+        return _numbers(part(reading.choose(list(members))), "array", reading)
     form, shape = part("format"), part("shape")
     if form.size != 1 or shape.dtype.kind not in "iu" or shape.ndim != 1 or len(shape) > 2:
         raise InputError("its 'format' and 'shape' are not those of a sparse matrix or vector")
-    return from_parts(form.astype(str).item(), tuple(shape.tolist()), part, "array")
+    matrix = from_parts(form.astype(str).item(), tuple(shape.tolist()), part, "array")
+    numbers = _numbers(matrix, "array", reading)
+    return numbers if len(shape) == 2 else numbers.dense().reshaped(-1)
 
 
 def read_mat(content: bytes, reading: Reading) -> Numbers:
@@ -91,10 +98,10 @@ def read_mat(content: bytes, reading: Reading) -> Numbers:
         if scipy.sparse.issparse(array):
             if array.dtype.kind in "iu" and kind != "logical":
                 array.data = array.data.astype(float)
-            return from_parts(array.format, array.shape, partial(getattr, array), name)
-        if array.dtype.kind in "iu":
+            array = from_parts(array.format, array.shape, partial(getattr, array), name)
+        elif array.dtype.kind in "iu":
             array = _variable(content, path, as_declared=True)
-    return as_numbers(array, name)
+    return _numbers(array, name, reading)
 
 
 def _is_one_struct(variables: dict[str, Any]) -> bool:

@@ -8,8 +8,6 @@ import numpy as np
 import scipy.sparse
 
 from simcone.core.errors import InputError, excerpt
-from simcone.core.exact.numbers import Numbers
-from simcone.core.input.arrays import as_numbers
 from simcone.core.limits import check_shape
 from simcone.core.ndarray import Array
 
@@ -21,8 +19,8 @@ def check_sides(shape: tuple[int, ...], name: str) -> None:
     check_shape((max(shape),), f"a side of {name}")
 
 
-def from_parts(form: str, shape: tuple[int, ...], part: Part, name: str) -> Numbers:
-    """Entries at one place add up, as they do in SciPy."""
+def from_parts(form: str, shape: tuple[int, ...], part: Part, name: str) -> scipy.sparse.coo_array:
+    """A vector comes as one row. Entries at one place add up, as they do in SciPy."""
     if len(shape) not in (1, 2) or min(shape) < 0:
         raise InputError(f"its shape {excerpt(shape)} is that of neither a matrix nor a vector")
     check_sides(shape, name)
@@ -41,8 +39,7 @@ def from_parts(form: str, shape: tuple[int, ...], part: Part, name: str) -> Numb
         columns, rows = _expanded(part, m, n, len(data))
     else:
         rows, columns, data = (_diagonals if form == "dia" else _blocks)(part, n, m, data)
-    numbers = as_numbers(scipy.sparse.coo_array((data, (rows, columns)), shape=(n, m)), name)
-    return numbers if len(shape) == 2 else numbers.with_values(numbers.values[0])
+    return scipy.sparse.coo_array((data, (rows, columns)), shape=(n, m))
 
 
 def _integers(part: Part, name: str, count: int) -> Array:

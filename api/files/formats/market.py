@@ -15,6 +15,7 @@ from scipy.sparse import csc_array
 from simcone.core.errors import InputError, LimitError, excerpt
 from simcone.core.exact.implicit import SparseNumbers, is_sparse
 from simcone.core.exact.numbers import Numbers, narrowest
+from simcone.core.input.gaps import NumbersWithGaps, split
 from simcone.core.limits import MAX_ENTRIES, check_shape
 from simcone.core.ndarray import Array, read_only
 from simcone.files.cells import ROUNDED, check_exponents, convert
@@ -40,6 +41,7 @@ class _Entries(NamedTuple):
     lines: Array
     indices: Array  # a row for each entry: its row and column from 1, or nothing
     values: Array
+    missing: Array  # a mask; `values` has 0 there
 
 
 def is_market(text: str, name: str) -> bool:
@@ -98,12 +100,19 @@ def read_market(text: str, reading: Reading) -> Numbers:
         i, j = _positions(entries, n, m, mirror)
     else:
         j, i = np.triu_indices(n, mirror < 0) if mirror else np.indices((m, n)).reshape(2, -1)
-    values = entries.values
+    values, missing = entries.values, entries.missing
     if mirror:
         off = i != j
         i, j = np.append(i, j[off]), np.append(j, i[off])
         values = np.append(values, mirror * values[off])
-    return _matrix(values, i, j, (n, m), reading)
+        missing = np.append(missing, missing[off])
+    matrix = _matrix(values, i, j, (n, m), reading)
+    if not missing.any():
+        return matrix
+    check_shape((n, m), "the declared matrix, which has missing values,")
+    gaps = np.zeros((n, m), dtype=bool)
+    gaps[i, j] = missing
+    return NumbersWithGaps(matrix.dense(), gaps)
 
 
 def _matrix(values: Array, i: Array, j: Array, shape: tuple[int, int], reading: Reading) -> Numbers:
@@ -142,7 +151,8 @@ def _entries(piece: str, line: int, indices: int, has_values: bool, reading: Rea
             reading.notes.append(ROUNDED)
         else:
             values += 0.0  # no exact number is -0
-        return _Entries(line + np.arange(len(table)), table[:, :indices].astype(np.int64), values)
+        lines, no_gaps = line + np.arange(len(table)), np.zeros(len(table), dtype=bool)
+        return _Entries(lines, table[:, :indices].astype(np.int64), values, no_gaps)
     rows = [
         (number, _fields(row, number, len(fields)))
         for number, row in enumerate(piece.split("\n"), line)
@@ -150,10 +160,12 @@ def _entries(piece: str, line: int, indices: int, has_values: bool, reading: Rea
     ]
     places = [_count(word, number, 18) for number, words in rows for word in words[:indices]]
     cells = [words[-1] if has_values else "1" for _, words in rows]
+    numbers, missing = split(convert(cells, lambda k: f"line {rows[k][0]}", reading))
     return _Entries(
         np.array([number for number, _ in rows], dtype=np.int64),
         np.array(places, dtype=np.int64).reshape(len(rows), indices),
-        convert(cells, lambda k: f"line {rows[k][0]}", reading).values,
+        numbers.values,
+        np.zeros(len(rows), dtype=bool) if missing is None else missing,
     )
 
 

@@ -79,7 +79,9 @@ def _from_lists(rows: Any, name: str, reading: Reading) -> Numbers:
         return place(name, np.unravel_index(index, shape))
 
     for index, cell in enumerate(cells):
-        if not isinstance(cell, str):
+        if cell is None and reading.allows_gaps:
+            cells[index] = "null"
+        elif not isinstance(cell, str):
             kind = "null" if cell is None else f"a {type(cell).__name__}"
             raise InputError(f"{where(index)} is {kind}, not a number")
     numbers = convert(cells, where, reading)
@@ -113,7 +115,9 @@ def read_braces(text: str, reading: Reading) -> Numbers:
 
 def is_inline(argument: str) -> bool:
     """Also with a mistyped entry, which should not be reported as a missing file."""
-    if _INLINE.fullmatch(argument) or _TWO_NUMBERS.match(argument):
+    if _INLINE.fullmatch(re.sub(r"\b(?:NA|NaN|nan)(?=[\s,;])", "0", argument)):
+        return True
+    if _TWO_NUMBERS.match(argument):
         return True
     is_marked = is_braced(argument) or bool(_MATRIX_MARKS.match(argument))
     return is_marked and not _EXTENSION.search(argument)

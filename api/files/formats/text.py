@@ -8,7 +8,7 @@ import re
 from simcone.core.errors import InputError
 from simcone.core.exact.numbers import Numbers
 from simcone.files.cells import MISSING
-from simcone.files.decoding import Line, numbered_lines
+from simcone.files.decoding import Line, blank_lines, numbered_lines
 from simcone.files.formats.display import without_display_marks
 from simcone.files.headings import is_numberish
 from simcone.files.layout import read_rows
@@ -42,7 +42,8 @@ def read_text(text: str, reading: Reading) -> Numbers:
     rows = [_row(line, delimiter) for line in lines]
     above = [line for line in comments if lines and line[0] < lines[0][0]]
     names = _commented_names(above[-1], delimiter, reading) if above else None
-    numbers = read_rows(rows, reading, semicolons=delimiter == ";", comment=names)
+    blank = (line for line in blank_lines(text) if line > reading.skip_lines)
+    numbers = read_rows(rows, reading, delimiter == ";", names, blank)
     width = len(rows[-1].cells) if reading.items else numbers.shape[1] + 1
     for row in (_row(line, delimiter) for line in comments if numbers.labels.rows):
         count = sum(map(is_numberish, row.cells[1:]))

@@ -58,7 +58,8 @@ def read_workbook(content: bytes, archive: zipfile.ZipFile, reading: Reading) ->
         for line, cells, *_ in rows
         if line > reading.skip_lines
     ]
-    return read_rows(padded, reading)
+    lines = range(reading.skip_lines + 1, max(filled, default=0))
+    return read_rows(padded, reading, blank_lines=(line for line in lines if line not in filled))
 
 
 def _rows(sheet: Any) -> Iterator[tuple[int, tuple[Any, ...]]]:

@@ -80,7 +80,7 @@ def test_damaged_parts_are_refused(tmp_path, change, message):
     }
     np.savez(path := tmp_path / "A.npz", **parts | change)
     with pytest.raises(InputError, match=message):
-        load(path)
+        Cone(load(path))  # NaN is refused on use
 
 
 def test_decimals_are_rounded_only_on_request(tmp_path):

@@ -134,13 +134,13 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(load, content, messa
         ("# name: A\n# type: diagonal matrix\n# rows: 2\n1\n2\n", "line 2: only Octave's plain"),
         ("just words\n", "no numbers"),
         ("", "no numbers"),
-        ("[[1, null]]", r"entry\[0, 1\] is null"),
+        ("[[1, null]]", r"entry\[0, 1\]: 'null' marks a missing value"),
         (b"\x00\x01\x00\x00\xff", "neither text nor"),
     ],
 )
 def test_a_fault_is_reported_with_its_place(load, content, message):
     with pytest.raises(simcone.InputError, match=rf"f\.csv: .*{message}"):
-        load(content)
+        simcone.Cone(load(content))  # a gap is refused on use
 
 
 def test_two_columns_that_may_be_decimal_commas_are_not_taken_for_two_points(load):
@@ -216,7 +216,7 @@ def test_fuzz_the_table_reader(tmp_path_factory, content, options):
     (path := tmp_path_factory.getbasetemp() / "fuzz.csv").write_bytes(content)
     with contextlib.suppress(simcone.InputError):
         table = simcone.load(path, **options)
-        assert all(type(v) is Fraction for v in table.values.flat)
+        assert all(type(v) is Fraction or np.isnan(v) for v in table.values.flat)
         assert all(
             names is None or len(names) == size
             for names, size in zip((table.row_names, table.column_names), table.shape)
