@@ -40,7 +40,7 @@ def project_stably(
     A, Z = parts_of(problem.A.numbers).as_pair(), parts_of(problem.z).as_pair()
     is_kept &= _are_modest(A.high, answer.coefficients)
     for j in _put_split_products(A, Z, answer, is_kept).tolist():
-        Ax = problem.A.integers.times(RationalVector.of(answer.coefficients[:, j]))
+        Ax = problem.A.plain.integers.times(RationalVector.of(answer.coefficients[:, j]))
         answer.point[:, j] = Ax.floats()
         answer.polar[:, j] = (problem.column(j).exact_z - Ax).floats()
     table.columns.bound[:], table.by_kernels = found.upper, is_kept

@@ -185,3 +185,11 @@ def test_weights_of_a_point_can_make_it_ill_posed():
     Z, w = np.tile([[0.0], [1], [0]], 2), np.array([[1.0, 1], [1, 1], [1, 0]])
     with pytest.warns(IllPosedWarning, match="column 1 of z"):
         project(A, Z, weights=w)
+
+
+@pytest.mark.parametrize("weights", [[1, 2, 3, 0], [[1, 1], [2, 2], [3, 0], [0, 1]]])
+def test_a_perfect_stable_fit_predicts_the_rows_that_are_left_out(weights, either_path):
+    A = np.array([[1.0, 0], [0, 1], [1, 1], [3, 5]])
+    Z = A @ [[1.0, 1], [2, 2]]
+    result = project(Polyhedron(A, bounds=(0, 10)), Z, weights=weights, arithmetic="stable")
+    assert np.array_equal(result.point, Z)
