@@ -43,6 +43,7 @@ INTERNAL = {
     "Undecided": "simcone.theory.termination.smt:Undecided",
     "Weighted": "simcone.core.exact.metric:Weighted",
     "WeightedGenerators": "simcone.core.weighted:WeightedGenerators",
+    "WeightedShape": "simcone.core.weighted:WeightedShape",
     "WrittenCone": "simcone.certificates.claims.termination:WrittenCone",
 }
 

@@ -20,6 +20,7 @@ from simcone.core.ndarray import Array
 def large(plan: Plan) -> Iterator[Row]:
     shrink = 200 if plan.quick else 1
     yield from _isotonic(plan, 1_000_000 // shrink)
+    yield from _weighted_isotonic(plan, 1_000_000 // shrink)
     yield from _convex(plan, 2000 // shrink, 10_000 // shrink)
     yield from _sparse(plan, 20_000 // shrink)
 
@@ -45,6 +46,36 @@ def _isotonic(plan: Plan, n: int) -> Iterator[Row]:
         ratio = ours.seconds / theirs.seconds
         yield plan.row(f"{work}: time over `isotonic_regression`", ratio, "≤", 20)
         yield plan.row(f"{work}: peak bytes a value", allocated(solve) / n, "≤", 300, "")
+
+
+def _weighted_isotonic(plan: Plan, n: int) -> Iterator[Row]:
+    """The worst of five kinds of weights. SciPy refuses 0, so it gets the other entries alone."""
+    rng = np.random.default_rng(0)
+    kinds = (
+        rng.uniform(0.1, 5, n),
+        rng.lognormal(0, 2, n),
+        rng.integers(1, 20, n).astype(float),
+        rng.random(n) * (rng.random(n) < 0.9),
+        rng.uniform(0.01, 10, n) ** -2,
+    )
+    for name, z in (("`ramp`", workloads.ramp(rng, n)), ("0s and 1s", workloads.outcomes(rng, n))):
+        work = f"Weighted isotonic, {name}, {n:,} values"
+        ratio = max(_time_over_scipy(plan, z, weights, work) for weights in kinds)
+        yield plan.row(f"{work}: time over `isotonic_regression`", ratio, "≤", 15)
+
+
+def _time_over_scipy(plan: Plan, z: Array, weights: Array, work: str) -> float:
+    kept = weights > 0
+    calls = {
+        "ours": lambda: project(Cone.monotone(len(z)), z, weights=weights, arithmetic="verified"),
+        "SciPy": partial(isotonic_regression, z[kept], weights=weights[kept]),
+    }
+    ours, theirs = race(calls, plan.rounds(3)).values()
+    fit, roots = ours.value.point, np.sqrt(weights)
+    scale = np.linalg.norm(roots * z)
+    require(ours.value.error_bound <= 1e-12 * scale and (np.diff(fit) >= 0).all(), work)
+    require(np.linalg.norm(roots[kept] * (fit[kept] - theirs.value.x)) <= 1e-8 * scale, work)
+    return ours.seconds / theirs.seconds
 
 
 def _convex(plan: Plan, few: int, many: int) -> Iterator[Row]:

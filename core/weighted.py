@@ -8,24 +8,31 @@ from typing import Any
 import numpy as np
 
 from simcone.core.errors import InputError
+from simcone.core.exact.divided import DividedMatrix, require_positive
+from simcone.core.exact.integer import IntegerMatrix
 from simcone.core.exact.metric import Weighted
 from simcone.core.exact.numbers import Numbers, narrowest
-from simcone.core.exact.shapes import Shape
+from simcone.core.exact.shapes import Shape, Steps
+from simcone.core.exact.sparse import SparseIntegerMatrix
 from simcone.core.forms.dependences import Dependences
+from simcone.core.forms.matrix import ScaledMatrix
 from simcone.core.generators import Generators, Merged
 from simcone.core.ndarray import Array, read_only
 
 
 def with_weights(A: Generators, metric: Weighted) -> Generators:
     """The caller's set, in this metric."""
+    if isinstance(A.numbers, Shape):
+        is_regression = A._region is None and A.polar != isinstance(A.numbers, Steps)
+        if is_regression:
+            return WeightedShape(A, metric)
+        A = _dense(A)
     if A.polar and metric.left_out is not None:
         place = ", ".join(map(str, np.argwhere(metric.left_out)[0]))
         raise InputError(
             f"z[{place}] is missing or has the weight 0, which a cone given by inequalities cannot "
             "take; use Polyhedron(np.eye(n), bounds=(None, None), inequalities=(-C, h)) with h = 0"
         )
-    if isinstance(A.numbers, Shape):
-        A = Generators(A.numbers.dense(), A.polar, A._region)
     return WeightedGenerators(A, metric)
 
 
@@ -100,6 +107,47 @@ class WeightedGenerators(Generators):
 
     def _like(self, given: Generators) -> Generators:
         return type(self)(given, self.metric)
+
+
+class WeightedShape(WeightedGenerators):
+    """A monotone or convex cone. Its `numbers` stay the shape, and `integers` does any dividing.
+
+    Only named methods, and the last resort of a backward certificate, need the `dense` form.
+    """
+
+    numbers: Shape
+
+    def __init__(self, given: Generators, metric: Weighted) -> None:
+        self._given = given
+        Generators.__init__(self, given.numbers, given.polar, metric=metric)
+
+    @cached_property
+    def dense(self) -> WeightedGenerators:
+        if self.polar:
+            require_positive(self.metric)
+        return WeightedGenerators(_dense(self._given), self.metric)
+
+    @property
+    def plain(self) -> Generators:
+        return self.dense.plain
+
+    @cached_property
+    def scaled(self) -> ScaledMatrix:
+        return self.dense.scaled
+
+    @cached_property
+    def integers(self) -> IntegerMatrix:
+        return (DividedMatrix if self.polar else SparseIntegerMatrix)(self.numbers, self.metric)
+
+    @cached_property
+    def is_independent(self) -> bool:
+        """The step at a site that is not seen repeats the next one, or is 0."""
+        seen = self.numbers.sites.seen(self.metric.left_out)
+        return self.numbers.is_independent and (self.polar or bool(seen.all()))
+
+
+def _dense(A: Generators) -> Generators:
+    return Generators(A.numbers.dense(), A.polar, A._region)
 
 
 def _divided(A: Numbers, weights: Numbers) -> Numbers:

@@ -25,7 +25,9 @@ class PooledCoefficientGoal(CoefficientGoal):
         proof.unique[:] = [shape.is_independent] * problem.count
         for places, fit in fits_in_chunks(problem, _SHARP):
             x = fit.answer.coefficients.T
-            bounds, is_done = isotonic_coefficients(shape, x, fit.increasing, fit.sums, fit.radius)
+            bounds, is_done = isotonic_coefficients(
+                shape, x, fit.increasing, fit.sums, fit.radius, fit.roots
+            )
             is_done &= fit.is_proved
             is_done &= (x == self.given.values[:, places].T).all(axis=1)
             is_done &= ~self.underflowed[:, places].any(axis=0)

@@ -19,8 +19,7 @@ from simcone.engine.kernels.chunks import Sharing
 from simcone.engine.table import Table
 from simcone.solvers.shapes.isotonic import pool_in_floats
 
-POOLING = "pool-adjacent-violators"
-
+_HEAVIEST = 2.0**200  # of a weight or its inverse: with a moderate length, nothing overflows
 _ENTRIES = 13_000  # in a chunk: the passing arrays of a larger one need fresh pages at each call
 _POINTS = 512  # in a chunk: the more there are, the less sharply the proposer sees each
 
@@ -28,7 +27,7 @@ _POINTS = 512  # in a chunk: the more there are, the less sharply the proposer s
 class Fit(NamedTuple):
     """The answer and its radius mean nothing for a point that is not proved.
 
-    `increasing` and `sums` are what the judge has seen, with a point in each row.
+    `increasing`, `sums` and `roots` are what the judge has seen, with a point in each row.
     """
 
     answer: Answer
@@ -36,15 +35,33 @@ class Fit(NamedTuple):
     is_proved: Array
     increasing: Array
     sums: Pair
+    roots: Array | None
 
 
 def can_pool(problem: Problem) -> bool:
-    return isinstance(problem.A.numbers, Monotone) and problem.z.is_double
+    if not (isinstance(problem.A.numbers, Monotone) and problem.z.is_double):
+        return False
+    given = problem.metric.weights
+    return given is None or given.is_double or given.as_pairs() is not None
 
 
-def lengths(z: Array) -> Array:
-    """About the norm of a vector, or of each column."""
-    return np.asarray(np.sqrt(column_squares(z)))
+def weights_of(problem: Problem) -> Array | None:
+    """The nearest doubles, in the shape of z."""
+    if (given := problem.metric.weights) is None:
+        return None
+    pairs = None if given.is_double else given.as_pairs()
+    weights = given.values if pairs is None else pairs.high
+    return np.broadcast_to(weights.T, problem.z.values.T.shape).T
+
+
+def lengths(z: Array, weights: Array | None) -> Array:
+    """About the norm of a vector, or of each column; inf if a weight is neither moderate nor 0."""
+    if weights is None:
+        return np.asarray(np.sqrt(column_squares(z)))
+    is_extreme = (weights > _HEAVIEST) | ((weights < 1 / _HEAVIEST) & (weights > 0))
+    with np.errstate(over="ignore"):
+        squares = np.einsum("i...,i...,i...->...", weights, z, z)
+    return np.where(is_extreme.any(axis=0), math.inf, np.sqrt(squares))
 
 
 def is_moderate(length: Array) -> Array:
@@ -52,7 +69,9 @@ def is_moderate(length: Array) -> Array:
     return (length > 2.0**-300) & (length < 2.0**300)
 
 
-def monotone_fit(problem: Problem, z: Array, length: Array, target: float) -> Fit:
+def monotone_fit(
+    problem: Problem, z: Array, weights: Array | None, length: Array, target: float
+) -> Fit:
     """Of a vector z, or of each column, to within 2·target of its `length`, which is moderate."""
     shape = problem.A.numbers
     assert isinstance(shape, Monotone)
@@ -60,8 +79,14 @@ def monotone_fit(problem: Problem, z: Array, length: Array, target: float) -> Fi
     ordered = z.T.take(sites.order, axis=-1)  # a point in each row
     if not shape.increasing:
         np.negative(ordered, out=ordered)
-    fit, sums = pool_in_floats(sites, ordered, length)
-    radius = isotonic_radius(sites, ordered, fit, sums)
+    in_order = roots = None
+    if weights is not None:
+        in_order = weights.T.take(sites.order, axis=-1)
+        roots = np.sqrt(in_order)
+        if not roots.all():
+            ordered *= roots > 0  # what is left out may be of any size
+    fit, sums = pool_in_floats(sites, ordered, length, in_order)
+    radius = isotonic_radius(sites, ordered, fit, sums, roots)
     is_proved = radius <= 2 * target * length
     levels = shape.sign * (fit.T[sites.starts] if sites.has_ties else fit.T) + 0.0
     if isinstance(shape, Steps):  # clipping gives this cone's fit, and is nonexpansive
@@ -71,9 +96,11 @@ def monotone_fit(problem: Problem, z: Array, length: Array, target: float) -> Fi
     else:
         residual = sites.spread(levels)
         Ax = z - residual
-        x = shape.with_ties(sums.high.T[sites.starts[1:] - 1], -Ax) + 0.0
+        x = sums.high.T[sites.starts[1:] - 1] + 0.0
+        if sites.has_ties:
+            x = shape.with_ties(x, -Ax if weights is None else -Ax * weights) + 0.0
     answer = Answer(x, *problem.oriented(Ax, residual), x > 0, x[:0])
-    return Fit(answer, radius, is_proved, fit, sums)
+    return Fit(answer, radius, is_proved, fit, sums, roots)
 
 
 def fit_columns(problem: Problem, table: Table[Solved], sharing: Sharing, target: float) -> None:
@@ -95,14 +122,15 @@ def fit_columns(problem: Problem, table: Table[Solved], sharing: Sharing, target
 
 def fits_in_chunks(problem: Problem, target: float) -> Iterator[tuple[Array | slice, Fit]]:
     """The places of some points of moderate length, and their fit."""
-    z = problem.z.values
-    length = lengths(z)
+    z, weights = problem.z.values, weights_of(problem)
+    length = lengths(z, weights)
     is_tried = is_moderate(length)
     for part in _chunks(problem):
         tried = part.start + np.flatnonzero(is_tried[part])
         places = part if is_tried[part].all() else tried  # a slice copies nothing
         if tried.size:
-            yield places, monotone_fit(problem, z[:, places], length[places], target)
+            own = None if weights is None else weights[:, places]
+            yield places, monotone_fit(problem, z[:, places], own, length[places], target)
 
 
 def _chunks(problem: Problem) -> list[slice]:

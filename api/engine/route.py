@@ -68,6 +68,6 @@ def _kind_of_ladder(problem: Problem) -> type[Ladder]:
     is_plain = problem.metric.is_plain
     if not problem.region.is_cone:
         return PolyhedronLadder if is_plain else WeightedPolyhedronLadder
-    if not is_plain:
-        return WeightedConeLadder
-    return ShapeLadder if isinstance(problem.A.numbers, Shape) else ConeLadder
+    if isinstance(problem.A.numbers, Shape):
+        return ShapeLadder
+    return ConeLadder if is_plain else WeightedConeLadder

@@ -22,6 +22,7 @@ from simcone.core.ndarray import Array, as_table, indices_of, read_only
 from simcone.core.problem import Problem
 from simcone.core.state import State
 from simcone.engine.auditing.backward import BackwardGoal
+from simcone.engine.auditing.breach import pulls_on_gaps
 from simcone.engine.auditing.coefficients import CoefficientGoal
 from simcone.engine.auditing.diagnosis import Audited, diagnose, diagnose_many
 from simcone.engine.auditing.error import ErrorGoal, Judgement, exactly
@@ -164,7 +165,8 @@ class AuditFields(Frozen, Displayable):
         bounds = proof.bounds.copy(order="K")
         by_candidate = as_table(bounds)
         for j in np.flatnonzero(self.is_exact & by_candidate.any(axis=0)).tolist():
-            if self._A.region.hold_for(RationalVector.given(x.column(j))):
+            A, given = self._A.of_point(j), RationalVector.given(x.column(j))
+            if A.region.hold_for(given) and not any(pulls_on_gaps(A, given)):
                 by_candidate[:, j] = 0  # x is itself a solution
         unique = read_only(np.array(proof.unique, dtype=object)) if self._is_many else proof.unique
         return read_only(bounds), unique

@@ -22,12 +22,15 @@ def shape_fit(result: Projection, *, ax: Any = None) -> Any:
     """A projection onto `Cone.monotone` or `Cone.convex`: the data, the fit and its knots.
 
     Of more than 20,000 values a sample is drawn, and more than 100 knots are only counted.
+    Values that are missing, or have the weight 0, are not drawn.
     """
     shape = _shape_of(result)
     ax, sites = axes(ax, (8, 4.4)), shape.sites
     places = sites.distinct.values.astype(float)
     fit = result.point[sites.order[sites.starts]].astype(float)
-    _data(ax, sites.spread(places), result._z.values.astype(float))
+    left_out = result._A.metric.left_out
+    shown = slice(None) if left_out is None else ~left_out
+    _data(ax, sites.spread(places)[shown], result._z.values[shown].astype(float))
     if isinstance(shape, Monotone):
         title, meaning = "Isotonic regression", "a new level starts"
         label = "increasing fit" if shape.increasing else "decreasing fit"

@@ -2,6 +2,9 @@
 
 The first inequalities compare the distinct sites in increasing order, each through the first of its
 entries. Each later entry of a tied site then has two more: it is at least, and at most, that first.
+
+A site is *seen* unless all its entries have the weight 0. The *natural* fit at the others is the
+value before them, or the first, on a monotone cone; on the convex cone it goes straight on.
 """
 
 from __future__ import annotations
@@ -44,7 +47,7 @@ class Sites(NamedTuple):
         return len(self.starts) < len(self.order)
 
     @property
-    def weights(self) -> Array:
+    def sizes(self) -> Array:
         """The number of entries at each distinct site."""
         return np.diff(self.starts, append=len(self.order))
 
@@ -56,12 +59,18 @@ class Sites(NamedTuple):
     def spread(self, values: Array) -> Array:
         """For each entry, the value of its site. `values` may have several columns."""
         result = np.empty((len(self.order), *values.shape[1:]), values.dtype, order="F")
-        result[self.order] = np.repeat(values, self.weights, axis=0) if self.has_ties else values
+        result[self.order] = np.repeat(values, self.sizes, axis=0) if self.has_ties else values
         return result
+
+    def seen(self, left_out: Array | None) -> Array:
+        """A mask of the distinct sites, from one of the entries of weight 0."""
+        if left_out is None:
+            return np.ones(len(self.starts), dtype=bool)
+        return self.sums((~left_out).astype(int)) > 0
 
     def tied(self) -> tuple[Array, Array]:
         """Each later entry of a tied site, and the first entry of that site."""
-        first = np.repeat(self.order[self.starts], self.weights)
+        first = np.repeat(self.order[self.starts], self.sizes)
         later = self.order != first
         return self.order[later], first[later]
 
@@ -95,6 +104,25 @@ class Shape(Implicit):
         """The entries of C's rows between distinct sites, one row after another."""
         raise NotImplementedError
 
+    def sensitivities(self) -> tuple[Fraction, Fraction]:
+        """Bounds on an entry of Cy over the largest of y, and on a multiplier over ‖Ax‖."""
+        raise NotImplementedError
+
+    def leverage(self, seen: Array) -> Fraction | None:
+        """A bound on the change of a natural fit, over its largest change at a site that is seen.
+
+        None if too few are seen.
+        """
+        raise NotImplementedError
+
+    def held(self, seen: Array) -> Array:
+        """A mask of the columns whose equalities make a fit the natural one."""
+        raise NotImplementedError
+
+    def zero_across(self, is_zero: Array, seen: Array) -> Array:
+        """A mask of the links whose multipliers are 0 if those in the given mask are."""
+        raise NotImplementedError
+
     def triplets(self) -> Triplets:
         firsts, stencils = self.sites.order[self.sites.starts], self._stencils()
         later, first = self.sites.tied()
@@ -107,15 +135,17 @@ class Shape(Implicit):
         entries = RationalVector(-np.append(stencils.numerators, ties), stencils.denominator)
         return Triplets(np.concatenate(rows), np.repeat(np.arange(len(heights)), heights), entries)
 
-    def squared_lengths(self) -> RationalVector:
+    def squared_lengths(self, weights: RationalVector | None = None) -> RationalVector:
         """The squared length of each column."""
-        _, columns, entries = self.triplets()
-        sums = np.zeros(self.shape[1], dtype=object)
-        np.add.at(sums, columns, entries.numerators**2)
-        return RationalVector(sums, entries.denominator**2)
+        rows, columns, entries = self.triplets()
+        squares, sums = entries.times(entries), np.zeros(self.shape[1], dtype=object)
+        if weights is not None:
+            squares = squares.times(weights.part(rows))
+        np.add.at(sums, columns, squares.numerators)
+        return RationalVector(sums, squares.denominator)
 
     def with_ties(self, links: Array, change: Array) -> Array:
-        """All the multipliers, from those between distinct sites and the fit less the data."""
+        """All the multipliers, from those between distinct sites and W times fit less data."""
         if not self.sites.has_ties:
             return links
         later = change[self.sites.tied()[0]]
@@ -138,6 +168,38 @@ class Monotone(Shape):
     def _stencils(self) -> RationalVector:
         return RationalVector(np.tile([-self.sign, self.sign], self.links).astype(object))
 
+    def sensitivities(self) -> tuple[Fraction, Fraction]:
+        """A multiplier is a partial sum of Ax."""
+        return Fraction(2), Fraction(self.shape[0])
+
+    def leverage(self, seen: Array) -> Fraction | None:
+        return Fraction(1) if seen.any() else None
+
+    def held(self, seen: Array) -> Array:
+        held = np.zeros(self.shape[1], dtype=bool)
+        held[self.with_link] = ~(seen[1:] & np.logical_or.accumulate(seen[:-1]))
+        return held
+
+    @property
+    def with_link(self) -> slice:
+        """The columns that compare two neighbouring sites."""
+        return slice(self.links)
+
+    def zero_across(self, is_zero: Array, seen: Array) -> Array:
+        """The partial sums change only at a site that is seen, and begin and end at 0."""
+        runs = np.cumsum(seen)[:-1]
+        is_run_zero = np.zeros(np.count_nonzero(seen) + 1, dtype=bool)
+        is_run_zero[np.r_[0, runs[is_zero], -1]] = True
+        mask: Array = is_run_zero[runs]
+        return mask
+
+    def sources(self, left_out: Array) -> Array:
+        """For each entry, one with a weight at which the natural fit is the same."""
+        sites = self.sites
+        counted = np.where(left_out[sites.order], -1, np.arange(len(left_out)))
+        latest = np.maximum.accumulate(np.maximum.reduceat(counted, sites.starts))
+        return sites.spread(sites.order[np.maximum(latest, np.argmax(counted >= 0))])
+
 
 class Steps(Monotone):
     """The generators of the nonnegative monotone cone: a step up at each site, or down after it."""
@@ -150,6 +212,10 @@ class Steps(Monotone):
     def is_independent(self) -> bool:
         return True
 
+    @property
+    def with_link(self) -> slice:
+        return slice(1, None) if self.increasing else slice(-1)
+
     def times(self, x: Array) -> Array:
         return self.sites.spread(np.cumsum(x[:: self.sign])[:: self.sign])
 
@@ -157,8 +223,10 @@ class Steps(Monotone):
         sums: Array = np.cumsum(self.sites.sums(y)[:: -self.sign])[:: -self.sign]
         return sums
 
-    def squared_lengths(self) -> RationalVector:
-        return RationalVector(self.transposed_times(np.ones(self.shape[0], dtype=object)))
+    def squared_lengths(self, weights: RationalVector | None = None) -> RationalVector:
+        if weights is None:
+            weights = RationalVector(np.ones(self.shape[0], dtype=object))
+        return RationalVector(self.transposed_times(weights.numerators), weights.denominator)
 
     def coefficients_of(self, levels: Array) -> Array:
         """For the values at the distinct sites."""
@@ -195,12 +263,41 @@ class Convex(Shape):
         rows = np.column_stack([right, -left - right, left])
         return RationalVector(rows.ravel(), self.gaps.denominator)
 
-    def sensitivities(self) -> tuple[Fraction, Fraction]:
-        """Bounds on a change of any slack, and of any multiplier, over the change of the fit.
-
-        A column has a norm of at most 3 times its two gaps. A multiplier times both gaps is the
-        inner product of Ax with a hinge, whose entries are at most the range of the sites.
-        """
+    @cached_property
+    def _range_and_least_gap(self) -> tuple[Fraction, Fraction]:
         gaps, denominator = self.gaps.numerators, self.gaps.denominator
-        whole, least = (Fraction(v, denominator) for v in (gaps.sum(), min(gaps, default=1)))
+        return Fraction(gaps.sum(), denominator), Fraction(min(gaps, default=1), denominator)
+
+    def sensitivities(self) -> tuple[Fraction, Fraction]:
+        """The sizes in a column add up to less than 3 times its two gaps.
+
+        A multiplier times both gaps is the inner product of Ax with a hinge, whose entries are at
+        most the range of the sites.
+        """
+        whole, least = self._range_and_least_gap
         return max(3 * whole, Fraction(2)), max(self.shape[0] * whole / least**2, Fraction(1))
+
+    def leverage(self, seen: Array) -> Fraction | None:
+        """Past the last site that is seen, the fit follows the line through two of them."""
+        whole, least = self._range_and_least_gap
+        return 1 + 2 * whole / least if np.count_nonzero(seen) > 1 else None
+
+    def held(self, seen: Array) -> Array:
+        held = np.zeros(self.shape[1], dtype=bool)
+        held[: self.links] = ~(seen & _is_inner(seen))[1:-1]
+        return held
+
+    def zero_across(self, is_zero: Array, seen: Array) -> Array:
+        """The double partial sums bend only at a site that is seen, and are 0 outside those."""
+        at_seen = (np.r_[True, is_zero, True] | ~_is_inner(seen))[seen]
+        at_seen = np.r_[True, at_seen, True]
+        before = np.cumsum(seen)
+        mask: Array = (at_seen[before] & at_seen[before + ~seen])[1:-1] | is_zero
+        return mask
+
+
+def _is_inner(seen: Array) -> Array:
+    """A mask of the sites that have one that is seen on either side."""
+    up_to = np.cumsum(seen)
+    mask: Array = (up_to > seen) & (up_to < np.count_nonzero(seen))
+    return mask

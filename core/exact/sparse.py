@@ -53,7 +53,10 @@ class SparseIntegerMatrix(IntegerMatrix):
 
     @cached_property
     def _triplets(self) -> Triplets:
-        return self._numbers.triplets()
+        rows, columns, entries = self._numbers.triplets()
+        if (left_out := self.metric.left_out) is not None and isinstance(self._numbers, Steps):
+            entries = entries.masked(~left_out[rows])
+        return Triplets(rows, columns, entries)
 
     def _by_column(self, operation: np.ufunc, values: Array, height: int) -> Array:
         """The operation over those of the values, one for each nonzero, in the first rows."""

@@ -7,8 +7,10 @@ and off it the inner products of the hinges with the residual, which are its dou
 
 from __future__ import annotations
 
+from fractions import Fraction
+from functools import cached_property
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from flint import fmpq
@@ -20,13 +22,15 @@ from simcone.core.floats.rounding import EPSILON
 from simcone.core.ndarray import Array, object_array
 from simcone.solvers.budget import Budget
 from simcone.solvers.methods.lawson_hanson import feasible_start, lawson_hanson
+from simcone.solvers.shapes.fit import Fit
+from simcone.solvers.shapes.isotonic import POOLING
 from simcone.solvers.systems.base import Iterate, SingularFace
 
 _ROUNDS = 100  # of long steps, which need not descend, before the method that must
 
 
 class _Hinges:
-    """The `sums` of z at each distinct site, their `weights`, and the `gaps` between the sites."""
+    """The `sums` of Wz at each distinct site, their `weights`, and the `gaps` between the sites."""
 
     def __init__(self, sums: Array, weights: Array, gaps: Array) -> None:
         self._sums, self._counts, self._gaps = sums, weights, gaps
@@ -44,9 +48,13 @@ class _Hinges:
     def _iterate(
         self, face: Array, slopes: Array, residual: Array, scale: Any, noise: Any
     ) -> Iterate:
-        values = np.cumsum(np.cumsum(residual[:-2]) * self._gaps[:-1])
+        values = _double_sums(residual, self._gaps)
         values[face] = np.diff(slopes)
         return Iterate(face, values, scale, noise)
+
+
+def _double_sums(residual: Array, gaps: Array) -> Array:
+    return np.cumsum(np.cumsum(residual[:-2]) * gaps[:-1])
 
 
 def _knots(face: Array) -> Array:
@@ -141,37 +149,83 @@ def find_knots(system: FloatHinges | IntegerHinges, face: Array, budget: Budget)
     return lawson_hanson(system, iterate.face, budget) if iterate.violations else iterate
 
 
-def knots_in_floats(shape: Convex, sums: Array, budget: Budget) -> Array:
-    """For integer sums. Data that is nearly convex already starts from all its own knots."""
-    z, gaps = (
-        vector.shifted(-vector.exponent()).floats()
-        for vector in (RationalVector(sums), RationalVector(shape.gaps.numerators))
-    )
-    weights = shape.sites.weights
-    with np.errstate(all="ignore"):
-        bends = np.diff(np.diff(z / weights) / gaps) > 0
-        system = FloatHinges(z, weights.astype(float), gaps)
-        return find_knots(system, bends & (bends.mean() > 0.9), budget).face
+class ConvexRegression:
+    """For the integer sums of Wz and of the weights at each site. Each fit starts from the last.
 
+    The sites that are seen decide the fit, which goes straight on through the others.
+    """
 
-class Fit(NamedTuple):
-    """The value at each distinct site, the multipliers between them, and the knots."""
+    def __init__(self, shape: Convex, sums: Array, weights: Array, budget: Budget) -> None:
+        self._gaps, self._sums, self._weights, self._budget = shape.gaps, sums, weights, budget
+        self._seen, gaps = np.flatnonzero(weights > 0), shape.gaps.numerators
+        self.is_long = len(self._seen) > 2  # then the fit may bend, and its exact numbers are long
+        if self.is_long and len(self._seen) < len(sums):
+            gaps = np.add.reduceat(gaps[: self._seen[-1]], self._seen[:-1])
+        self._reduced = sums[self._seen], weights[self._seen], gaps
 
-    levels: RationalVector
-    links: RationalVector
-    knots: Array
+    @cached_property
+    def knots(self) -> Array:
+        """At first by floats. Data that is nearly convex already starts from all its own knots."""
+        sums, whole, gaps = self._reduced
+        z, gaps = (v.shifted(-v.exponent()).floats() for v in map(RationalVector, (sums, gaps)))
+        surplus = max(int(whole.max()).bit_length() - 500, 0)
+        weights = np.maximum((whole >> surplus).astype(float), 1)
+        with np.errstate(all="ignore"):
+            bends = np.diff(np.diff(z / weights) / gaps) > 0
+            system = FloatHinges(z, weights, gaps)
+            return find_knots(system, bends & (bends.mean() > 0.9), self._budget).face
 
+    def exact_bits(self) -> int:
+        """Each knot, and each distinct pair of gaps, lengthens the numbers of the exact fit."""
+        gaps, knots = self._gaps.numerators, int(np.count_nonzero(self.knots))
+        factors = 6 * knots + len(set(gaps[:-1] * gaps[1:]))
+        of_weights = knots * (int(self._weights.max()).bit_length() - 1)
+        return int(factors * 2 * max(gaps).bit_length() + of_weights)
 
-def fit_convex(shape: Convex, sums: Array, knots: Array, bits: int | None, budget: Budget) -> Fit:
-    """For integer sums: exactly, or to `bits` bits."""
-    gaps = shape.gaps.numerators
-    system = IntegerHinges(sums, shape.sites.weights, gaps, bits)
-    iterate = find_knots(system, knots, budget)
-    if system.face is not iterate.face:
-        iterate = system.step(iterate.face)
-    pulls = np.where((iterate.values < -iterate.noise) > iterate.face, -iterate.values, 0)
-    spans = gaps[:-1] * gaps[1:]
-    # Exactly, the multipliers have all the gaps in their common denominator.
-    common = lcm(spans[pulls != 0], len(spans)) if bits is None else 1 << max(spans).bit_length()
-    links = pulls * (common * shape.gaps.denominator) // spans
-    return Fit(system.fit, RationalVector(links, common * system.fit.denominator), iterate.face)
+    def fit(self, bits: int | None) -> Fit:
+        """Exactly, or to `bits` bits."""
+        if not self.is_long:
+            self._budget.method = POOLING
+            self._budget.spend()
+            return self._through_means()
+        system, gaps = IntegerHinges(*self._reduced, bits), self._gaps.numerators
+        iterate = find_knots(system, self.knots, self._budget)
+        if system.face is not iterate.face:
+            iterate = system.step(iterate.face)
+        self.knots, fit, values = (
+            iterate.face,
+            system.fit,
+            np.where(iterate.face, 0, iterate.values),
+        )
+        if len(self._seen) < len(self._sums):
+            fit, values = self._at_all_sites(fit)
+        pulls = np.where(values < -iterate.noise, -values, 0)
+        spans = gaps[:-1] * gaps[1:]
+        # Exactly, the multipliers have all the gaps in their common denominator.
+        common = (
+            lcm(spans[pulls != 0], len(spans)) if bits is None else 1 << max(spans).bit_length()
+        )
+        links = pulls * (common * self._gaps.denominator) // spans
+        return Fit(fit, RationalVector(links, common * fit.denominator))
+
+    def _at_all_sites(self, fit: RationalVector) -> tuple[RationalVector, Array]:
+        """The fit, and the double partial sums, with 0 at the knots and from the last site seen."""
+        seen, gaps = self._seen, self._gaps.numerators
+        rates = np.diff(fit.numerators) // self._reduced[2]
+        sizes = np.diff(np.r_[0, seen[1:-1], len(gaps)])
+        levels = np.cumsum(np.append(0 * gaps[:1], np.repeat(rates, sizes) * gaps))
+        levels += fit.numerators[0] - levels[seen[0]]
+        values = _double_sums(self._sums * fit.denominator - self._weights * levels, gaps)
+        values[seen[1:-1][self.knots] - 1] = values[seen[-1] - 1 :] = 0
+        return RationalVector(levels, fit.denominator), values
+
+    def _through_means(self) -> Fit:
+        """The line through two means, or the constant at one, leaves no residual at any site."""
+        places = np.cumsum(np.append(0, self._gaps.numerators))[: len(self._sums)]
+        means = [Fraction(self._sums[i], int(self._weights[i])) for i in self._seen]
+        line = 0 * places + (means[0] if means else Fraction(0))
+        if len(means) == 2:
+            first, second = places[self._seen]
+            line += (places - first) * ((means[1] - means[0]) / (second - first))
+        levels = RationalVector.of(line)
+        return Fit(levels, RationalVector(0 * places[2:], levels.denominator))

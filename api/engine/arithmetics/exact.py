@@ -68,7 +68,9 @@ class ExactGoal(RationalGoal):
         return for_each_point(problem, 0.0)
 
     def certificate(self, problem: Problem, answer: Answer, bound: Any) -> Certificate:
-        return projection_certificate(problem, answer.coefficients, answer.multipliers)
+        return projection_certificate(
+            problem, answer.coefficients, answer.multipliers, answer.point
+        )
 
 
 class _ExactProof:

@@ -30,7 +30,7 @@ class Breach(NamedTuple):
 
 def worst_breach(A: Generators, x: RationalVector) -> Breach | None:
     """None if x is feasible."""
-    return max([*_of_bounds(A, x), *_of_rows(A.region, x)], default=None)
+    return max([*_of_bounds(A, x), *_of_rows(A.region, x), *pulls_on_gaps(A, x)], default=None)
 
 
 def worst_breaches(A: Generators, X: Numbers, wanted: Array) -> Iterator[Breach | None]:
@@ -100,6 +100,17 @@ def _of_equalities(region: Region, x: RationalVector) -> Iterator[Breach]:
         terms = abs(RationalVector.of(region.E.values[i])).dot(abs(x))
         where = "x misses the total" if row < 0 else f"x misses equality {row}"
         yield Breach(_share(abs(gap[i]), terms), _by_about(where, gap[i]))
+
+
+def pulls_on_gaps(A: Generators, x: RationalVector) -> Iterator[Breach]:
+    """The multipliers of a cone of inequalities must cancel at each entry of weight 0."""
+    if not A.polar or (left_out := A.metric.left_out) is None:
+        return
+    stray = abs(A.given.integers.times(x)).masked(left_out)
+    if stray.support().any():
+        i = int(np.argmax(stray.numerators))
+        where = f"x pulls on z[{i}], which is left out,"
+        yield Breach(_share(stray[i], largest(for_equal_columns(A, x))), _by_about(where, stray[i]))
 
 
 def _share(amount: Fraction, size: Fraction) -> Fraction:

@@ -15,13 +15,13 @@ from simcone.certificates.bounds.candidate import Candidate
 from simcone.certificates.bounds.enclosure import Enclosure
 from simcone.certificates.bounds.floating import RUNG
 from simcone.certificates.optimality import is_solution
-from simcone.core.exact.metric import Metric
 from simcone.core.exact.rational import round_down, round_up
 from simcone.core.forms.integers import Solution
 from simcone.core.ndarray import Array
 from simcone.core.problem import Problem
 from simcone.core.regions.box import FREE
 from simcone.engine.auditing.base import AuditGoal
+from simcone.engine.auditing.breach import pulls_on_gaps
 from simcone.engine.auditing.coefficients import prove_coefficients
 from simcone.engine.kernels import compiled
 from simcone.engine.kernels.chunks import Sharing
@@ -99,7 +99,7 @@ class ErrorGoal(AuditGoal[Judgement]):
     def climb(self, ladder: Ladder) -> Judgement:
         candidate = Candidate(ladder.problem, self.kind, self.given)
         for enclosure in ladder.enclosures(known=_if_solution(ladder.problem, candidate)):
-            lower, upper, within = self._error(candidate, enclosure, ladder.problem.metric)
+            lower, upper, within = self._error(candidate, enclosure, ladder)
             face = _judge_face(ladder, candidate, enclosure, upper == 0)
             if enclosure.proof == "exact":
                 break
@@ -113,11 +113,11 @@ class ErrorGoal(AuditGoal[Judgement]):
         return Judgement(lower, upper, within, face.correct, *at_fault, rung, ladder.pattern)
 
     def _error(
-        self, candidate: Candidate, enclosure: Enclosure, metric: Metric
+        self, candidate: Candidate, enclosure: Enclosure, ladder: Ladder
     ) -> tuple[Fraction, Fraction, bool | None]:
         """Its bounds, and whether it is within the limit."""
-        is_quick = enclosure.proof == RUNG
-        centre, radius = candidate.ball() if is_quick else (candidate.point, Fraction(0))
+        centre, radius = ladder.ball_around(candidate, enclosure)
+        metric = ladder.problem.metric
         offset, radius = centre - enclosure.centre, radius + enclosure.radius
         lower, upper = metric.norm_bounds(offset)
         lower, upper = max(lower - radius, Fraction(0)), upper + radius
@@ -161,6 +161,7 @@ def _judge_face(
     if enclosure.proof != "exact":
         return FaceVerdict()
     region = ladder.problem.region
+    is_exact = is_exact and not any(pulls_on_gaps(ladder.problem.A, x))
     if is_exact and region.hold_for(x) and np.array_equal(region.pattern_of(x), pattern):
         return FaceVerdict(True)
     if (verdict := ladder.face_among_many(face, inside)).correct is not None:

@@ -9,7 +9,9 @@ from fractions import Fraction
 from typing import Any, NamedTuple, Self
 
 from simcone.certificates.bounds.backward import Witness
+from simcone.certificates.bounds.candidate import Candidate
 from simcone.certificates.bounds.enclosure import Enclosure
+from simcone.certificates.bounds.floating import RUNG
 from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector
 from simcone.core.forms.integers import Solution
@@ -109,6 +111,12 @@ class Ladder(ABC):
         return None
 
     # About given coefficients.
+
+    def ball_around(
+        self, candidate: Candidate, enclosure: Enclosure
+    ) -> tuple[RationalVector, Fraction]:
+        """A centre and a radius for the candidate's point, about as sharp as this enclosure."""
+        return candidate.ball() if enclosure.proof == RUNG else (candidate.point, Fraction(0))
 
     @abstractmethod
     def uniqueness(self, solution: Enclosure) -> bool | None:

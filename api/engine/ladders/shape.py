@@ -3,37 +3,54 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
 from simcone.certificates.bounds.backward import Witness, pair_witness
+from simcone.certificates.bounds.candidate import Candidate
 from simcone.certificates.bounds.enclosure import Enclosure
 from simcone.certificates.bounds.floating import RUNG
-from simcone.certificates.bounds.shapes import backward_bound, enclose_pair
+from simcone.certificates.bounds.shapes import (
+    backward_bound,
+    enclose_pair,
+    entry_factor,
+    is_balanced,
+    stretch_bound,
+)
 from simcone.certificates.moreau import check_slack
 from simcone.core.errors import SimconeError
+from simcone.core.exact.divided import DividedMatrix
 from simcone.core.exact.numbers import Numbers
 from simcone.core.exact.rational import RationalVector
 from simcone.core.exact.shapes import Convex, Monotone, Shape, Steps
 from simcone.core.forms.integers import Solution
 from simcone.core.ndarray import Array
-from simcone.engine.answer import Answer, Solved, exact_answer
+from simcone.core.problem import Problem
+from simcone.core.weighted import WeightedShape
+from simcone.engine.answer import Answer, Solved, exact_answer, finite
 from simcone.engine.ladders.cone import ConeLadder
 from simcone.engine.ladders.exact import AFFORDABLE
 from simcone.engine.ladders.ladder import FaceVerdict, Ladder
+from simcone.engine.ladders.shape_solutions import EqualSteps, Ties
 from simcone.engine.ladders.stable_fit import PROMISED
-from simcone.engine.pooling import POOLING, can_pool, is_moderate, lengths, monotone_fit
-from simcone.solvers.shapes.convex import fit_convex, knots_in_floats
-from simcone.solvers.shapes.isotonic import pool_exactly
+from simcone.engine.ladders.weighted import WeightedConeLadder
+from simcone.engine.pooling import can_pool, is_moderate, lengths, monotone_fit, weights_of
+from simcone.solvers.shapes.convex import ConvexRegression
+from simcone.solvers.shapes.isotonic import POOLING, IsotonicRegression
+
+_EXACT_PRODUCT = 1000  # entries: so few can be divided exactly, to decide any tolerance
+_Pair = tuple[RationalVector, RationalVector]  # coefficients, and a point of the polar cone
 
 
 class ShapeLadder(Ladder):
-    """A monotone fit is exact at once. A convex one has rungs of high precision below that."""
+    """Rungs of high precision come first where the exact fit has long numbers."""
 
-    _pair: tuple[RationalVector, RationalVector] | None = None  # the latest
+    _pair: _Pair | None = None  # the latest
+    _pooled: Answer | None = None
 
     @cached_property
     def _shape(self) -> Shape:
@@ -41,19 +58,35 @@ class ShapeLadder(Ladder):
         return self.problem.A.numbers
 
     @cached_property
-    def _sums(self) -> Array:
-        return self._shape.sites.sums(self.problem.integers.z.numerators)
-
-    @cached_property
-    def _knots(self) -> Array:
-        assert isinstance(self._shape, Convex)
-        return knots_in_floats(self._shape, self._sums, self.budget)
+    def _regression(self) -> ConvexRegression | IsotonicRegression:
+        """Of the numerators of z, with the numerators of the weights."""
+        shape, z, metric = self._shape, self.problem.integers.z, self.problem.metric
+        sums, given = shape.sites.sums(metric.weighted(z).numerators), metric.integers(len(z))
+        weights = shape.sites.sizes if given is None else shape.sites.sums(given.numerators)
+        if isinstance(shape, Convex):
+            return ConvexRegression(shape, sums, weights, self.budget)
+        assert isinstance(shape, Monotone)
+        return IsotonicRegression(shape, sums, weights, self.budget)
 
     @property
     def _precisions(self) -> tuple[int, ...]:
-        """The second is enough to show that an entry rounds to zero."""
-        has_knots = isinstance(self._shape, Convex) and self._shape.links
-        return (128, 1400) if has_knots else ()
+        """The second is enough to show that an entry rounds to zero.
+
+        Without weights, the sizes of the pools add up to n, and so have a short common multiple.
+        """
+        if isinstance(self._shape, Monotone) and self.problem.metric.is_plain:
+            return ()
+        return (128, 1400) if self._regression.is_long else ()
+
+    def enclosures(
+        self, *, floats: bool = True, known: Iterable[Enclosure] = ()
+    ) -> Iterator[Enclosure]:
+        """What is known of a candidate would cost a division by all weights, and ignore zeros."""
+        return super().enclosures(floats=floats, known=() if self._is_divided else known)
+
+    @property
+    def _is_divided(self) -> bool:
+        return self.problem.A.polar and not self.problem.metric.is_plain
 
     def float_enclosures(self) -> Iterator[Enclosure]:
         return iter(())
@@ -68,17 +101,34 @@ class ShapeLadder(Ladder):
         return found
 
     def exact_work(self) -> float:
-        """Each knot, and each distinct pair of gaps, lengthens the numbers of a convex fit."""
-        if not (isinstance(self._shape, Convex) and self._shape.links):
-            return 0.0
-        gaps = self._shape.gaps.numerators
-        factors = 6 * np.count_nonzero(self._knots) + len(set(gaps[:-1] * gaps[1:]))
-        return 100.0 * len(self.problem.z.values) * factors * 2 * max(gaps).bit_length()
+        bits = self._regression.exact_bits() if self._precisions else 0
+        return 100.0 * len(self.problem.z.values) * bits
 
     def affordable_enclosures(self) -> Iterator[Enclosure]:
         yield from self.precise_enclosures()
         if self.exact_work() <= AFFORDABLE:
             yield self.exact()
+
+    def around_entries(self, enclosure: Enclosure) -> tuple[RationalVector, Fraction]:
+        factor = enclosure.radius and entry_factor(self._shape, self.problem.metric)
+        assert factor is not None  # or the judge would not have given a radius
+        return enclosure.centre, factor * enclosure.radius
+
+    def completed(self, answer: Answer) -> Answer:
+        """With the natural fit in the rows that are left out, which rounding passes over."""
+        rows, shape = self.problem.metric.left_out, self._shape
+        if rows is None or answer is self._pooled or isinstance(answer.point, RationalVector):
+            return answer
+        point = answer.point.copy()
+        if self.problem.is_zero:
+            point[rows] = 0
+        elif isinstance(shape, Monotone):
+            point[rows] = point[shape.sources(rows)[rows]]
+        elif self._pair:  # or else another ladder has found the whole fit
+            point[rows] = self._pair[1].part(rows).floats()
+        with np.errstate(over="ignore"):
+            polar = np.where(rows, self.problem.z.floats() - finite(point), answer.polar)
+        return answer._replace(point=point, polar=polar)
 
     def exact_answer(self) -> Answer:
         return self._answer(self.exact())
@@ -93,94 +143,127 @@ class ShapeLadder(Ladder):
 
     def verified_in_floats(self, target: float) -> Solved | None:
         """Only a monotone cone has this rung."""
-        z = self.problem.z.values
-        if not (can_pool(self.problem) and is_moderate(length := lengths(z))):
+        if not can_pool(self.problem):
+            return None
+        z, weights = self.problem.z.values, weights_of(self.problem)
+        if not is_moderate(length := lengths(z, weights)):
             return None
         self.budget.method = POOLING
         self.budget.spend()
-        fit = monotone_fit(self.problem, z, length, target)
+        fit = monotone_fit(self.problem, z, weights, length, target)
+        self._pooled = fit.answer
         return Solved(fit.answer, float(fit.radius), RUNG) if fit.is_proved else None
 
-    # Solutions differ only by what the two multipliers of a tie share.
+    @cached_property
+    def _solutions(self) -> Ties | EqualSteps:
+        shape, left_out = self._shape, self.problem.metric.left_out
+        if isinstance(shape, Steps) and left_out is not None:
+            return EqualSteps(shape, shape.sites.seen(left_out))
+        return Ties(shape)
 
     def uniqueness(self, solution: Enclosure) -> bool | None:
-        return self._shape.is_independent
+        return self._solutions.uniqueness(solution)
 
     def solution_near(self, x: RationalVector, pattern: Array, known: Enclosure) -> Enclosure:
-        shared = self._shared_by_ties(x.positive_part().numerators)
-        return replace(known, x=known.x + RationalVector(shared, x.denominator))
+        return self._solutions.near(x, known)
 
     def face_among_many(self, face: Array, inside: Array) -> FaceVerdict:
-        nearest = inside | self._shared_by_ties(face)
+        nearest = self._solutions.nearest_face(face, inside)
         return FaceVerdict(np.array_equal(face, nearest), face & ~nearest, nearest & ~face)
 
-    def _shared_by_ties(self, x: Array) -> Array:
-        """For both multipliers of each tie, the lesser of them; and 0 for the others."""
-        shared, links = np.zeros_like(x), self._shape.links
-        if not self._shape.is_independent:
-            shared[links:] = np.repeat(x[links:].reshape(-1, 2).min(axis=1), 2)
-        return shared
+    def ball_around(
+        self, candidate: Candidate, enclosure: Enclosure
+    ) -> tuple[RationalVector, Fraction]:
+        """The exact product has all the weights in its denominator, so it is the last resort."""
+        A = self.problem.integers.A
+        if isinstance(A, DividedMatrix) and candidate.face is not None:
+            centre, radius = A.ball(candidate.given)
+            if enclosure.radius or not radius:
+                return centre, radius
+            is_clear = A.metric.norm_bounds(centre - enclosure.centre)[0] > 2**100 * radius
+            if is_clear and len(centre) > _EXACT_PRODUCT:
+                return centre, radius
+        return super().ball_around(candidate, enclosure)
 
     def backward_error(self, x: Numbers) -> float:
         if (x.values < 0).any():
             return math.inf
-        pair = self._pair or self._complementary_pair(next(iter(self._precisions), None))
-        return backward_bound(self._shape, self.problem.integers, RationalVector.given(x), *pair)
+        given = RationalVector.given(x)
+        pair = self._pair or self._near_pair(next(iter(self._precisions), None))
+        bound = backward_bound(self._shape, self.problem.integers, given, *pair)
+        if bound > PROMISED and self._has_gaps:  # rounding may have upset the balance
+            for found in self.affordable_enclosures():
+                if (stretch := stretch_bound(given, found)) < math.inf:
+                    return min(bound, stretch)
+        return bound
+
+    @property
+    def _has_gaps(self) -> bool:
+        """Whether the generators are divided by a weight of 0, and so cannot be written down."""
+        return self._is_divided and self.problem.metric.left_out is not None
 
     def backward_witness(self, x: Numbers, bound: float) -> Witness:
         """From the solution itself, if x is near that; and else as for any matrix."""
-        given, found = RationalVector.given(x), None
-        for near, y in self._checked_pairs():
-            if (found := pair_witness(self.problem.integers, given, near, y)).bound <= bound:
+        problem, given, found = self.problem, RationalVector.given(x), []
+        for witness in self._backward_witnesses(given):
+            found.append(witness)
+            if witness.bound <= bound:
                 break
-        if found and found.bound <= max(bound, PROMISED):
-            return found
-        return ConeLadder(self.problem, self.pattern, self.budget).backward_witness(x, bound)
+        best = min(found, key=lambda witness: witness.bound)
+        if best.bound <= max(bound, PROMISED) or self._has_gaps:
+            return best
+        if isinstance(problem.A, WeightedShape):
+            dense = Problem(problem.A.dense, problem.z)
+            return WeightedConeLadder(dense, self.pattern, self.budget).backward_witness(x, bound)
+        return ConeLadder(problem, self.pattern, self.budget).backward_witness(x, bound)
+
+    def _backward_witnesses(self, x: RationalVector) -> Iterator[Witness]:
+        """Without gaps the exact pair is one, and with them so is the pair of zeros."""
+        problem = self.problem.integers
+        pairs: Iterable[_Pair] = map(self._near_pair, (*self._precisions, None))
+        if self._has_gaps:
+            none, origin = (v.masked(np.zeros(len(v), dtype=bool)) for v in (x, problem.z))
+            pairs = chain(_also_with(x, pairs), [(x, origin), (none, origin)])
+        for near, y in pairs:
+            used = near.masked(x.support())
+            if check_slack(used, problem.A.transposed_times(y)) and is_balanced(problem.A, used):
+                yield pair_witness(problem, x, near, y)
 
     def error_witnesses(self) -> Iterator[tuple[Solution, int, RationalVector | None]]:
-        return ((Solution(x, self.pattern), 0, y) for x, y in self._checked_pairs())
-
-    def _checked_pairs(self) -> Iterator[tuple[RationalVector, RationalVector]]:
-        """Ever closer pairs that meet their conditions. The last, and longest, is exact."""
-        for bits in (*self._precisions, None):
-            x, y = self._complementary_pair(bits)
-            if check_slack(x, self.problem.integers.A.transposed_times(y)):
-                yield x, y
+        """Ever closer pairs that lie in their cones. The last, and longest, is exact."""
+        A = self.problem.integers.A
+        for x, y in map(self._near_pair, (*self._precisions, None)):
+            is_outside = (-x).support().any() or A.transposed_times(y).support().any()
+            if not is_outside and is_balanced(A, x):
+                yield Solution(x, self.pattern), 0, y
 
     def _fitted(self, bits: int | None) -> Enclosure | None:
-        x, y = self._pair = self._complementary_pair(bits)
-        self.pattern = x.support()
-        return enclose_pair(self._shape, self.problem.integers, x, y)
+        x, y = self._pair = self._near_pair(bits)
+        found = enclose_pair(self._shape, self.problem.integers, x, y)
+        self.pattern = (found.x if found else x).support()
+        return found
 
-    def _complementary_pair(self, bits: int | None) -> tuple[RationalVector, RationalVector]:
-        """Coefficients, and a point of the polar cone."""
+    def _near_pair(self, bits: int | None) -> _Pair:
+        """The solution and its residual: exactly, or to `bits` bits."""
         shape, z = self._shape, self.problem.integers.z
-        levels, links = self._fit(bits)
-        levels, links = (
-            RationalVector(v.numerators, v.denominator * z.denominator) for v in (levels, links)
+        levels, links = self._regression.fit(bits)
+        fit = RationalVector(
+            shape.sites.spread(levels.numerators), levels.denominator * z.denominator
         )
-        fit = RationalVector(shape.sites.spread(levels.numerators), levels.denominator)
         if isinstance(shape, Steps):
             steps = shape.coefficients_of(levels.numerators)
             return RationalVector(steps, fit.denominator), z - fit
-        change = (fit - z).over(links.denominator) if shape.sites.has_ties else links
-        multipliers = shape.with_ties(links.numerators, change.numerators)
-        return RationalVector(multipliers, links.denominator), fit
+        unit = links.denominator * z.denominator * self.problem.integers.A.weight_unit
+        if not shape.sites.has_ties:
+            return RationalVector(links.numerators, unit), fit
+        change = self.problem.metric.weighted(fit - z).over(unit).numerators
+        if (left_out := self.problem.metric.left_out) is not None and bits:
+            order = shape.sites.order  # what rounding leaves over must fall on a positive weight
+            change[order[~left_out[order]][-1]] -= change.sum()
+        return RationalVector(shape.with_ties(links.numerators, change), unit), fit
 
-    def _fit(self, bits: int | None) -> tuple[RationalVector, RationalVector]:
-        """The value at each distinct site, and the multipliers between them, for z's numerators."""
-        shape, sums, weights = self._shape, self._sums, self._shape.sites.weights
-        if isinstance(shape, Convex) and shape.links:
-            levels, links, self._knots = fit_convex(shape, sums, self._knots, bits, self.budget)
-            return levels, links
-        self.budget.method = POOLING
-        self.budget.spend()
-        if not isinstance(shape, Monotone):  # fewer than three sites: any means are convex
-            common = math.prod(weights.tolist())
-            means = sums * (common // weights.astype(object))
-            return RationalVector(means, common), RationalVector(sums[:0], common)
-        pooled = pool_exactly(shape.sign * sums, weights)
-        excess = shape.sign * sums * pooled.denominator - weights * pooled.numerators
-        levels = RationalVector(shape.sign * pooled.numerators, pooled.denominator)
-        links = RationalVector(np.cumsum(excess)[:-1], pooled.denominator)
-        return levels.positive_part() if isinstance(shape, Steps) else levels, links
+
+def _also_with(x: RationalVector, pairs: Iterable[_Pair]) -> Iterator[_Pair]:
+    for near, y in pairs:
+        yield near, y
+        yield x, y

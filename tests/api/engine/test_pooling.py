@@ -99,7 +99,9 @@ def test_wrong_pools_prove_nothing(wrong, monkeypatch, on_ladders):
     """The right ones begin at 0, 2, 3 and 5. One of the wrong ones runs across the columns."""
     pools = isotonic._pools
     monkeypatch.setattr(
-        isotonic, "_pools", lambda sites, z: np.array(wrong) if z.ndim == 2 else pools(sites, z)
+        isotonic,
+        "_pools",
+        lambda sites, z, w: np.array(wrong) if z.ndim == 2 else pools(sites, z, w),
     )
     found = project(Cone.monotone(3), np.array([[2.0, 6], [0, 2], [5, 9]]))
     assert found.point.T.tolist() == [[1, 1, 5], [4, 4, 9]]
