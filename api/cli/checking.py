@@ -9,7 +9,7 @@ import numpy as np
 import typer
 
 import simcone
-from simcone.cli.constraints import ExceptFree, Free, Limits, Lower, Total, Upper
+from simcone.cli.constraints import ExceptFree, Free, Inequalities, Limits, Lower, Total, Upper
 from simcone.cli.inputs import Inputs, Json, Matrix, Point, SavedCertificate, with_inputs
 from simcone.cli.report import DONE, NOT_DECIDED, REFUTED, Latex, fields_of, report
 from simcone.cli.status import status, working
@@ -37,6 +37,7 @@ def certify(
     free: Free = None,
     total: Total = None,
     except_free: ExceptFree = False,
+    inequalities: Inequalities = None,
     weights: Weights = None,
     nan_policy: NanPolicy = "raise",
     point: Annotated[bool, typer.Option("--point", help="X is a point, not coefficients.")] = False,
@@ -58,7 +59,7 @@ def certify(
     inputs.expect_gaps(nan_policy)
     matrix, points, given = _read(inputs, a, z, x, role)
     matrix, points, w = inputs.with_weights(matrix, points, weights)
-    K = Limits(lower, upper, free, total, except_free).on(matrix, inputs)
+    K = Limits(lower, upper, free, total, except_free, inequalities).on(matrix, inputs)
     inputs.check_outputs(certificate)
     if certificate and len(given.shape) == 2 and min(given.shape) > 1:
         raise InputError(f"a certificate is for one answer, but {role} has several columns")

@@ -37,6 +37,10 @@ Total = Annotated[
 ExceptFree = Annotated[
     bool, typer.Option("--except-free", help="Leave the --free columns out of --total.")
 ]
+Inequalities = Annotated[
+    tuple[str, str] | None,
+    typer.Option(metavar="G H", help="Gx <= h: a matrix and a vector, each a file or inline."),
+]
 
 
 class Limits(NamedTuple):
@@ -45,12 +49,13 @@ class Limits(NamedTuple):
     free: list[str] | None
     total: str | None
     except_free: bool
+    inequalities: tuple[str, str] | None
 
     def on(self, A: Table, inputs: Inputs) -> Table | simcone.Polyhedron:
         """A itself, if none of the options is given."""
         if self.except_free and (self.total is None or not self.free):
             raise InputError("--except-free needs both --total and --free")
-        if not (self.lower or self.upper or self.free) and self.total is None:
+        if not (self.lower or self.upper or self.free or self.inequalities) and self.total is None:
             return A
         numbers = as_matrix(A, "A")
         m, names = numbers.shape[1], numbers.labels.columns
@@ -64,18 +69,29 @@ class Limits(NamedTuple):
                 is_free[column_of(key.strip(), "--free", m, names)] = True
         for entries in bounds:
             entries[is_free] = None
+        cuts = _read_inequalities(*self.inequalities, inputs) if self.inequalities else None
+        return simcone.Polyhedron(A, bounds=bounds, inequalities=cuts, **self._sum(is_free, inputs))
+
+    def _sum(self, is_free: Array, inputs: Inputs) -> dict[str, Any]:
+        """The argument of `Polyhedron` that states --total."""
         if self.total is None:
-            return simcone.Polyhedron(A, bounds=bounds)
+            return {}
         total = _number(self.total, "--total", inputs)
         if self.except_free:
             inputs.notes.append("The total leaves out the free columns")
             row = Numbers((~is_free).astype(float)[None, :], labels=Labels(("total",)))
-            return simcone.Polyhedron(A, bounds=bounds, equalities=(row, [total]))
+            return {"equalities": (row, [total])}
         if self.free:
             inputs.notes.append(
                 "The total includes the free columns; --except-free leaves them out"
             )
-        return simcone.Polyhedron(A, bounds=bounds, total=total)
+        return {"total": total}
+
+
+def _read_inequalities(left: str, right: str, inputs: Inputs) -> tuple[Table, Array]:
+    G, h = inputs.read(left, "G"), inputs.read(right, "h")
+    count, names = (G.shape[0], G.row_names) if len(G.shape) == 2 else (1, None)
+    return G, _in_order(h, "h", count, "G has {} rows", names)
 
 
 def _set_bounds(entries: Array, argument: str, side: str, names: Names, inputs: Inputs) -> None:
@@ -90,13 +106,17 @@ def _set_bounds(entries: Array, argument: str, side: str, names: Names, inputs: 
             raise InputError(f"{flag} has {len(words)} entries, but A has {m} columns")
         entries[:] = [_bound(word, flag, inputs) for word in words]
     else:
-        # The file may hold inf, which no vector does, so the places are matched to A's columns.
-        table = inputs.read(argument, side)
-        places = np.arange(float(np.prod(table.shape))).reshape(table.shape)
-        labels = Labels(table.row_names, table.column_names)
-        by_place = Table(table.source, (), Numbers(places, labels=labels), table._doubt)
-        order = as_vector(by_place, side, m, "A has {} columns", names).values.astype(int)
-        entries[:] = table.values.reshape(-1)[order]
+        entries[:] = _in_order(inputs.read(argument, side), side, m, "A has {} columns", names)
+
+
+def _in_order(table: Table, name: str, length: int, what: str, names: Names) -> Array:
+    """As `as_vector`. The file may hold inf, which no vector does, so its places are matched."""
+    places = np.arange(float(np.prod(table.shape))).reshape(table.shape)
+    labels = Labels(table.row_names, table.column_names)
+    by_place = Table(table.source, (), Numbers(places, labels=labels), table._doubt)
+    order = as_vector(by_place, name, length, what, names).values.astype(int)
+    entries: Array = table.values.reshape(-1)[order]
+    return entries
 
 
 def _bound(word: str, flag: str, inputs: Inputs) -> Any:

@@ -269,7 +269,7 @@ class Inputs:
             role,
             transpose=role in chosen(self.transpose),
             skip_rows=self._rows_to_skip(role),
-            allows_infinity=role in ("lower", "upper"),
+            allows_infinity=role in ("lower", "upper", "h"),
             # A may have gaps in columns that z is to take. A table refuses others on use.
             allows_gaps=self._nan_policy is not None and role in ("A", "z", "weights", "point"),
             height=self._tables["A"][2].shape[0] if self._nan_policy and role == "z" else None,

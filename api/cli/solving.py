@@ -10,7 +10,7 @@ import numpy as np
 import typer
 
 import simcone
-from simcone.cli.constraints import ExceptFree, Free, Limits, Lower, Total, Upper
+from simcone.cli.constraints import ExceptFree, Free, Inequalities, Limits, Lower, Total, Upper
 from simcone.cli.inputs import (
     Digits,
     Inputs,
@@ -61,6 +61,7 @@ def project(
     free: Free = None,
     total: Total = None,
     except_free: ExceptFree = False,
+    inequalities: Inequalities = None,
     weights: Weights = None,
     nan_policy: NanPolicy = "raise",
     arithmetic: Annotated[
@@ -88,7 +89,7 @@ def project(
     """Project Z onto the cone, or onto the polyhedron that bounds or a total make of it."""
     inputs.expect_gaps(nan_policy)
     matrix, point, w = inputs.with_weights(*inputs.problem(a, z), weights)
-    K = Limits(lower, upper, free, total, except_free).on(matrix, inputs)
+    K = Limits(lower, upper, free, total, except_free, inequalities).on(matrix, inputs)
     problem = problem_of(K, point, w, nan_policy)
     A, points = problem.A, problem.z
     if arithmetic == "auto":

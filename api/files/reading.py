@@ -20,6 +20,8 @@ KEYS = {
     "c": ("c",),
     "lower": ("lower",),
     "upper": ("upper",),
+    "G": ("G",),
+    "h": ("h",),
 }
 
 

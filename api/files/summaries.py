@@ -22,7 +22,8 @@ _SUMMARY = re.compile(
 )
 _STATISTIC = re.compile(r"(?i)(?:n|count|min(?:imum)?|max(?:imum)?|s\.?d\.?|std|stdev|sem?):?")
 _DECIMAL = re.compile(r"[-+]?(?=\.?[0-9])[0-9]*(?:\.([0-9]*))?(?:[eE]([-+]?[0-9]{1,2}))?")
-_COEFFICIENTS = ("x", "x0", "lower", "upper")  # their rows are columns of A, whatever their names
+# Their rows are columns of A, or constraints, whatever their names.
+_COEFFICIENTS = ("x", "x0", "lower", "upper", "G", "h")
 _NEAR_THE_END = 8  # rows; room for a count, a mean, a deviation and the quartiles
 _FEWEST_ABOVE = 4  # with fewer, a row is too often the sum of the others by design
 _MOST_COLUMNS = 24  # more add time, and no certainty

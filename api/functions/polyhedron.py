@@ -22,6 +22,7 @@ from simcone.core.ndarray import Array
 from simcone.core.regions.cut import CutRegion
 from simcone.core.regions.region import Region
 from simcone.engine.emptiness import require_feasible
+from simcone.engine.redundancy import without_redundant
 
 
 @dataclass(init=False, eq=False, repr=False)
@@ -32,7 +33,8 @@ class Polyhedron(Frozen, Displayable):
     be a `scipy.optimize.Bounds`, but not a pair for each variable. A labelled vector or a dict is
     matched to the columns of A by name, and what a dict leaves out keeps the default. `total` is
     the sum of all of x. `equalities` is (E, f), and `inequalities` is (G, h), where an infinite h
-    is no constraint. An empty set is an InputError that names the conflict.
+    is no constraint. An empty set is an InputError that names the conflict. With floats, an
+    equality that follows from the others to within eight roundings is left out, with a warning.
 
     >>> from simcone import project
     >>> weights = project(Polyhedron([[1, 0], [0, 1]], total=1), [2, "3/2"]).coefficients
@@ -57,8 +59,8 @@ class Polyhedron(Frozen, Displayable):
         numbers = generators_of(A).numbers
         names = numbers.labels.columns
         given = as_region(numbers, bounds, total, equalities)
-        self._stated = with_inequalities(given, inequalities, names)
-        region = with_finite_sides(*self._stated)
+        self._stated = with_inequalities(given, inequalities, numbers)
+        region = without_redundant(with_finite_sides(*self._stated))
         require_feasible(region, names)
         self._matrix = Generators(numbers, region=region)
 
@@ -80,6 +82,8 @@ class Polyhedron(Frozen, Displayable):
         if isinstance(given, CutRegion):
             facts["G"] = exported_values(given.G)
             facts["h"] = np.where(has_h, exported_values(given.h), math.inf)
+        if caveat := self._matrix.region.caveat:
+            facts["note"] = caveat
         return Summary(f"Polyhedron with {m} variable{'s' * (m != 1)} in dimension {n}", facts)
 
     def _main_in_sympy(self) -> Any:

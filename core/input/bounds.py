@@ -27,6 +27,7 @@ from simcone.core.input.pairs import (
     warn_if_meant_as_pairs,
 )
 from simcone.core.input.vectors import as_vector, is_counting, order_by_name
+from simcone.core.limits import check_inequalities
 from simcone.core.ndarray import Array, object_array, read_only
 from simcone.core.regions.cut import CutRegion
 from simcone.core.regions.region import Region
@@ -53,19 +54,22 @@ def as_region(A: Numbers, bounds: Any, total: Any, equalities: Any) -> Region:
         warn_if_meant_as_pairs(bounds, bool(is_fixed.any()))
     rows = [] if total is None else [_total(total, m)]
     rows += [] if equalities is None else [_equalities(equalities, m, names)]
-    E = _joined([Numbers(np.zeros((0, m))), *(row[0] for row in rows)])
-    f = _joined([Numbers(np.zeros(0)), *(row[1] for row in rows)])
+    E = joined([Numbers(np.zeros((0, m))), *(row[0] for row in rows)])
+    f = joined([Numbers(np.zeros(0)), *(row[1] for row in rows)])
     if rows and (row_names := rows[-1][0].labels.rows):
         E = E.with_labels(Labels(("total",) * (total is not None) + row_names))
     return Region(lower, upper, has_lower, has_upper, E, f, total is not None)
 
 
-def with_inequalities(region: Region, inequalities: Any, names: Names) -> tuple[Region, Array]:
+def with_inequalities(region: Region, inequalities: Any, A: Numbers) -> tuple[Region, Array]:
     """The region cut by Gx ≤ h, and a mask of the rows whose h is finite. The others hold a 0."""
     if inequalities is None:
         return region, read_only(np.ones(0, dtype=bool))
     given_G, given_h = _two(inequalities, "inequalities", "(G, h)")
-    G = _left_sides(given_G, "G", region.E.shape[1], names)
+    G = as_numbers(given_G, "G")
+    if row_count := G.shape[0] if len(G.shape) == 2 else 1:
+        check_inequalities(A.shape, row_count)  # before a sparse G is made dense
+    G = _left_sides(G, "G", A.shape[1], A.labels.columns)
     count, rows = G.shape[0], G.labels.rows
     given_h = _as_sequence(given_h, "h")
     if not hasattr(type(given_h), "_as_columns") and _contents(given_h, "h").entries.ndim == 0:
@@ -254,7 +258,8 @@ def _as_sequence(given: Any, name: str) -> Any:
     return given
 
 
-def _joined(parts: list[Numbers]) -> Numbers:
+def joined(parts: list[Numbers]) -> Numbers:
+    """One below the other, without labels."""
     if all(part.is_double for part in parts):
         values = np.concatenate([part.values for part in parts])
     else:

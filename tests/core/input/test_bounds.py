@@ -106,7 +106,7 @@ def test_equalities_are_matched_by_name():
             "no x meets the total and equality 'pair' within the lower bound of variable 'c'",
         ),
         (
-            {"equalities": ([[1, 0, 0], [0, 1, 0], [1, 1, 0]], [0.1, 0.2, 0.3])},
+            {"equalities": ([[1, 0, 0], [0, 1, 0], [1, 1, 0]], [0.1, 0.2, 0.300000000000002])},
             "equalities 0, 1, 2 contradict each other. That is only rounding",
         ),
     ],

@@ -12,7 +12,7 @@ import pytest
 import scipy.sparse
 import sympy
 
-from simcone import InputError, Polyhedron
+from simcone import InputError, LimitError, Polyhedron
 from simcone.core.regions.cut import CutRegion
 
 A = pd.DataFrame(np.eye(2, dtype=int), columns=["a", "b"])
@@ -78,3 +78,9 @@ def test_an_infinite_side_keeps_its_place_and_is_shown_as_given(none):
 def test_bad_input_is_named(inequalities, words):
     with pytest.raises(InputError, match=re.escape(words)):
         Polyhedron(A, inequalities=inequalities)
+
+
+def test_too_large_a_set_is_refused_before_it_is_made_dense():
+    G = scipy.sparse.eye_array(50_000, format="csr")
+    with pytest.raises(LimitError, match="inequalities"):
+        Polyhedron(G, inequalities=(G, np.ones(50_000)))
