@@ -10,7 +10,7 @@ from mutation import WORDS, changed_copies, released
 from oracle import exact
 from problems import ROOT
 from stated import is_true
-from weighted import SETS, WEIGHTS, Weighted
+from weighted import SETS, WEIGHTS, Weighted, weights_of
 
 import simcone
 from simcone.certificates import checker
@@ -26,6 +26,28 @@ NEW = [claim for claim in checker.CLAIMS if claim.startswith(("weighted-", "cut-
 POLAR = "weighted-inequality-"
 
 
+def true_certificates(K, z, w, prefix):
+    """Of each proved arithmetic and of two audits, once the checker and the oracle have agreed."""
+    results = {a: simcone.project(K, z, weights=w, arithmetic=a) for a in KINDS}
+    near = results["verified"]
+    audits = [
+        simcone.certify(K, z, point=near.point + 1e-3, weights=w),
+        simcone.certify(K, z, near.coefficients * 1.001, weights=w),
+    ]
+    claims, is_weighted = [*KINDS.values(), "error-bound", "error-bound"], w is not None
+    for result, claim in zip([*results.values(), *audits], claims, strict=True):
+        document = result.certificate().to_dict()
+        assert document["claim"] == ("weighted-" if is_weighted else "") + prefix + claim
+        assert np.array_equal(exact(document["z"]), exact(z))
+        assert not is_weighted or np.array_equal(exact(document["weights"]), exact(w))
+        verdict = simcone.verify(document)
+        assert verdict, verdict.reason
+        assert is_true(document)
+        assert verdict.reason.startswith("in the weighted norm, ") == is_weighted
+        assert ("Rows of weight 0 are not covered" in verdict.reason) == (is_weighted and 0 in w)
+        yield document
+
+
 @pytest.mark.parametrize("shape", SETS)
 @quick_and_slow("count", 1, 2)
 def test_a_weighted_result_certifies_the_problem_as_given(shape, count):
@@ -34,25 +56,26 @@ def test_a_weighted_result_certifies_the_problem_as_given(shape, count):
             continue
         seed = number + WEIGHTS.index(kind)
         p = Weighted(shape, kind, seed)
-        results = {a: simcone.project(p.set, p.z, weights=p.w, arithmetic=a) for a in KINDS}
-        near = results["verified"]
-        audits = [
-            simcone.certify(p.set, p.z, point=near.point + 1e-3, weights=p.w),
-            simcone.certify(p.set, p.z, x=near.coefficients * 1.001, weights=p.w),
-        ]
-        claims = [*KINDS.values(), "error-bound", "error-bound"]
-        for result, claim in zip([*results.values(), *audits], claims, strict=True):
-            document = result.certificate().to_dict()
-            assert document["claim"] == f"weighted-{PREFIXES[shape]}{claim}"
+        for document in true_certificates(p.set, p.z, p.w, PREFIXES[shape]):
             A = -exact(document["C"]).T if shape == "inequalities" else exact(document["A"])
             assert np.array_equal(A, exact(p.A))
-            assert np.array_equal(exact(document["z"]), exact(p.z))
-            assert np.array_equal(exact(document["weights"]), exact(p.w))
-            verdict = simcone.verify(document)
-            assert verdict, verdict.reason
-            assert verdict.reason.startswith("in the weighted norm, ")
-            assert is_true(document)
-            assert ("Rows of weight 0 are not covered" in verdict.reason) == (0 in p.w)
+
+
+@pytest.mark.filterwarnings("ignore::simcone.IllPosedWarning")
+@pytest.mark.parametrize("kind", [None, "with zeros"])
+@quick_and_slow("count", 3, 8)
+def test_a_result_with_inequalities_certifies_the_problem_as_given(kind, count):
+    for seed in range(count):
+        rng = np.random.default_rng(seed)
+        data = rng.standard_normal((6, 3)) if seed % 2 else rng.integers(-2, 3, (6, 3))
+        A, z, G = data[:3, :2], 3 * data[:3, 2], data[3:, :2]
+        h = exact(G).sum(axis=1) / 2 + rng.integers(0, 2, 3)  # x = (1/2, 1/2) is feasible
+        limits = [{"bounds": (None, None)}, {}, {"total": 1}][seed % 3]
+        polyhedron = simcone.Polyhedron(A, inequalities=(G, h), **limits)
+        w = kind and weights_of(kind, rng, 3)
+        for document in true_certificates(polyhedron, z, w, "cut-polyhedron-"):
+            for name, given in zip("AGh", (A, G, h), strict=True):
+                assert np.array_equal(exact(document[name]), exact(given))
 
 
 def test_a_missing_entry_is_stated_with_the_weight_0():
