@@ -40,7 +40,9 @@ def _split(rows: list[Row], reading: Reading) -> tuple[Row | None, list[Row]]:
     """The line of text that names the columns, and the data."""
     if not rows:
         raise InputError("it holds no numbers")
-    width = len(rows[-1].cells)
+    # The last row may end in gaps, so the widest of its like counts too.
+    alike = (r for r in rows[-50:] if r.padded == rows[-1].padded and is_numberish(r.cells[-1]))
+    widths = len(rows[-1].cells), max((len(row.cells) for row in alike), default=0)
 
     def is_data(row: Row) -> bool:
         numberish = sum(map(is_numberish, row.cells))
@@ -49,8 +51,8 @@ def _split(rows: list[Row], reading: Reading) -> tuple[Row | None, list[Row]]:
             or all(cell.lower() in TRUTH for cell in row.cells)
             or 2 * numberish >= len(row.cells)
             or (numberish == len(row.cells) - row.cells.count("") and row.padded == rows[-1].padded)
-            or (numberish > 0 and len(row.cells) == width)
-            or (len(row.cells) == width and any(map(is_plain_formula, row.cells)))
+            or (numberish > 0 and len(row.cells) in widths)
+            or (len(row.cells) in widths and any(map(is_plain_formula, row.cells)))
         )
 
     first = next((i for i, row in enumerate(rows) if is_data(row)), len(rows))

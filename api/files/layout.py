@@ -73,9 +73,10 @@ def read_rows(
                 f"line {data[0].line} ({', '.join(map(excerpt, data[0].cells[:3]))}, ...) may be "
                 f"a header; {reading.either('header')}"
             )
-    # If the lines differ in length, a separator at the end of a short one need not mark a gap.
-    ends_in_gaps = reading.allows_gaps and len({row.padded for row in data}) == 1
+    longest = max(row.padded for row in data)
     for row in data:
+        # On a line that is shorter than others, a separator at the end need not mark a gap.
+        ends_in_gaps = reading.allows_gaps and row.padded == longest
         if (reading.key or ends_in_gaps) and len(row.cells) < width <= row.padded:
             row.cells.extend([""] * (width - len(row.cells)))
         if len(row.cells) != width:
@@ -180,7 +181,7 @@ def _hint(
 
 def _refuse_ragged(row: Row, data: list[Row], width: int, reading: Reading) -> None:
     if len(row.cells) < width <= row.padded:
-        why = ", and the lines differ in their number of cells" if reading.allows_gaps else ""
+        why = ", and other lines have more cells" if reading.allows_gaps else ""
         raise InputError(f"line {row.line}, column {len(row.cells) + 1}: the cell is empty{why}")
     usual = next(other for other in data if len(other.cells) == width)
     message = f"line {row.line} has {len(row.cells)} cell(s), but line {usual.line} has {width}"

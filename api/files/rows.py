@@ -81,6 +81,6 @@ def trimmed(rows: list[Row], reading: Reading) -> list[Row]:
 def usual_width(rows: list[Row]) -> int:
     """The usual number of cells; or more, if the shorter rows end in empty cells."""
     longest = max(len(row.cells) for row in rows)
-    if all(row.padded >= longest for row in rows):
+    if all(row.padded >= longest for row in rows[:-1] or rows):  # the last may be a remark
         return longest
     return Counter(len(row.cells) for row in rows).most_common(1)[0][0]

@@ -78,7 +78,9 @@ def test_gaps_do_not_move_the_other_cells(text, values):
     [
         ("1,2,3\n4,5\n6,7,8\n", "line 2 has 2 cell"),
         ("1 2 3\n4   5\n6 7 8\n", "line 2 has 2 cell"),
-        ("1,2,3,\n4,5,\n6,7,8,\n", "line 2, column 3: .* differ in their number of cells"),
+        ("1,2,3,\n4,5,\n6,7,8,\n", "line 2, column 3: .* other lines have more cells"),
+        ("a,b,c\n1,2,\n3,4,\n5,6,7\nThe end\n", "line 5 has 1 cell.*remark"),
+        ("a,b,c\n,2,about 3\n4,5,6\n7,8,\n", "line 2, column 3: 'about 3'"),
         (",400,500\n7,1.5,2\n9,3,4\n", "may be a header"),
         ("1,NA\n2,-\n", "line 2, column 2: .*write a number, or NA"),
         ("1,NA\n2,#DIV/0!\n", "line 2, column 2"),
