@@ -29,6 +29,7 @@ from simcone.cli.weighting import NanPolicy, Weights, scope_notes
 from simcone.core.errors import InputError, LimitError
 from simcone.core.exact.rational import round_up
 from simcone.core.problem import Problem
+from simcone.core.regions.cut import CutRegion
 from simcone.files.numerals import numerals
 from simcone.functions.end_points import EndPoint
 from simcone.functions.problem import problem_of
@@ -129,6 +130,10 @@ def project(
             fields |= fields_of(result, "at_lower", "at_upper", "multipliers", "bound_multipliers")
             if arithmetic != "exact":
                 inputs.notes.append("Not proved: multipliers and bound_multipliers")
+        if isinstance(A.region, CutRegion):
+            fields |= fields_of(result, "active", "inequality_multipliers")
+            if arithmetic != "exact":
+                inputs.notes.append("Not proved: inequality_multipliers")
         inputs.notes += scope_notes(A, result.point_names)
         if advice := ill_posed_advice(result):
             inputs.notes.append(f"Ill-posed: {advice}")

@@ -24,6 +24,6 @@ def problem_of(A: Any, z: Any, weights: Any = None, nan_policy: str = "raise") -
     if len(empty := empty_points(metric)):
         warn_caller(
             f"{describe_empty(empty, column_names(points))}: each entry is missing or has the "
-            "weight 0. Any feasible x fits such a point, so its coefficients mean nothing"
+            "weight 0. Anything fits such a point, so its fit and coefficients mean nothing"
         )
     return problem

@@ -10,11 +10,13 @@ import numpy as np
 
 from simcone.core.display.summary import MAX_ITEMS, Summary, shortened
 from simcone.core.exact.numbers import Names
+from simcone.core.regions.cut import CutRegion
 from simcone.engine.auditing.backward import what_moves
 from simcone.engine.ill_posed import find_cancellation
 from simcone.functions.projection_fields import ProjectionFields
 from simcone.functions.projection_table import (
     WORDS,
+    active_label,
     distance_label,
     shown_bounds,
     table_of_many,
@@ -85,20 +87,31 @@ def _vectors(whole: ProjectionFields) -> tuple[list[ProjectionFields], dict[str,
 
 
 def _faces(whole: ProjectionFields, each: Callable[[_Field], Any], names: Names) -> dict[str, Any]:
-    def named(indices: tuple[int, ...]) -> tuple[Any, ...]:
-        return tuple(names[j] for j in indices) if names else indices
-
-    facts = {"face": each(lambda result: named(result.face))}
+    facts = {"face": each(lambda result: _named(result.face, names))}
     if not whole._A.region.is_cone:
-        facts["at lower"] = each(lambda result: named(result.at_lower))
-        facts["at upper"] = each(lambda result: named(result.at_upper))
+        facts["at lower"] = each(lambda result: _named(result.at_lower, names))
+        facts["at upper"] = each(lambda result: _named(result.at_upper, names))
         if len(whole.multipliers):
             facts[whole._goal.marked("multipliers")] = whole.multipliers
+    if isinstance(region := whole._A.region, CutRegion):
+        rows = region.G.labels.rows
+        facts[active_label(whole)] = each(lambda result: _named(result.active, rows))
+        facts[whole._goal.marked("their multipliers")] = each(
+            lambda result: result.inequality_multipliers[list(result.active)]
+        )
     if not whole._goal.is_exact:
         facts["face proved"] = each(lambda result: WORDS[result.face_proved])
     if whole._goal.is_proved:
-        facts["unique"] = each(lambda result: WORDS[result.unique])
+        # The coefficients of a shape are multipliers, which do not fix the point in a gap.
+        is_point_open = whole._A.polar and whole._A.metric.left_out is not None
+        facts["coefficients unique" if is_point_open else "unique"] = each(
+            lambda result: WORDS[result.unique]
+        )
     return facts
+
+
+def _named(indices: tuple[int, ...], names: Names) -> tuple[Any, ...]:
+    return tuple(names[j] for j in indices) if names else indices
 
 
 def _work(whole: ProjectionFields) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from simcone.core.display.summary import MAX_ITEMS, bound_as_shown, printable, shortened, text
 from simcone.core.exact.decimals import decimal_text, exact_value, rounded
 from simcone.core.ndarray import Array
+from simcone.core.regions.cut import CutRegion
 from simcone.functions.projection_fields import ProjectionFields
 
 WORDS = {True: "yes", False: "no", None: "not decided"}
@@ -78,6 +79,10 @@ def distance_label(result: ProjectionFields) -> str:
     return "distance (rounded)" if result._goal.is_exact else result._goal.marked("distance")
 
 
+def active_label(result: ProjectionFields) -> str:
+    return "active in that problem" if result._goal.moves_data else "active"
+
+
 def _rows_to_show(shown: list[ProjectionFields]) -> tuple[list[Any], dict[str, str]]:
     """Of a long table, the zeros give way first."""
     every = range(len(shown[0].coefficients))
@@ -107,6 +112,8 @@ def _about(result: ProjectionFields) -> dict[str, str]:
     if not (metric := result._A.metric).is_plain:
         left_out = 0 if metric.left_out is None else int(metric.left_out.sum())
         about["rows used"] = f"{result._A.shape[0] - left_out:,}"
+    if isinstance(result._A.region, CutRegion):
+        about[active_label(result)] = _cut(text(result.active))
     if result._goal.has_bounds:
         about["face proved"] = WORDS[result.face_proved]
     if result._goal.is_proved:

@@ -21,11 +21,13 @@ def reservations(A: Generators, point_names: Names) -> list[str]:
     if (left_out := A.metric.left_out) is not None:
         clauses.append(f"{_share(left_out)} left out, where the point is only a prediction")
         if left_out.ndim == 1 and left_out.all():  # a column of a batch
-            clauses.append("nothing is left of this point, so its coefficients mean nothing")
+            clauses.append(
+                "nothing is left of this point, so its fit and coefficients mean nothing"
+            )
         elif len(empty := empty_points(A.metric)):
             whose = "its" if len(empty) == 1 else "their"
             names = describe_empty(empty, point_names)
-            clauses.append(f"{names}, so {whose} coefficients mean nothing")
+            clauses.append(f"{names}, so {whose} fit and coefficients mean nothing")
     if A.region.caveat:
         clauses.append(A.region.caveat)
     return [clause[0].upper() + clause[1:] for clause in clauses]

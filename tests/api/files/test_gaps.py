@@ -126,3 +126,9 @@ def test_weights_on_the_command_line(cli):
     assert cli("certify", *problem, "NA 2 2", "--point", "--tolerance", "0").status == 0
     assert "weights[1] is negative" in cli("project", ONES, "1 2 3", "--weights", "1 -1 1").err
     assert "--nan-policy must be" in cli("project", ONES, "1 2 3", "--nan-policy", "drop").err
+
+
+def test_inequalities_beside_weights(cli):
+    options = "--weights", "3 1 1", "--inequalities", "1;1", "5 1", "--json"
+    found = cli("project", ONES, "1 NA 5", *OMIT, *options).json
+    assert (found["active"], found["inequality_multipliers"]) == ([1], ["0", "4"])

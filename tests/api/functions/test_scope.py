@@ -1,12 +1,14 @@
 """The first line says what a verdict does not cover, and NaN in `polar` can be shown."""
 
 import json
+import re
 from math import nan
 
+import numpy as np
 import pandas as pd
 import pytest
 
-from simcone import certify, project
+from simcone import Cone, Polyhedron, certify, project
 from simcone.files.writer import plain
 
 ONES = [[1], [1], [1]]
@@ -42,7 +44,7 @@ def test_points_with_nothing_left_are_named():
     with pytest.warns(UserWarning, match="nothing is left"):
         audit = certify(ONES, z, [[2, 7]], nan_policy="omit")
     for whole in (result, audit):
-        assert "Nothing is left of point 'void', so its coefficients mean" in first_line(whole)
+        assert "Nothing is left of point 'void', so its fit and" in first_line(whole)
         assert "Nothing is left of this point" in first_line(whole.column(1))
         assert "left" not in first_line(whole.column(0))
     assert ["rows", "used", "3", "0"] in map(str.split, repr(result).splitlines())
@@ -55,3 +57,27 @@ def test_an_audit_with_gaps(candidate):
     line = first_line(certify(ONES, [1, nan, 3], nan_policy="omit", **candidate))
     assert "(in the weighted norm)" in line
     assert "1 of 3 rows is left out" in line
+
+
+@pytest.mark.parametrize("arithmetic", ARITHMETICS)
+def test_active_rows_are_shown_with_their_multipliers(arithmetic):
+    G = pd.DataFrame([[1], [1]], index=["loose", "tight"])
+    K = Polyhedron(ONES, inequalities=(G, [5, 1]))
+    one = project(K, [1, 2, 3], arithmetic=arithmetic)
+    assert re.search(r"active.* \(tight\)\n +their multipliers.* \(3(\.0)?\)", repr(one))
+    many = project(K, [[1, 0], [2, 0], [3, 1]], arithmetic=arithmetic)
+    assert re.search(r"active.* \(\(tight\), \(\)\)", repr(many))
+    assert all("their multipliers" in result.to_latex() for result in (one, many))
+
+
+def test_an_equality_that_is_left_out_is_named():
+    shares = [0.1, 0.2, 0.7]
+    with pytest.warns(UserWarning, match="left out"):
+        K = Polyhedron(np.eye(3), equalities=(np.eye(3), shares), total=1)
+    for result in (project(K, [1, 2, 3]), certify(K, [1, 2, 3], shares)):
+        assert "The total is left out" in first_line(result)
+
+
+def test_a_gap_in_a_shape_is_not_called_unique():
+    shown = repr(project(Cone.monotone(3), [1, nan, 3], nan_policy="omit"))
+    assert re.search("coefficients unique +yes", shown)
