@@ -11,7 +11,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import lapack, lstsq, qr
+from scipy.linalg import lapack, lstsq
 
 from simcone.core.floats.blas import column_squares, gram, product
 from simcone.core.ndarray import Array
@@ -19,6 +19,7 @@ from simcone.core.regions.box import Box
 from simcone.solvers.proposers import scipy_coefficients
 
 _NOISE = 1e-13  # a product of unit vectors below this may be rounding alone
+_LEAST_BATCH = 256  # vectors added in a round; with fewer, a round costs little less
 _LEAST_SHARE = 1e-9  # of the largest weight in p = 0; a vector with less may be there by rounding
 
 
@@ -48,7 +49,7 @@ def inner_point(C: Array, d: Array, is_equality: Array, box: Box) -> InnerPoint 
     rows, at_lower, at_upper = tight[:count], tight[count : count + m], tight[count + m : -1]
     free = np.flatnonzero(~(at_lower | at_upper))
     if rows.any() and free.size:
-        free = free[qr(vectors[free][:, :count][:, rows].T, mode="r", pivoting=True)[1]]
+        free = free[lapack.dgeqp3(vectors[:, np.flatnonzero(rows)][free].T)[1] - 1]
     return InnerPoint(x, rows, at_lower, at_upper, free)
 
 
@@ -116,6 +117,7 @@ def _opposed(vectors: Array) -> tuple[Array, bool, Array]:
     """
     size, count = vectors.shape
     weights, chosen = np.zeros(count), np.zeros(count, dtype=bool)
+    batch = max(4 * size, _LEAST_BATCH)
     normal = gram(vectors.T) + _NOISE * count * np.eye(size)
     found = lapack.dposv(normal, -vectors.sum(axis=1))[1]
     while True:
@@ -124,22 +126,29 @@ def _opposed(vectors: Array) -> tuple[Array, bool, Array]:
         if not wrong.any() or (wrong & chosen).any():
             return found, not wrong.any(), weights
         new = np.flatnonzero(wrong)
-        chosen[new[:: 1 + len(new) // (4 * size)]] = chosen[products.argmax()] = True
-        chosen[:: 1 + count // (4 * size)] = True  # neighbours are often alike, so spread them
-        hull = np.vstack([vectors[:, chosen], np.ones(chosen.sum())])
+        chosen[new[:: 1 + len(new) // batch]] = chosen[products.argmax()] = True
+        chosen[:: 1 + count // batch] = True  # neighbours are often alike, so spread them
+        hull = np.ones((size + 1, np.count_nonzero(chosen)))
+        hull[:size] = vectors[:, chosen]
         if (shares := scipy_coefficients(hull, np.eye(size + 1)[-1])) is None:
             return found, False, np.zeros(count)
         weights[chosen] = shares
-        # −p has the same product with each vector that is used. Solving for that keeps the digits
-        # which cancel in the sum for p.
-        used = vectors[:, weights > 0].T
-        found = lstsq(used, -np.ones(len(used)), check_finite=False, lapack_driver="gelsy")[0]
+        found = -(hull[:size] @ shares)
+        if found @ found < _NOISE:
+            # −p has the same product with each vector that is used. Solving for that keeps the
+            # digits which cancel in the sum for p.
+            used = vectors[:, weights > 0].T
+            found = lstsq(used, -np.ones(len(used)), check_finite=False, lapack_driver="gelsy")[0]
 
 
 def _complement(vectors: Array) -> Array:
     """An orthonormal basis of what is at right angles to the columns."""
-    Q, R, _ = qr(vectors, pivoting=True, check_finite=False)
-    basis: Array = Q[:, (np.abs(R.diagonal()) > _NOISE).sum() :]
+    size = len(vectors)
+    packed, _, reflectors = lapack.dgeqp3(vectors)[:3]
+    square = np.zeros((size, size), order="F")
+    square[:, : len(reflectors)] = packed[:, : len(reflectors)]
+    rank = np.count_nonzero(np.abs(packed.diagonal()) > _NOISE)
+    basis: Array = lapack.dorgqr(square, reflectors, lwork=64 * size)[0][:, rank:]
     return basis
 
 

@@ -66,13 +66,15 @@ def _has_evident_point(region: Region) -> bool:
     """Floats propose a point, which is moved onto its tight rows exactly. False proves nothing."""
     C, d = region.E.floats(), region.f.floats()
     if isinstance(region, CutRegion):
-        C, d = np.vstack([C, region.G.floats()]), np.append(d, region.h.floats())
+        C, d = np.vstack([C, region.G.floats()]), np.concatenate([d, region.h.floats()])
     count, m = C.shape
     if count < 2 or not 0 < m <= _VARIABLES_PER_ROW * count:
         return False
     is_equality = np.arange(count) < region.f.shape[0]
     if (found := inner_point(C, d, is_equality, region.doubles)) is None:
         return False
+    if not is_equality.any() and _has_room(region, found.x):
+        return True
     x = RationalVector.of(found.x)
     if len(found.free) < m:
         x = region.pinned(x, region.pattern_at(found.at_lower, found.at_upper))
@@ -81,6 +83,12 @@ def _has_evident_point(region: Region) -> bool:
         tight = _Rows.of(region).only(found.tight) if has_tight_inequality else region
         x += tight.closing_step(tight.gap(x), found.free)
     return region.hold_for(x)
+
+
+def _has_room(region: Region, x: Array) -> bool:
+    """Whether floats alone prove that x is off all the bounds and inequalities."""
+    is_in_doubt = isinstance(region, CutRegion) and region.doubtful_rows(x).any()
+    return bool(region.inside(x).all() and not is_in_doubt)
 
 
 def _find_conflict(rows: _Rows) -> Conflict | None:

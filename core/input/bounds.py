@@ -153,6 +153,12 @@ def _limits(
     """
     if hasattr(type(given), "_as_columns"):  # a file holds no infinity
         return as_vector(given, name, length, what, names), read_only(np.ones(length, dtype=bool))
+    if given is None:
+        return Numbers(read_only(np.zeros(length))), read_only(np.zeros(length, dtype=bool))
+    if type(given) is np.ndarray and given.dtype == float and given.shape == (length,):
+        present = given != absent
+        if np.isfinite(values := np.where(present, given, 0.0)).all():  # or else say where, below
+            return Numbers(read_only(values), bool(present.any())), read_only(present)
     entries, rows, _ = _entries(given, name)
     present = _present(entries, name, absent)
     if entries.dtype.kind in "fO":

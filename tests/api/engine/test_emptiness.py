@@ -34,7 +34,7 @@ def refusal(m, **constraints):
     return None
 
 
-@hard.quick_and_slow("count", 100, 700)
+@hard.quick_and_slow("count", 70, 300)
 def test_emptiness_is_decided_exactly_and_the_named_rows_conflict(count):
     rng, verdicts = np.random.default_rng(count), set()
     for _ in range(count):

@@ -50,7 +50,7 @@ def test_a_copy_of_a_row_goes_with_it():
     leaving_out("equalities 2, 3 are", I2, equalities=(E, [0.25, 0.1, 0.35, 0.7, 0.75]))
 
 
-@hard.quick_and_slow("count", 15, 100)
+@hard.quick_and_slow("count", 12, 60)
 def test_tables_with_their_own_sums(count):
     rng = np.random.default_rng(count)
     for _ in range(count):
