@@ -13,13 +13,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack, lstsq
 
-from simcone.core.floats.blas import column_squares, gram, product
+from simcone.core.floats.blas import column_squares, product
 from simcone.core.ndarray import Array
 from simcone.core.regions.box import Box
 from simcone.solvers.proposers import scipy_coefficients
 
 _NOISE = 1e-13  # a product of unit vectors below this may be rounding alone
 _LEAST_BATCH = 256  # vectors added in a round; with fewer, a round costs little less
+_REWEIGHTINGS = 4  # together they cost less than one search for p
 _LEAST_SHARE = 1e-9  # of the largest weight in p = 0; a vector with less may be there by rounding
 
 
@@ -118,8 +119,7 @@ def _opposed(vectors: Array) -> tuple[Array, bool, Array]:
     size, count = vectors.shape
     weights, chosen = np.zeros(count), np.zeros(count, dtype=bool)
     batch = max(4 * size, _LEAST_BATCH)
-    normal = gram(vectors.T) + _NOISE * count * np.eye(size)
-    found = lapack.dposv(normal, -vectors.sum(axis=1))[1]
+    found = _by_least_squares(vectors)
     while True:
         products = product(vectors.T, found)
         wrong = ~(products < -_NOISE * np.abs(found).max())
@@ -139,6 +139,21 @@ def _opposed(vectors: Array) -> tuple[Array, bool, Array]:
             # digits which cancel in the sum for p.
             used = vectors[:, weights > 0].T
             found = lstsq(used, -np.ones(len(used)), check_finite=False, lapack_driver="gelsy")[0]
+
+
+def _by_least_squares(vectors: Array) -> Array:
+    """A direction whose products are all near −1. The vectors that it fails gain weight."""
+    size, count = vectors.shape
+    weights = np.ones(count)
+    for _ in range(_REWEIGHTINGS):
+        weighted = vectors * weights
+        normal = product(weighted, vectors.T) + _NOISE * weights.sum() * np.eye(size)
+        found: Array = lapack.dposv(normal, -weighted.sum(axis=1))[1]
+        products = product(vectors.T, found)
+        if products.max() < 0:
+            break
+        weights[products > -0.25] *= 8
+    return found
 
 
 def _complement(vectors: Array) -> Array:

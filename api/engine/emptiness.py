@@ -24,7 +24,7 @@ from simcone.solvers.inner_point import inner_point
 _MOST_PRUNED = 12  # rows in a conflict; leaving out each one costs a solve
 # Floats seek a point in about m³ steps, and an exact solve takes m·rows² far dearer ones. With more
 # variables than this for each row, the exact solve is the quicker.
-_VARIABLES_PER_ROW = 20
+_VARIABLES_PER_ROW = 10
 
 
 @dataclass(frozen=True)
