@@ -224,7 +224,7 @@ class Generators:
             return has_full_row_rank(self.integers.flint)
         with working_precision(800):
             blur = arb(1, "1e-200")
-            entries = self.numbers.rationalized(220).values.flat
+            entries = self.metric.counted(self.numbers.rationalized(220)).values.flat
             A = arb_mat(n, m, [arb(fmpq(v.numerator, v.denominator)) * blur for v in entries])
             return not (A.transpose() * A).det().contains(0)
 

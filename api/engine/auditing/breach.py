@@ -42,7 +42,7 @@ def worst_breaches(A: Generators, X: Numbers, wanted: Array) -> Iterator[Breach 
     beyond = region.doubles.clipped(x) != x
     for j, (is_wanted, is_beyond) in enumerate(zip(wanted.tolist(), np.any(beyond, 1).tolist())):
         if is_wanted and is_beyond:
-            yield worst_breach(A, RationalVector.of(x[j]))
+            yield worst_breach(A.of_point(j), RationalVector.of(x[j]))
         elif is_wanted and (region.independent or region.inequality_count):
             yield max(_of_rows(region, RationalVector.of(x[j])), default=None)
         else:

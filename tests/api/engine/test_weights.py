@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import scipy.sparse
+import sympy
 from hard import quick_and_slow
 from oracle import exact
 from weighted import SETS, WEIGHTS, Weighted, weighted_square
@@ -193,3 +194,15 @@ def test_a_perfect_stable_fit_predicts_the_rows_that_are_left_out(weights, eithe
     Z = A @ [[1.0, 1], [2, 2]]
     result = project(Polyhedron(A, bounds=(0, 10)), Z, weights=weights, arithmetic="stable")
     assert np.array_equal(result.point, Z)
+
+
+def test_a_candidate_past_a_bound_is_diagnosed_under_its_own_weights():
+    A, Z = np.array([[1.0, 0], [0, 1], [1, 1]]), np.array([[1.0, 2], [2, 1], [3, 3]])
+    audit = certify(A, Z, [[-0.1, 2], [1, 1]], weights=[[1, 2], [1, 1], [2, 1]])
+    assert [sentence.partition(":")[0] for sentence in audit.diagnosis] == ["wrong", "right"]
+
+
+def test_irrational_columns_may_differ_only_in_a_row_that_is_left_out():
+    A = [[sympy.sqrt(2), sympy.sqrt(2)], [0, 1]]
+    with pytest.raises(InputError, match="dependent columns"):
+        project(A, [1, 1], weights=[1, 0], arithmetic="float", method="newton")
