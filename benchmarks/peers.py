@@ -10,12 +10,14 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import clarabel
 import daqp
 import flint
 import mpmath
 import numpy as np
 import scipy.linalg
 import scipy.optimize
+import scipy.sparse
 import sympy
 
 HERE = Path(__file__).resolve().parent
@@ -31,6 +33,18 @@ def eigh_and_nnls(M: Any, q: Any) -> Any:
     kept = values > len(q) * np.finfo(float).eps * values[-1]
     roots, basis = np.sqrt(values[kept]), vectors[:, kept]
     return scipy_nnls((basis * roots).T, -(q @ basis) / roots)
+
+
+def clarabel_fit(A: Any, z: Any, lower: Any, upper: Any, E: Any, f: Any, G: Any, h: Any) -> Any:
+    """Least squares under bounds, equalities and inequalities, at the default tolerances."""
+    unit, has_lower, has_upper = np.eye(A.shape[1]), np.isfinite(lower), np.isfinite(upper)
+    rows = scipy.sparse.csc_matrix(np.vstack([E, G, -unit[has_lower], unit[has_upper]]))
+    levels = np.concatenate([f, h, -lower[has_lower], upper[has_upper]])
+    cones = [clarabel.ZeroConeT(len(f)), clarabel.NonnegativeConeT(len(levels) - len(f))]
+    settings = clarabel.DefaultSettings()
+    settings.verbose = False
+    P = scipy.sparse.csc_matrix(np.triu(A.T @ A))
+    return np.array(clarabel.DefaultSolver(P, -(z @ A), rows, levels, cones, settings).solve().x)
 
 
 def daqp_nnls(A: Any, z: Any) -> Any:
