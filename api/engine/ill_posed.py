@@ -16,7 +16,9 @@ from simcone.core.forms.scaled import Unit
 from simcone.core.generators import Generators
 from simcone.core.ndarray import Array
 from simcone.core.problem import Problem
+from simcone.core.regions.cut import CutRegion
 from simcone.engine.kernels.compiled import has_parts, parts_of
+from simcone.engine.table import entry
 
 CANCELLATION = 1e3  # a term of Ax over ‖z‖, below which the columns are not even looked at
 _SEARCHED = 500  # of a large sparse matrix, the columns with the largest terms
@@ -50,6 +52,8 @@ def find_cancellation(problem: Problem, x: Any) -> Cancellation | None:
         return None
     if problem.metric.is_by_point:
         return _under_own_weights(problem, x)
+    if A.region.inequality_count and not A.least_distance.has_ridge:
+        return None
     terms = _terms(problem, x)
     if not np.abs(terms).max(initial=0) > CANCELLATION:
         return None
@@ -65,12 +69,29 @@ def find_cancellation(problem: Problem, x: Any) -> Cancellation | None:
         face = sizes[:, point] > 0
         if (null := spaces.get(face.tobytes())) is None:
             null = spaces[face.tobytes()] = _null_space(A, face)
+        if isinstance(A.region, CutRegion):
+            own = x if terms.ndim == 1 else entry(x, point)
+            null = _along_active_rows(A, A.region, own, face, null)
         weights = table[face, point] / sizes[:, point].max()
         along = np.abs(null.T @ (null @ weights))
         if along.max() > 0.5:
             columns = np.flatnonzero(face)[along > 1e-3].tolist()
             return Cancellation(columns, point if terms.ndim == 2 else None)
     return None
+
+
+def _along_active_rows(A: Generators, region: CutRegion, x: Any, face: Array, null: Array) -> Array:
+    """The part of a null space that the active rows leave open. They drive the rest."""
+    doubles = x.floats() if isinstance(x, RationalVector) else x
+    active = region.doubtful_rows(doubles, _DEPENDENT * np.abs(doubles))
+    with np.errstate(all="ignore"):
+        rows = np.ldexp(region.in_floats[0][active], -A.lifted.scaled.exponents)[:, face]
+        rows = np.nan_to_num(rows / np.abs(rows).max(axis=1, keepdims=True))
+    if not (len(rows) and len(null)):
+        return null
+    _, values, directions = np.linalg.svd(np.linalg.qr(rows @ null.T, mode="r"))
+    left_open: Array = directions[np.count_nonzero(values > _DEPENDENT) :] @ null
+    return left_open
 
 
 def _under_own_weights(problem: Problem, x: Any) -> Cancellation | None:

@@ -18,6 +18,8 @@ from simcone.core.exact.numbers import Numbers, nearest
 from simcone.core.limits import check_bits
 from simcone.core.ndarray import Array, object_array
 
+_SHORT = 64  # doubles, up to which a loop reads them sooner than numpy does
+
 
 @by_kind
 @dataclass(frozen=True, eq=False)
@@ -33,6 +35,10 @@ class RationalVector:
     @classmethod
     def of(cls, values: Array) -> RationalVector:
         """The exact value of a vector of finite doubles, or of Python or FLINT rationals."""
+        if values.dtype.kind == "f" and len(values) <= _SHORT:
+            ratios = [v.as_integer_ratio() for v in values.tolist()]
+            common = max((q for _, q in ratios), default=1)  # all are powers of two
+            return cls(object_array(p * (common // q) for p, q in ratios), common)
         if values.dtype.kind == "f":
             integers, exponents = dyadic_rows(values[None, :])
             return cls(integers[0]).shifted(int(exponents[0]))
@@ -82,10 +88,9 @@ class RationalVector:
 
     def shifted(self, exponents: int | Array) -> RationalVector:
         """Each entry times 2**exponent."""
-        lowest = int(np.min(exponents, initial=0))
-        shifts = (np.asarray(exponents, dtype=np.int64) - lowest).tolist()
-        if isinstance(shifts, list):
-            shifts = object_array(shifts)
+        given = np.asarray(exponents, dtype=np.int64)
+        lowest = int(given.min(initial=0)) if given.ndim else min(int(given), 0)
+        shifts = (given - lowest).astype(object) if given.ndim else int(given) - lowest
         return RationalVector(self.numerators << shifts, self.denominator << -lowest)
 
     def exponent(self) -> int:

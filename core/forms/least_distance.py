@@ -14,7 +14,7 @@ from simcone.core.forms.matrix import ScaledMatrix
 from simcone.core.ndarray import Array
 from simcone.core.regions.cut import CutRegion
 
-_DEPENDENT = 1e-9  # a diagonal entry of R, for unit columns, below which a ridge is added
+_DEPENDENT = 1e-10  # 1/cond(A), for unit columns, below which a ridge is added
 _RIDGE = 1e-6
 _IMPLIED = 1e-12  # of its length, what is left of a row that the equalities determine
 
@@ -30,7 +30,7 @@ class LeastDistance:
     def __init__(self, A: ScaledMatrix, region: CutRegion) -> None:
         m, columns = A.shape[1], A.columns()
         self.exponents, self.R = A.exponents, _triangle(columns)
-        self.has_ridge = len(self.R) < m or np.abs(self.R.diagonal()).min(initial=1) < _DEPENDENT
+        self.has_ridge = len(self.R) < m or scipy.linalg.lapack.dtrcon(self.R)[0] < _DEPENDENT
         if self.has_ridge:
             self.R = _triangle(np.vstack([self.R, _RIDGE * np.eye(m)]))
         self.to_x = np.ldexp(scipy.linalg.lapack.dtrtri(self.R)[0], -A.exponents[:, None])

@@ -32,21 +32,22 @@ def first_basis(form: LeastDistance, region: CutRegion, products: RationalVector
     jitter = 1.5 + np.sin(np.arange(len(form.levels)) ** 2.0) / 2
     relaxation = _RELAXED * jitter * (form.sizes + np.abs(centre).max(initial=0))
     room = form.levels - product(form.normals, centre) + relaxation
-    held, step = _least_distance(form.normals, room)
+    held = _holding_rows(form.normals, room)
     active = np.zeros(k + 2 * m, dtype=bool)
     active[form.sources[held]] = True
-    in_G, at_lower, at_upper = np.split(active, [k, k + m])
+    in_G, at_lower, at_upper = active[:k], active[k : k + m], active[k + m :]
     pattern = np.where(at_lower, AT_LOWER, np.where(at_upper, AT_UPPER, FREE)).astype(np.int8)
     rest = np.zeros(m)
     if m > _FEW and form.has_ridge:
+        step = _shortest(form.normals[held], room[held])
         rest = product(form.to_x, form.origin + product(form.directions, centre + step))
     rows = (*region.independent, *(np.flatnonzero(in_G) + region.f.shape[0]).tolist())
     return Basis(rows, pattern, region.clipped(RationalVector.of(_finite(rest))))
 
 
-def _least_distance(normals: Array, room: Array) -> tuple[Array, Array]:
-    """The rows that hold the shortest v with normals·v ≤ room, and v."""
-    nothing = np.zeros(0, dtype=int), np.zeros(normals.shape[1])
+def _holding_rows(normals: Array, room: Array) -> Array:
+    """The rows that hold the shortest v with normals·v ≤ room."""
+    nothing = np.zeros(0, dtype=int)
     if not 0 < (worst := -room.min(initial=0)) < np.inf:
         return nothing
     near = np.flatnonzero(room < _FAR * worst)
@@ -55,8 +56,12 @@ def _least_distance(normals: Array, room: Array) -> tuple[Array, Array]:
     target = np.append(np.zeros(normals.shape[1]), 1.0)
     if (weights := scipy_coefficients(dual, target)) is None:
         return nothing
-    held = near[weights > 0]
-    return held, scipy.linalg.lstsq(normals[held], room[held], lapack_driver="gelsy")[0]
+    return near[weights > 0]
+
+
+def _shortest(normals: Array, room: Array) -> Array:
+    step: Array = scipy.linalg.lstsq(normals, room, lapack_driver="gelsy")[0]
+    return step
 
 
 def _finite(values: Array) -> Array:
