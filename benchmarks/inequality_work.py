@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterator
 from functools import partial
 
@@ -55,3 +56,33 @@ def inequalities(plan: Plan) -> Iterator[Row]:
         if (path := CASES / "inequalities" / f"{name}.npz").exists() and not plan.quick:
             ours, theirs = _times(plan, name, dict(np.load(path)))
             yield plan.row(f"`{name}`: time over Clarabel's", ours / theirs, "≤", target)
+
+
+def _random(n: int, m: int, k: int, copies: int = 1, points: tuple[int, ...] = ()) -> float:
+    """Seconds for free unknowns under k normal rows, each of which comes in `copies`."""
+    rng, began = np.random.default_rng(0), time.process_time()
+    A, z = rng.standard_normal((n, m)), 10 * rng.standard_normal((n, *points))
+    rows = np.tile(rng.standard_normal((k, m)), (copies, 1)), np.tile(rng.random(k), copies)
+    project(Polyhedron(A, bounds=(None, None), inequalities=rows), z)
+    return time.process_time() - began
+
+
+def sizes() -> Iterator[str]:
+    """The rows of the table in docs/inequalities.md."""
+    usual = (
+        (100, 50, 200),
+        (400, 200, 1000),
+        (1000, 500, 1000),
+        (60, 10, 200_000),
+        (100_000, 10, 100),
+    )
+    for n, m, k in usual:
+        yield f"| {n:,} × {m} | {k:,} rows | Random | {_random(n, m, k):.2g} s |"
+    for m in (50, 150, 300):
+        seconds = _random(2 * m, m, 2 * m, copies=2)
+        yield f"| {2 * m} × {m} | {4 * m:,} rows | Each row twice | {seconds:.2g} s |"
+    yield f"| 30 × 5 | 40 rows | 1,000 points | {_random(30, 5, 40, points=(1000,)):.2g} s |"
+
+
+if __name__ == "__main__":
+    print(*sizes(), sep="\n")

@@ -29,11 +29,12 @@ class LeastDistance:
     @np.errstate(all="ignore")
     def __init__(self, A: ScaledMatrix, region: CutRegion) -> None:
         m, columns = A.shape[1], A.columns()
-        self.exponents, self.R = A.exponents, _triangle(columns)
-        self.has_ridge = len(self.R) < m or scipy.linalg.lapack.dtrcon(self.R)[0] < _DEPENDENT
+        self.exponents, R = A.exponents, _triangle(columns)
+        self.has_ridge = len(R) < m or (m > 0 and scipy.linalg.lapack.dtrcon(R)[0] < _DEPENDENT)
         if self.has_ridge:
-            self.R = _triangle(np.vstack([self.R, _RIDGE * np.eye(m)]))
-        self.to_x = np.ldexp(scipy.linalg.lapack.dtrtri(self.R)[0], -A.exponents[:, None])
+            R = _triangle(np.vstack([R, _RIDGE * np.eye(m)]))
+        self.inverse = scipy.linalg.lapack.dtrtri(R)[0] if m else R  # of R, for the scaled columns
+        self.to_x = np.ldexp(self.inverse, -A.exponents[:, None])
         self._eliminate(region)
         (G, h), box = region.in_floats, region.doubles
         rows, lengths = _of_unit_length(np.vstack([product(G, self.to_x), -self.to_x, self.to_x]))
@@ -46,7 +47,7 @@ class LeastDistance:
         self.sizes = (np.abs(levels) + np.abs(self.origin).max(initial=0))[kept] / shares[kept]
 
     def _eliminate(self, region: CutRegion) -> None:
-        m, rows = len(self.R), region.independent
+        m, rows = len(self.inverse), region.independent
         self.origin, self.directions = np.zeros(m), np.eye(m)
         if rows:
             E, lengths = _of_unit_length(product(region.E.floats()[rows], self.to_x))

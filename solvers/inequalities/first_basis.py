@@ -26,9 +26,9 @@ _FEW = 24
 @np.errstate(all="ignore")
 def first_basis(form: LeastDistance, region: CutRegion, products: RationalVector) -> Basis:
     """`products` is AᵀWz. Where floats fail, the basis holds the equalities alone."""
-    m, k = len(form.R), region.inequality_count
+    m, k = len(products), region.inequality_count
     right = products.shifted(-form.exponents).floats()
-    centre = product(form.directions.T, scipy.linalg.blas.dtrsv(form.R, right, trans=1))
+    centre = product(form.directions.T, product(form.inverse.T, right))
     jitter = 1.5 + np.sin(np.arange(len(form.levels)) ** 2.0) / 2
     relaxation = _RELAXED * jitter * (form.sizes + np.abs(centre).max(initial=0))
     room = form.levels - product(form.normals, centre) + relaxation

@@ -30,7 +30,7 @@ def closing(Y: Array, gap: Array, softness: float, noise: float) -> tuple[Array,
     along = V @ gap
     closed, unmet = along[:rank] / (values[:rank] ** 2 + softness), along[rank:]
     size = np.abs(unmet).max(initial=0)
-    calling = unmet / (SOFTNESS * size) if size > noise else 0 * unmet
+    calling = unmet / size / SOFTNESS if size > noise else 0 * unmet
     return U[:, :rank] @ (values[:rank] * closed), V.T @ np.concatenate([closed, calling])
 
 

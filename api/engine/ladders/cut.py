@@ -43,6 +43,7 @@ from simcone.solvers.inequalities.dual_steps import NAME, dual_steps
 from simcone.solvers.inequalities.first_basis import first_basis
 
 _BITS = 96  # of the first enclosure: two or three steps of refinement
+_CANCELLING = 1000  # the terms of Ax over z or Ax, from which rounding may drive the solution
 _FEW_ROWS = 32  # equalities and kept rows, up to which a relaxed problem takes under some seconds
 
 
@@ -116,7 +117,7 @@ class CutLadder(Ladder):
             x, multipliers = Relaxed(self.problem, self._region, kept).solution(self.budget)
             if not (broken := self._region.room_signs(x) < 0).any():
                 return self._judged(x, multipliers)
-            kept = kept | broken & (np.cumsum(broken) <= len(x))
+            kept = kept | _first_few(broken, len(x))
 
     def _proposed_rows(self) -> Array:
         rows = np.arange(self._region.inequality_count) + self._region.f.shape[0]
@@ -161,33 +162,43 @@ class CutLadder(Ladder):
         return None
 
     def stable_answer(self) -> Solved:
-        """The solution, rounded. Where columns are nearly dependent, a shorter x is tried first."""
-        if solved := self._stable_by_relaxing():
-            return solved
+        """The solution, rounded. If its terms cancel, shorter coefficients are tried first."""
         for found in self.enclosures():
-            if np.isfinite(x := self._region.in_doubles(found.x)).all():
-                bound = _stretch(RationalVector.of(x), found)
-                if bound <= STABLE_TARGET:
-                    return self._solved_stably(x, bound, found.multipliers, found.proof)
+            x = self._region.in_doubles(found.x)
+            if self._cancels(found) and (solved := self._stable_by_relaxing()):
+                return solved
+            is_finite = np.isfinite(x).all()
+            if is_finite and (bound := _stretch(RationalVector.of(x), found)) <= STABLE_TARGET:
+                return self._solved_stably(x, bound, found.multipliers, found.proof)
+        if is_finite and (solved := self._if_explained(x)):
+            return solved
         raise past_range(most_extreme(found.x, x))
 
-    def _stable_by_relaxing(self) -> Solved | None:
-        A = self.problem.A
+    def _cancels(self, found: Enclosure) -> bool:
+        A, norm_bounds = self.problem.A, self.problem.metric.norm_bounds
         if not (A.least_distance.has_ridge and self.problem.has_floats):
-            return None
+            return False
+        size = max(norm_bounds(self.problem.exact_z)[0], norm_bounds(found.centre)[0])
+        terms = A.scaled.per_scaled_generator(found.x.masked(~A.scaled.is_zero))
+        return terms.norm_bounds()[0] > _CANCELLING * size
+
+    def _stable_by_relaxing(self) -> Solved | None:
         kept = self._proposed_rows()
         with suppress(InputError):  # past the range of doubles
             while self._is_small(kept):
                 x = Relaxed(self.problem, self._region, kept).stable_coefficients(self.budget)
-                if (reached := self._region.doubtful_rows(x, PROMISED * np.abs(x)) & ~kept).any():
-                    kept = kept | reached & (np.cumsum(reached) <= len(x))
-                    continue
-                found = self._witness_by_relaxing(Numbers(x))
-                if found is None or found.bound > STABLE_TARGET:
-                    return None
-                self._active = self._region.room_signs(found.stretched) == 0
-                return self._solved_stably(x, found.bound, found.multipliers, "exact")
+                reached = self._region.doubtful_rows(x, PROMISED * np.abs(x)) & ~kept
+                if not reached.any():
+                    return self._if_explained(x)
+                kept = kept | _first_few(reached, len(x))
         return None
+
+    def _if_explained(self, x: Array) -> Solved | None:
+        found = self._witness_by_relaxing(Numbers(x))
+        if found is None or found.bound > STABLE_TARGET:
+            return None
+        self._active = self._region.room_signs(found.stretched) == 0
+        return self._solved_stably(x, found.bound, found.multipliers, "exact")
 
     def _solved_stably(
         self, x: Array, bound: float, multipliers: RationalVector, rung: str
@@ -267,6 +278,11 @@ class CutLadder(Ladder):
     def error_witnesses(self) -> Iterator[tuple[Solution, int, RationalVector | None]]:
         found = self.exact()
         yield Solution(found.x, self.pattern, found.multipliers), 0, None
+
+
+def _first_few(mask: Array, count: int) -> Array:
+    few: Array = mask & (np.cumsum(mask) <= count)
+    return few
 
 
 def _stretch(x: RationalVector, solution: Enclosure) -> float:

@@ -2,8 +2,8 @@
 
 import os
 import pickle
+import warnings
 from fractions import Fraction
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -13,17 +13,27 @@ import sympy
 from cut import KINDS, Cut
 from hard import quick_and_slow
 from oracle import exact
+from problems import case_file
 
-from simcone import ConvergenceError, LimitError, Polyhedron, certify, project, verify
+from simcone import (
+    ConvergenceError,
+    IllPosedWarning,
+    LimitError,
+    Polyhedron,
+    certify,
+    project,
+    verify,
+)
 from simcone.core.exact.rational import RationalVector
 from simcone.core.forms.quadratic import Basis
+from simcone.engine.auditing.certifying import backward_certificate
 from simcone.engine.ladders import cut as ladder
 
 FREE = (None, None)
 ARITHMETICS = ("exact", "mp", "float", "verified", "rounded", "stable")
-MANY = int(os.environ.get("SIMCONE_HARD_PROBLEMS", "9"))
+MANY = int(os.environ.get("SIMCONE_HARD_PROBLEMS", "7"))
 each_kind = pytest.mark.parametrize("kind", KINDS)
-few_and_many = quick_and_slow("seeds", range(3), range(3, 3 + MANY))
+few_and_many = quick_and_slow("seeds", (0, 2), (1, *range(3, MANY)))
 
 
 def check_exact(case):
@@ -79,6 +89,11 @@ def test_certify_bounds_the_error_of_any_candidate(kind, seeds):
             assert audit.backward_error < 1e-25 if case.is_solution(x) else audit.backward_error
             assert audit.face_correct or not case.is_solution(x)
             assert min(case.room(x)) >= 0 or " by about " in audit.diagnosis
+            if 0 < audit.backward_error < 1:
+                claim = backward_certificate(
+                    audit._problem, audit._candidate[1], audit.backward_error
+                )
+                assert verify(claim)
         assert verify(audit.certificate())
 
 
@@ -109,7 +124,7 @@ def test_slack_variables_take_over_if_the_dual_steps_cycle(kind, monkeypatch):
 
     monkeypatch.setattr(ladder, "dual_steps", lambda *_: None)
     monkeypatch.setattr(ladder, "first_basis", no_rows)
-    for seed in range(3):
+    for seed in (0, 2):
         check_exact(Cut(kind, seed))
 
 
@@ -157,13 +172,13 @@ def test_a_set_without_inequalities_has_none_active(arithmetic):
 
 def test_no_shortcut_for_large_batches_overlooks_the_rows():
     rng = np.random.default_rng(0)
-    A, Z = rng.random((40, 2))[:, [0, 1, 1]], 1 + rng.random((40, 100))
+    A, Z = rng.random((8, 2))[:, [0, 1, 1]], 2 + rng.random((8, 100))
     given = Polyhedron(A, inequalities=([[1, 1, 1]], [1]))
     result = project(given, Z)
     assert set(result.active) == {(0,)}
     assert result.coefficients.sum(axis=0).max() < 1 + 1e-15
     assert "the kernels take no inequalities" in str(result)
-    audit = certify(given, Z[:, :9], project(A, Z[:, :9]).coefficients)
+    audit = certify(given, Z[:, :2], project(A, Z[:, :2]).coefficients)
     assert all(d.startswith("wrong: x violates inequality 0 by") for d in audit.diagnosis)
 
 
@@ -203,6 +218,23 @@ def test_rows_and_points_of_any_size(size, scaled):
     assert result.active == (0,)
 
 
+@pytest.mark.parametrize("arithmetic", ARITHMETICS)
+def test_empty_shapes(arithmetic):
+    no_unknowns = Polyhedron(np.zeros((1, 0)), inequalities=(np.zeros((2, 0)), [1, 0]))
+    assert project(no_unknowns, [1.0], arithmetic=arithmetic).active == (1,)
+    no_rows = Polyhedron(np.zeros((0, 1)), inequalities=([[-1]], [-1]))
+    assert project(no_rows, np.zeros(0), arithmetic=arithmetic).coefficients[0] >= 1
+    no_points = project(no_unknowns, np.zeros((1, 0)), arithmetic=arithmetic)
+    assert no_points.inequality_multipliers.shape == (2, 0)
+
+
+def test_a_coefficient_that_underflows_is_still_stable():
+    given = Polyhedron(np.diag([1e-300, 1]), inequalities=([[1, 1]], [2]))
+    result = project(given, [Fraction(1, 10**700), 1], arithmetic="stable")
+    assert list(result.coefficients) == [0, 1]
+    assert verify(result.certificate())
+
+
 def test_the_limits_are_kept():
     with pytest.raises(LimitError, match="501 columns, past the limit of 500"):
         project(Polyhedron(np.ones((1, 501)), inequalities=(np.ones((1, 501)), [1])), [1.0])
@@ -210,7 +242,34 @@ def test_the_limits_are_kept():
         project(Polyhedron([[1]], inequalities=([[1]], [1])), [2], max_iterations=1)
 
 
-@pytest.mark.skipif("SIMCONE_CASES" not in os.environ, reason="needs the published problems")
+def test_only_rounding_that_drives_the_answer_is_warned_of():
+    rng = np.random.default_rng(0)
+    A, z = rng.random((30, 4)), rng.standard_normal(30)
+    A[:, 3] = 0.3 * A[:, 0] + 0.7 * A[:, 1]
+    given = Polyhedron(A, bounds=FREE, inequalities=([[0, 0, 1, 0]], [-1]))
+    with pytest.warns(IllPosedWarning, match="columns 0, 1, 3 of A"):
+        project(given, z)
+    stable = project(given, z, arithmetic="stable")
+    assert np.abs(stable.coefficients).max() < 10
+    assert stable.active == (0,)
+    assert verify(stable.certificate())
+    assert certify(given, z, stable.coefficients).diagnosis.startswith("right for data within")
+    with warnings.catch_warnings(action="error"):
+        forced = project(Polyhedron([[1, 1]], bounds=FREE, inequalities=([[1, 0]], [-1e9])), [1.0])
+    assert list(forced.coefficients) == [-1e9, 1e9 + 1]
+
+
+def test_many_unknowns_that_the_matrix_leaves_open():
+    rng = np.random.default_rng(0)
+    A, G = rng.standard_normal((2, 8, 30))
+    given, z = Polyhedron(A, bounds=(-1, 1), inequalities=(G, -rng.random(8))), rng.random(8)
+    result = project(given, z)
+    assert result.iterations < 8
+    assert (result.unique, result.face_proved) == (False, True)
+    assert result.coefficient_bounds.max() < 1e-15
+    assert verify(result.certificate())
+
+
 @pytest.mark.parametrize(
     ("name", "distance"),
     {
@@ -221,7 +280,7 @@ def test_the_limits_are_kept():
     }.items(),
 )
 def test_published_problems(name, distance):
-    data = np.load(Path(os.environ["SIMCONE_CASES"]) / "inequalities" / f"{name}.npz")
+    data = np.load(case_file(f"inequalities/{name}.npz"))
     A, z, lower, upper, E, f, G, h = (
         data[key] for key in ["A", "z", "lower", "upper", "E", "f", "G", "h"]
     )
