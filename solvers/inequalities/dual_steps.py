@@ -81,7 +81,7 @@ class _DualMethod:
             room = region.room(x, rows)
             with np.errstate(all="ignore"):
                 sizes = np.nan_to_num(
-                    -room.floats() / np.abs(region.in_floats[0][rows]).max(axis=1)
+                    -room.floats() / np.abs(region.in_floats[0][rows]).max(axis=1, initial=0)
                 )
             for place in np.flatnonzero(room.numerators < 0).tolist():
                 yield sizes[place], (form.equalities + int(rows[place]), 1)
