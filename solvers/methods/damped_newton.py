@@ -29,7 +29,7 @@ def damped_newton(system: RidgeSystem, pattern: Array) -> Iterator[Step]:
     of the paper's steps. With λ > 0 its `origin` is the point from which it moves towards v, so the
     origins and the last v make up the damped path.
 
-    >>> from simcone.functions.polyhedron import problem_of
+    >>> from simcone.functions.problem import problem_of
     >>> from simcone.solvers.arithmetic import Exact
     >>> from simcone.solvers.budget import Budget
     >>> task = Task(problem_of([[1, 1], [0, 1]], [1, 2]), Exact(), None, Budget())
