@@ -58,6 +58,10 @@ def enclose_basis(system: BasisSystem, c: RationalVector, bits: int) -> Located 
     if (inverse := _Inverse.of(system)) is None:
         return None
     y, radius = inverse.solve(system.right_side(c), bits)
+    # Noise would pass for a value, so what may be 0 is set to 0. That at most doubles its error.
+    sizes = abs(y.shifted(inverse.exponents))
+    is_clear = (sizes - RationalVector.filled(radius, np.ones(len(y), dtype=bool))).support()
+    y, radius = y.masked(is_clear), 2 * radius
     found, region = system.stationary(c, y), form.region
     radii = RationalVector.filled(radius, np.ones(len(y), dtype=bool)).shifted(-inverse.exponents)
     # Of the multipliers of G.

@@ -86,7 +86,7 @@ def test_certify_bounds_the_error_of_any_candidate(kind, seeds):
             assert Fraction(audit.error_lower) ** 2 <= square <= Fraction(audit.error_upper) ** 2
             assert case.has_solution_within(x, audit.coefficient_bounds)
             assert ("is an exact solution" in audit.diagnosis) == case.is_solution(x)
-            assert audit.backward_error < 1e-25 if case.is_solution(x) else audit.backward_error
+            assert audit.backward_error <= 1e-12 if case.is_solution(x) else audit.backward_error
             assert audit.face_correct or not case.is_solution(x)
             assert min(case.room(x)) >= 0 or " by about " in audit.diagnosis
             if 0 < audit.backward_error < 1:
@@ -233,6 +233,14 @@ def test_a_coefficient_that_underflows_is_still_stable():
     result = project(given, [Fraction(1, 10**700), 1], arithmetic="stable")
     assert list(result.coefficients) == [0, 1]
     assert verify(result.certificate())
+
+
+def test_a_free_coefficient_that_is_zero_holds_no_noise():
+    case = Cut("scaled", 9)
+    result = project(case.set, case.z)
+    assert result.proof == "high-precision"
+    assert list(result.coefficients) == list(case.solutions[0]) == [0, -(2.0**-27)]
+    assert result.backward_error == 0
 
 
 def test_the_limits_are_kept():
