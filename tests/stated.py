@@ -8,6 +8,21 @@ from mutation import quotient
 from oracle import bounded_solutions, exact
 
 
+def written_out(document):
+    """The same document in version 1, by the definition of each form."""
+    name = "A" if "A" in document else "C"
+    form, n, m = document[name], len(document["z"]), len(document["numerators"])
+    dense = np.full((n, m), "0", dtype=object)
+    as_given = dense if name == "A" else dense.T
+    if "entries" in form:
+        for i, j, entry in zip(form["rows"], form["columns"], form["entries"]):
+            as_given[int(i), int(j)] = entry
+    else:
+        for i, (first, last) in enumerate(zip(form["first"], form["last"])):
+            dense[i, int(first) : int(last) + 1] = form["sign"]
+    return document | {"version": 1, name: as_given.tolist()}
+
+
 @dataclass
 class Stated:
     """For a cone by inequalities, A is −Cᵀ."""
@@ -71,7 +86,7 @@ def _solutions(*problem):
 
 
 def is_true(document):
-    problem = Stated.of(document)
+    problem = Stated.of(document if document["version"] == 1 else written_out(document))
     if document["claim"].endswith("projection"):
         return problem.squared_error(problem.point_of(quotient(document))) == 0
     if document["claim"].endswith("backward-error"):

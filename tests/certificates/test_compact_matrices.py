@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import scipy.sparse
 from problems import ROOT
+from stated import written_out
 
 import simcone
 from simcone import Cone, Polyhedron, project, verify
@@ -19,21 +20,6 @@ ARITHMETICS = "exact", "verified", "rounded", "stable"
 
 def released(name):
     return json.loads((ROOT / "tests" / "released" / f"{name}-2.json").read_text())
-
-
-def written_out(document):
-    """The same document in version 1, by the definition of each form."""
-    name = "A" if "A" in document else "C"
-    form, n, m = document[name], len(document["z"]), len(document["numerators"])
-    dense = np.full((n, m), "0", dtype=object)
-    as_given = dense if name == "A" else dense.T
-    if "entries" in form:
-        for i, j, entry in zip(form["rows"], form["columns"], form["entries"]):
-            as_given[int(i), int(j)] = entry
-    else:
-        for i, (first, last) in enumerate(zip(form["first"], form["last"])):
-            dense[i, int(first) : int(last) + 1] = form["sign"]
-    return document | {"version": 1, name: as_given.tolist()}
 
 
 def blur(m):

@@ -1,6 +1,7 @@
 """Certificates with weights, and with inequalities Gx <= h."""
 
 from fractions import Fraction
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -13,7 +14,9 @@ from stated import is_true
 from weighted import SETS, WEIGHTS, Weighted, weights_of
 
 import simcone
+from simcone import Cone
 from simcone.certificates import checker
+from simcone.core.exact import implicit
 
 PREFIXES = {"cone": "", "box": "polyhedron-", "sum": "polyhedron-", "inequalities": "inequality-"}
 KINDS = {
@@ -76,6 +79,25 @@ def test_a_result_with_inequalities_certifies_the_problem_as_given(kind, count):
         for document in true_certificates(polyhedron, z, w, "cut-polyhedron-"):
             for name, given in zip("AGh", (A, G, h), strict=True):
                 assert np.array_equal(exact(document[name]), exact(given))
+
+
+SHAPES = {
+    "increasing": (Cone.monotone, "inequality-"),
+    "convex": (Cone.convex, "inequality-"),
+    "steps": (partial(Cone.monotone, increasing=False, nonnegative=True), ""),
+}
+
+
+@pytest.mark.filterwarnings("ignore::simcone.IllPosedWarning")
+@pytest.mark.parametrize("shape", SHAPES)
+@quick_and_slow("kinds", ["with zeros"], ["thirds", "doubles"])
+def test_a_weighted_shape_is_certified_in_its_compact_form(shape, kinds, monkeypatch):
+    monkeypatch.setattr(implicit, "DENSE_ENTRIES", 0)
+    cone_on, prefix = SHAPES[shape]
+    for kind, sites in product(kinds, ([0, 1, 3, 4, 7], [2, 0, 2, 5])):
+        rng = np.random.default_rng(len(sites))
+        z, w = rng.standard_normal(len(sites)), weights_of(kind, rng, len(sites))
+        assert {d["version"] for d in true_certificates(cone_on(sites), z, w, prefix)} == {2}
 
 
 def test_a_missing_entry_is_stated_with_the_weight_0():
