@@ -8,6 +8,6 @@ import lazy_loader
 
 from simcone import _former  # noqa: F401 (lets old pickles find the modules that they name)
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -4,10 +4,13 @@
 its public fields. `tests/released/` holds such a folder for each version of the pickled state.
 """
 
+import contextlib
 import dataclasses
 import json
 import pickle
 import sys
+import tempfile
+import warnings
 from functools import cached_property
 from pathlib import Path
 
@@ -84,6 +87,31 @@ def results_since_the_versioned_state():
     yield "error-no-solution", raised(lambda: simcone.solve_lcp([[1, -1], [-1, 1]], [-2, 1]))
     yield "atlas-murty", theory.atlas(A, Z, rule="murty")
     yield "termination-threshold", theory.prove_threshold(3, 5)
+    yield from results_with_weights_and_inequalities()
+
+
+def results_with_weights_and_inequalities():
+    gaps = np.array([[0, 1.0], [np.nan, 2], [-1, 3]])
+    yield "projection-weighted", project(A, Z, weights=[1, "1/3", 0])
+    yield "projections-missing", project(A, gaps, weights=[1, 2, 3], nan_policy="omit")
+    yield "projection-weighted-polar", project(Cone.from_inequalities(A), Z, weights=[1, 2, 3])
+    yield (
+        "projection-weighted-monotone",
+        project(Cone.monotone(4), [1, 3, 5, 2.0], weights=[1, 0, 2, 4]),
+    )
+    yield "audit-weighted", simcone.certify(A, Z, [1, 0, 0.25], weights=[1, 2, 3])
+    yield (
+        "polyhedron-cut",
+        (cut := simcone.Polyhedron(A, inequalities=([[1, 1, 1], [1, 0, -1]], [1, 2]))),
+    )
+    yield "projection-cut", project(cut, Z)
+    yield "projections-cut", project(cut, MANY, arithmetic="rounded", weights=[1, 2, 3])
+    with warnings.catch_warnings(action="ignore"):
+        shares = simcone.Polyhedron(A, total=1, equalities=(np.eye(3), [0.1, 0.2, 0.7]))
+    yield "projection-redundant", project(shares, Z, arithmetic="exact")
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        Path("gaps.csv").write_text("a,b\n1,0.1\nNA,2\n3,4\n")
+        yield "table-gaps", simcone.load("gaps.csv")
 
 
 def field_names(value):
