@@ -14,6 +14,7 @@ from cliff_work import steps_away, worst_cliffs
 from complementarity_work import complementarity
 from exact_work import atlases, exact, precise
 from float_work import floats, peak_memory
+from inequality_work import inequalities
 from large_work import large
 from many_work import HEADER, many
 from measure import environment, race
@@ -29,6 +30,7 @@ GROUPS = (
     "steps",
     "cliffs",
     "weights",
+    "inequalities",
     "large",
     "floats",
     "memory",
@@ -79,6 +81,7 @@ def run(group: str, plan: Plan, page: str | None) -> None:
         "many": many(plan, details),
         "steps": steps_away(plan),
         "weights": weighted(plan),
+        "inequalities": inequalities(plan),
         "large": large(plan),
         "floats": floats(plan, details),
         "memory": peak_memory(plan),

@@ -40,12 +40,26 @@ def described(conflict: Conflict, region: Region, names: Names) -> str:
         words = f"no x meets {rows_in_words(rows, region)} within {bounds}"
     else:
         words = f"{rows_in_words(rows, region)} contradict each other"
-    if region.has_floats and conflict.wanted - conflict.most <= _ROUNDING * conflict.size:
+    if (
+        _has_floats(conflict, region)
+        and conflict.wanted - conflict.most <= _ROUNDING * conflict.size
+    ):
         words += (
             ". That is only rounding, as a float means its exact binary value: give exact numbers, "
             'such as "1/3", "0.1" or a Fraction, or '
         ) + _way_out(conflict, region)
     return words
+
+
+def _has_floats(conflict: Conflict, region: Region) -> bool:
+    """In the kinds of constraint that take part."""
+    of_E, of_G = np.split(conflict.weights.numerators != 0, [region.f.shape[0]])
+    parts = [region.E, region.f] if of_E.any() else []
+    if conflict.row.numerators.any():
+        parts += [region.lower, region.upper]
+    if isinstance(region, CutRegion) and of_G.any():
+        parts += [region.G, region.h]
+    return any(part.has_floats for part in parts)
 
 
 def _way_out(conflict: Conflict, region: Region) -> str:

@@ -3,7 +3,8 @@
 A row *follows* if weights w, with 1 for that row, make each entry of wᵀE and of wᵀf at most
 `TOLERANCE` times the sum of the sizes of its terms. Floats propose w, and the test is exact. Every
 x that meets the other rows then misses this one by at most TOLERANCE·|w|ᵀ(|E||x| + |f|). A variable
-with equal bounds is a number, so its terms count with those of f.
+with equal bounds is a number, so its terms count with those of f. Rounding is blamed only if one of
+the rows that take part has an entry that may come from it.
 """
 
 from __future__ import annotations
@@ -59,9 +60,8 @@ def _near_dependences(region: Region) -> tuple[list[int], list[int]]:
     if not (count and region.has_floats):
         return [], []
     fixed = region.has_lower & region.has_upper & (region.lower.values == region.upper.values)
-    has_float_bounds = fixed.any() and (region.lower.has_floats or region.upper.has_floats)
-    left_is_rounded = region.E.has_floats and bool((region.E.values % 1).any())
-    if not (left_is_rounded or region.f.has_floats or has_float_bounds):
+    rounded_left, rounded_right = _rounded_sides(region, fixed)
+    if not (rounded_left.any() or rounded_right.any()):
         return [], []
     if count == 1 and region.E.values[0, ~fixed].any():
         return [], []
@@ -72,22 +72,43 @@ def _near_dependences(region: Region) -> tuple[list[int], list[int]]:
     if (span := _span(scaled)).shape[1] == count:
         return [], []
     right, right_sizes = _right_sides(region, fixed)
-    kept = _best_kept(scaled, span, right.floats() / lengths)
+    kept = _best_kept(scaled, span, right.floats() / lengths, right_sizes.floats() / lengths)
     whole = _with_column(left, right.fractions())
     left_sizes = left.rearranged(np.abs)
     sizes = _with_column(left_sizes, right_sizes.fractions())
     is_implied, is_left_implied = _in_span(whole, kept), _in_span(left, kept)
     left_out, doubtful = [], []
     inverse = np.linalg.pinv(scaled[kept], rcond=0)
-    for i in np.flatnonzero(~is_implied & (is_left_implied | left_is_rounded)).tolist():
+    for i in np.flatnonzero(~is_implied & (is_left_implied | rounded_left.any())).tolist():
         rows, weights = np.append(kept, i), np.append(-scaled[i] @ inverse, 1)
         parts = [np.abs(weights) > least for least in _LEAST_WEIGHTS]
         guesses = [(rows[part], (weights * lengths[i] / lengths[rows])[part]) for part in parts]
+        suspects = rounded_left | rounded_right if is_left_implied[i] else rounded_left
+        guesses = [(rows, guess) for rows, guess in guesses if suspects[rows].any()]
         if any(_cancel(whole, sizes, *guess) for guess in guesses):
             left_out.append(i)
         elif not is_left_implied[i] and any(_cancel(left, left_sizes, *guess) for guess in guesses):
             doubtful.append(i)
     return left_out, doubtful
+
+
+def _rounded_sides(region: Region, fixed: Array) -> tuple[Array, Array]:
+    """Masks of the rows whose left side may have been rounded, and whose right side may."""
+    in_E = _may_be_rounded(region.E)
+    in_bounds = _may_be_rounded(region.lower, whole=2**53) | _may_be_rounded(
+        region.upper, whole=2**53
+    )
+    in_terms = (in_E | region.E.nonzero() & in_bounds)[:, fixed].any(axis=1)
+    return in_E[:, ~fixed].any(axis=1), in_terms | _may_be_rounded(region.f, whole=2**53)
+
+
+def _may_be_rounded(numbers: Numbers, whole: float = np.inf) -> Array:
+    """Among numbers with floats, a mask of the doubles that are not whole, or past `whole`."""
+    near = numbers.floats()
+    if not numbers.has_floats:
+        return np.zeros(near.shape, dtype=bool)
+    mask: Array = (numbers.values == near) & ((near % 1 != 0) | (np.abs(near) >= whole))
+    return mask
 
 
 def _right_sides(region: Region, fixed: Array) -> tuple[RationalVector, RationalVector]:
@@ -122,18 +143,21 @@ def _span(matrix: Array) -> Array:
     return basis
 
 
-def _best_kept(matrix: Array, span: Array, right: Array) -> Array:
+def _best_kept(matrix: Array, span: Array, right: Array, right_sizes: Array) -> Array:
     """Rows that span the others. Small and early ones are preferred.
 
     The row that is left out takes up the whole disagreement, which matters least beside large
-    terms: a share of 1e-20 must stay. The terms are measured at the shortest solution.
+    terms: a share of 1e-20 must stay. The terms are measured at the shortest solution, and
+    include those of the right side.
     """
     count, rank = span.shape
     if rank == 0:
         return np.zeros(0, dtype=int)
     x = np.abs(lstsq(matrix, np.nan_to_num(right), cond=_SINGULAR)[0])
-    x = x / x.max() if 0 < x.max() < np.inf else np.ones(len(x))
-    sizes = np.abs(matrix) @ (x + _LEAST_SHARE) * (1 + 1e-9 * np.arange(count))
+    terms = np.abs(matrix) @ (x + _LEAST_SHARE * x.max()) + right_sizes
+    if not (np.isfinite(terms).all() and terms.all()):
+        terms = np.abs(matrix).sum(axis=1)
+    sizes = terms / terms.max() * (1 + 1e-9 * np.arange(count))
     order = qr(span.T / np.where(sizes > 0, sizes, np.inf), mode="r", pivoting=True)[1]
     return np.sort(order[:rank])
 

@@ -12,7 +12,7 @@ from simcone.certificates.bounds.enclosure import Enclosure
 from simcone.certificates.bounds.floating import FloatEnclosure
 from simcone.core.exact.rational import RationalVector
 from simcone.core.forms.scaled import Unit
-from simcone.engine.answer import Answer, Solved, solved_by_enclosure
+from simcone.engine.answer import Answer, Solved, finite, solved_by_enclosure
 from simcone.engine.ladders.cone import ConeLadder
 from simcone.engine.ladders.matrix import MatrixLadder
 from simcone.engine.ladders.polyhedron import PolyhedronLadder
@@ -54,7 +54,7 @@ class _Weighted(MatrixLadder):
         with np.errstate(all="ignore"):
             point = np.where(rows, A.plain_product(x) + 0.0, answer.point)
             polar = np.where(rows, self.problem.z.floats() - point, answer.polar)
-        return answer._replace(point=point, polar=polar)
+        return answer._replace(point=finite(point), polar=polar)
 
     def around_entries(self, enclosure: Enclosure) -> tuple[RationalVector, Fraction]:
         """A row of little weight is known far better than the norm says: within Σ‖aⱼ‖δⱼ."""

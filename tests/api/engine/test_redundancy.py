@@ -115,3 +115,41 @@ def test_the_tolerance_is_eight_roundings_of_the_terms():
 def test_exact_numbers_real_conflicts_and_caps_are_refused(constraints):
     with pytest.raises(InputError, match="the polyhedron is empty"):
         Polyhedron(I3, total=1, **constraints)
+
+
+HAIR = Fraction(1, 10**20)
+
+
+@pytest.mark.parametrize(
+    "constraints",
+    [
+        {"equalities": ([[1, 0], [1, 0], [0, 1]], [1, 1 + HAIR, 0.5])},
+        {"total": 3.0, "equalities": ([[1, 0], [1, 0]], [1, 1 + HAIR])},
+        {"bounds": ([1, 0], [1, 2.5]), "equalities": ([[1, 0]], [1 + HAIR])},
+    ],
+)
+def test_a_float_elsewhere_does_not_excuse_an_exact_conflict(constraints):
+    with pytest.raises(InputError, match="empty"):
+        Polyhedron(I2, **constraints)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("rows", [[[10**17] * 2, [10**17, 10**17 + 1]], [[1, 1], [1, 1 + HAIR]]])
+def test_a_float_elsewhere_does_not_make_an_exact_row_redundant(rows):
+    E, f = [[*rows[0], 0], [*rows[1], 0], [0, 0, 0.5]], [rows[0][0], rows[0][0], 1]
+    result = project(Polyhedron(I3, equalities=(E, f)), [1, 1, 1], arithmetic="exact")
+    assert list(result.coefficients) == [1, 0, 2]
+
+
+@pytest.mark.parametrize(("fixed", "small"), [(1e9, 1e-6), (1.0, 1e-16)])
+def test_a_small_share_stays_beside_a_large_fixed_one(fixed, small):
+    limits = {"bounds": ([fixed, 0], [fixed, None]), "equalities": ([[0, 1]], [small])}
+    P = leaving_out("the total is", I2, total=fixed, **limits)
+    assert project(P, [1, 1]).coefficients[1] == small
+
+
+def test_floats_in_other_constraints_are_not_blamed_for_a_conflict():
+    with pytest.raises(InputError, match=r"contradict each other$"):
+        Polyhedron(
+            I2, equalities=([[1, 0], [1, 0]], [1, 1 + HAIR]), inequalities=([[0.5, 1]], [9.0])
+        )

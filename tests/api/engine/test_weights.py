@@ -206,3 +206,8 @@ def test_irrational_columns_may_differ_only_in_a_row_that_is_left_out():
     A = [[sympy.sqrt(2), sympy.sqrt(2)], [0, 1]]
     with pytest.raises(InputError, match="dependent columns"):
         project(A, [1, 1], weights=[1, 0], arithmetic="float", method="newton")
+
+
+def test_a_prediction_past_the_range_of_doubles_is_an_error():
+    with pytest.raises(InputError, match="entry 0 of the projection is past the range"):
+        project([[1e300], [1.0]], [0, 1e20], weights=[0, 1])
