@@ -111,7 +111,8 @@ def results_with_weights_and_inequalities():
     yield "projection-redundant", project(shares, Z, arithmetic="exact")
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         Path("gaps.csv").write_text("a,b\n1,0.1\nNA,2\n3,4\n")
-        yield "table-gaps", simcone.load("gaps.csv")
+        table = simcone.load("gaps.csv")
+    yield "table-gaps", table
 
 
 def field_names(value):
