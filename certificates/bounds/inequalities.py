@@ -139,14 +139,14 @@ class _Inverse(NamedTuple):
     def solve(self, right: RationalVector, bits: int) -> tuple[RationalVector, Fraction]:
         """y, refined on exact residuals, and ρ with |y − K⁻¹·right| ≤ ρ/2^exponents."""
         y, before = RationalVector(object_array([0] * len(right))), math.inf
-        while True:
-            Ky = to_integers(self.system.flint * flint_matrix(y.numerators))
-            residual = (right - RationalVector(Ky, y.denominator)).shifted(-self.exponents)
-            if not residual.numerators.any():
-                return y, Fraction(0)
+        residual = right.shifted(-self.exponents)
+        while residual.numerators.any():
             exponent = residual.exponent()
             wanted = y.shifted(self.exponents).exponent() - bits - math.log2(self.norm)
             if exponent >= before or (y.numerators.any() and exponent <= wanted):
                 return y, Fraction(self.norm) * Fraction(2) ** exponent
             step = product(self.R, residual.shifted(-exponent).floats())
             y, before = y + RationalVector.of(step).shifted(exponent - self.exponents), exponent
+            Ky = to_integers(self.system.flint * flint_matrix(y.numerators))
+            residual = (right - RationalVector(Ky, y.denominator)).shifted(-self.exponents)
+        return y, Fraction(0)

@@ -61,6 +61,8 @@ class RationalVector:
         return len(self.numerators)
 
     def __add__(self, other: RationalVector) -> RationalVector:
+        if self.denominator == other.denominator:
+            return RationalVector(self.numerators + other.numerators, self.denominator)
         denominator = lcm((self.denominator, other.denominator))
         total = self.over(denominator).numerators + other.over(denominator).numerators
         return RationalVector(total, denominator)

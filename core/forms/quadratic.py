@@ -52,15 +52,16 @@ class Quadratic:
 
     def __init__(self, A: IntegerMatrix, region: CutRegion) -> None:
         self.A, self.region, m = A, region, A.shape[1]
-        self.H = to_integers(A.gram(np.ones(m, dtype=bool))).reshape(m, m)
+        every = np.ones(m, dtype=bool)
+        self._generators, self.H = A.rows(every), to_integers(A.gram(every)).reshape(m, m)
         self.equalities = region.f.shape[0]
         self.row_count = self.equalities + region.inequality_count
         self._rows: dict[int, Row] = {}
 
     def linear_term(self, z: RationalVector) -> RationalVector:
         """c."""
-        c = self.A.transposed_times(z).times(self.A.inverse_scales)
-        return RationalVector(c.numerators * self.A.weight_unit, c.denominator).reduced()
+        c = self._generators * self.A.weighted(flint_matrix(z.numerators))
+        return RationalVector(to_integers(c), z.denominator)
 
     def products(self, c: RationalVector) -> RationalVector:
         """AᵀWz, from c."""
@@ -128,6 +129,8 @@ class BasisSystem:
 
 def _times(matrix: Array, vector: RationalVector) -> RationalVector:
     used = vector.numerators != 0
+    if not (len(matrix) and used.any()):
+        return RationalVector(np.zeros(len(matrix), dtype=object))
     product = flint_matrix(matrix[:, used]) * flint_matrix(vector.numerators[used])
     return RationalVector(to_integers(product), vector.denominator)
 

@@ -42,7 +42,7 @@ from simcone.solvers.budget import Budget
 from simcone.solvers.inequalities.dual_steps import NAME, dual_steps
 from simcone.solvers.inequalities.first_basis import first_basis
 
-_BITS = 96  # of the first enclosure: two or three steps of refinement
+_BITS = 76  # of the first enclosure: as a rule, two steps of refinement
 _CANCELLING = 1000  # the terms of Ax over z or Ax, from which rounding may drive the solution
 _FEW_ROWS = 32  # equalities and kept rows, up to which a relaxed problem takes under some seconds
 
