@@ -147,10 +147,13 @@ def pair_witness(
 ) -> Witness:
     """From `near` ≥ 0 and a y of the polar cone that is orthogonal to A·near. Nothing tilts."""
     stretched, z = near.masked(x.support()), problem.z
-    moved, dot = z - problem.A.times(stretched) - y, problem.A.metric.dot
-    if not (size := dot(z, z)) and dot(moved, moved):
+    (point, doubt), dot = problem.A.ball(stretched), problem.A.metric.dot
+    change = dot(moved := z - point - y, moved)
+    if doubt:
+        change = (sqrt_bounds(change)[1] + doubt) ** 2
+    if not (size := dot(z, z)) and change:
         return Witness(math.inf, stretched, y)
-    square = max(_largest_stretch(x, stretched) ** 2, dot(moved, moved) / (size or 1))
+    square = max(_largest_stretch(x, stretched) ** 2, change / (size or 1))
     return Witness(round_up(sqrt_bounds(square)[1]), stretched, y)
 
 

@@ -28,7 +28,15 @@ class Candidate:
 
     @cached_property
     def point(self) -> RationalVector:
-        return self.given if self.face is None else self._problem.A.integers.times(self.given)
+        centre, radius = self.sharp_ball
+        return self._problem.A.integers.times(self.given) if radius else centre
+
+    @cached_property
+    def sharp_ball(self) -> tuple[RationalVector, Fraction]:
+        """The point and 0; or a centre and a tiny radius, if the point has long numbers."""
+        if self.face is None:
+            return self.given, Fraction(0)
+        return self._problem.A.integers.ball(self.given)
 
     def ball(self) -> tuple[RationalVector, Fraction]:
         """A centre, and a radius within which the point lies, without exact products."""

@@ -204,7 +204,7 @@ def backward_bound(
     """
     A, norm_bounds = problem.A, problem.A.metric.norm_bounds
     if not (size := norm_bounds(problem.z)[0]):
-        moves = norm_bounds(_product(A, x)[0])[1] or not is_balanced(A, x)
+        moves = norm_bounds(A.ball(x)[0])[1] or not is_balanced(A, x)
         return math.inf if moves else 0.0
     gaps, used = near - x, x.support()
     sizes = x.over(gaps.denominator).numerators
@@ -214,9 +214,8 @@ def backward_bound(
     slack, turn, pull = problem.A.transposed_times(y), Fraction(0), Fraction(0)
     defect = abs(slack).masked(used | slack.support())
     # A column that is divided by a weight of 0 has no length, against which a tilt could be small.
-    may_use_y = not (
-        isinstance(A, DividedMatrix) and A.metric.left_out is not None and defect.support().any()
-    )
+    has_gaps = isinstance(A, DividedMatrix) and A.metric.left_out is not None
+    may_use_y = not (has_gaps and defect.support().any())
     if may_use_y and (tilted := defect.support()).any():
         weights = A.inverse_weights() if isinstance(A, DividedMatrix) else A.metric.integers(len(y))
         scale, squares = (1 + stretch) / norm_bounds(y)[0], shape.squared_lengths(weights)
@@ -227,7 +226,7 @@ def backward_bound(
     for stretched, change in ((x, Fraction(0)), (x + gaps.masked(absorbed), stretch)):
         if not is_balanced(A, stretched):
             continue
-        point, doubt = _product(A, stretched)
+        point, doubt = A.ball(stretched)
         r = problem.z - point
         bounds.append(max(change, (norm_bounds(r)[1] + doubt) / size))
         if may_use_y:
@@ -247,7 +246,3 @@ def stretch_bound(x: RationalVector, solution: Enclosure) -> float:
 def is_balanced(A: IntegerMatrix, x: RationalVector) -> bool:
     """Whether x stands for a point at all: it must not pull on an entry of weight 0."""
     return not isinstance(A, DividedMatrix) or A.is_balanced(x)
-
-
-def _product(A: IntegerMatrix, x: RationalVector) -> tuple[RationalVector, Fraction]:
-    return A.ball(x) if isinstance(A, DividedMatrix) else (A.times(x), Fraction(0))

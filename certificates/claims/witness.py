@@ -31,13 +31,19 @@ def error_certificate(
 
     `y` is a point of the polar cone near z − Ax, if one is known.
     """
-    x, has_rows = near.x, whole.region.inequality_count > 0
-    point, y, multipliers, gap = (
+    x, has_rows, (lower, upper) = near.x, whole.region.inequality_count > 0, bounds
+    point, y, multipliers, gap, doubt = (
         _of_solution(whole, near) if has_rows else _lifted(whole, near, bits, y)
     )
-    offset = point - candidate.point
-    distance, (lower, upper) = whole.metric.dot(offset, offset), bounds
-    if not _within(distance, gap, upper**2) or (lower and not _within(lower**2, gap, distance)):
+
+    def pins(given: RationalVector, blur: Fraction) -> bool:
+        offset, margin = point - given, 2 * doubt + blur
+        distance = whole.metric.dot(offset, offset)
+        is_above = not lower or _within((lower + margin) ** 2, gap, distance)
+        return is_above and upper >= margin and _within(distance, gap, (upper - margin) ** 2)
+
+    given, blur = candidate.sharp_ball
+    if not (pins(given, blur) or (blur and not gap and pins(candidate.point, Fraction(0)))):
         return None
     return set_certificate(
         "error-bound",
@@ -59,6 +65,7 @@ class _Pinning(NamedTuple):
     y: RationalVector
     multipliers: RationalVector
     gap: Fraction
+    doubt: Fraction = Fraction(0)  # how far `point`, and so the root of `gap`, may be off
 
 
 def _of_solution(whole: Problem, solution: Solution) -> _Pinning:
@@ -69,14 +76,14 @@ def _of_solution(whole: Problem, solution: Solution) -> _Pinning:
 
 def _lifted(whole: Problem, near: Solution, bits: int, y: RationalVector | None) -> _Pinning:
     A, problem, own = whole.A, whole.integers, slice(whole.A.shape[0])
-    point = problem.A.times(near.x)
+    point, doubt = problem.A.ball(near.x)
     r = problem.residual(point, near.multipliers)
     if y is None:
         y = _into_polar(problem, r, near.x, bits)
     rest = (r - y).part(own)
     gap = whole.metric.dot(rest, rest) + 2 * A.region.rise(problem.A.transposed_times(y), near.x)
     multipliers = A.multipliers_as_given(y.part(slice(own.stop, None)))
-    return _Pinning(point.part(own), y.part(own), multipliers, gap)
+    return _Pinning(point.part(own), y.part(own), multipliers, gap, doubt)
 
 
 def _within(*squares: Fraction) -> bool:

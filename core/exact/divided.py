@@ -28,6 +28,7 @@ class DividedMatrix(SparseIntegerMatrix):
     """
 
     metric: Weighted
+    _numbers: Shape
 
     def __init__(self, A: Shape, metric: Weighted) -> None:
         super().__init__(A, metric)
@@ -46,7 +47,6 @@ class DividedMatrix(SparseIntegerMatrix):
         return self.undivided.transposed_times(y)
 
     def ball(self, x: RationalVector) -> tuple[RationalVector, Fraction]:
-        """A centre for the product, and its error in the metric, without a long denominator."""
         scaled, divisors = self._divided(self.undivided.times(x))
         if is_short(divisors):
             return _exactly(scaled, divisors), Fraction(0)
@@ -61,6 +61,27 @@ class DividedMatrix(SparseIntegerMatrix):
     def is_balanced(self, x: RationalVector) -> bool:
         left_out = self.metric.left_out
         return left_out is None or not self.undivided.times(x).numerators[left_out].any()
+
+    def balanced(self, x: RationalVector) -> RationalVector:
+        """For the rounded solution: a balanced vector near it, with numbers that stay short."""
+        if self.is_balanced(x):
+            return x
+        shape, left_out = self._numbers, self.metric.left_out
+        assert left_out is not None
+        sites, is_link = shape.sites, np.arange(len(x)) < shape.links
+        links = shape.interpolated(x.part(is_link), sites.seen(left_out))
+        x = links.spread(is_link) + x.masked(~is_link)
+        if not sites.has_ties:
+            return x
+        # What is left falls on the first entry of each site. Move it to one that has a weight.
+        stray = self.undivided.times(x).masked(left_out)
+        multipliers = x.over(stray.denominator).numerators
+        change, ties = np.zeros(len(stray), dtype=object), multipliers[~is_link]
+        change[sites.tied()[0]] = ties[::2] - ties[1::2]
+        counted = np.where(left_out[sites.order], -1, np.arange(len(stray)))
+        lasts = np.maximum.reduceat(counted, sites.starts)
+        change[sites.order[lasts[lasts >= 0]]] -= sites.sums(stray.numerators)[lasts >= 0]
+        return RationalVector(shape.with_ties(multipliers[is_link], change), stray.denominator)
 
     def _divided(
         self, vector: RationalVector, rows: Array | slice = slice(None)

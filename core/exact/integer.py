@@ -184,6 +184,10 @@ class IntegerMatrix:
         result.metric, result._latest = self.metric, (None, None)
         return result
 
+    def ball(self, x: RationalVector) -> tuple[RationalVector, Fraction]:
+        """A centre for Ax and its error in the metric, which is 0 unless Ax has long numbers."""
+        return self.times(x), Fraction(0)
+
     def times(self, x: RationalVector) -> RationalVector:
         """Ax."""
         scaled = x.times(self.scales)

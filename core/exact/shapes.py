@@ -9,8 +9,10 @@ value before them, or the first, on a monotone cone; on the convex cone it goes 
 
 from __future__ import annotations
 
+import math
 from fractions import Fraction
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +20,7 @@ import numpy as np
 from simcone._stored import by_kind
 from simcone.core.exact.implicit import Implicit, Triplets
 from simcone.core.exact.numbers import Labels, Numbers
-from simcone.core.exact.rational import RationalVector
+from simcone.core.exact.rational import RationalVector, lcm
 from simcone.core.ndarray import Array
 
 
@@ -122,6 +124,10 @@ class Shape(Implicit):
     def zero_across(self, is_zero: Array, seen: Array) -> Array:
         """A mask of the links whose multipliers are 0 if those in the given mask are."""
         raise NotImplementedError
+
+    def interpolated(self, links: RationalVector, seen: Array) -> RationalVector:
+        """Multipliers near these, that cancel at the sites not seen as these nearly do."""
+        return links  # partial sums do so however they are rounded
 
     def triplets(self) -> Triplets:
         firsts, stencils = self.sites.order[self.sites.starts], self._stencils()
@@ -294,6 +300,26 @@ class Convex(Shape):
         before = np.cumsum(seen)
         mask: Array = (at_seen[before] & at_seen[before + ~seen])[1:-1] | is_zero
         return mask
+
+    def interpolated(self, links: RationalVector, seen: Array) -> RationalVector:
+        """A multiplier times its two gaps must be linear from one site that is seen to the next.
+
+        Those products are rounded to a grid on which the ones between them divide without a rest.
+        """
+        gaps = self.gaps.numerators
+        spans = np.r_[1, gaps[:-1] * gaps[1:], 1]
+        runs = [(a, b) for a, b in pairwise(np.flatnonzero(seen).tolist()) if b > a + 1]
+        grid = spans.copy()
+        for a, b in runs:
+            step = gaps[a:b].sum() * lcm(spans[a + 1 : b], len(spans))
+            grid[a], grid[b] = math.lcm(grid[a], step), math.lcm(grid[b], step)
+        bits = max(grid).bit_length()
+        heights = (np.r_[0, links.numerators, 0] * spans << bits) // grid * grid
+        for a, b in runs:
+            offsets = np.cumsum(gaps[a:b])
+            slope = (heights[b] - heights[a]) // offsets[-1]
+            heights[a + 1 : b] = heights[a] + slope * offsets[:-1]
+        return RationalVector((heights // spans)[1:-1], links.denominator << bits)
 
 
 def _is_inner(seen: Array) -> Array:

@@ -175,15 +175,13 @@ class ShapeLadder(Ladder):
         self, candidate: Candidate, enclosure: Enclosure
     ) -> tuple[RationalVector, Fraction]:
         """The exact product has all the weights in its denominator, so it is the last resort."""
-        A = self.problem.integers.A
-        if isinstance(A, DividedMatrix) and candidate.face is not None:
-            centre, radius = A.ball(candidate.given)
-            if enclosure.radius or not radius:
-                return centre, radius
-            is_clear = A.metric.norm_bounds(centre - enclosure.centre)[0] > 2**100 * radius
-            if is_clear and len(centre) > _EXACT_PRODUCT:
-                return centre, radius
-        return super().ball_around(candidate, enclosure)
+        centre, radius = candidate.sharp_ball
+        if enclosure.radius or not radius:
+            return centre, radius
+        is_clear = self.problem.metric.norm_bounds(centre - enclosure.centre)[0] > 2**100 * radius
+        if is_clear and len(centre) > _EXACT_PRODUCT:
+            return centre, radius
+        return candidate.point, Fraction(0)
 
     def backward_error(self, x: Numbers) -> float:
         if (x.values < 0).any():
@@ -220,7 +218,7 @@ class ShapeLadder(Ladder):
     def _backward_witnesses(self, x: RationalVector) -> Iterator[Witness]:
         """Without gaps the exact pair is one, and with them so is the pair of zeros."""
         problem = self.problem.integers
-        pairs: Iterable[_Pair] = map(self._near_pair, (*self._precisions, None))
+        pairs: Iterable[_Pair] = self._witness_pairs()
         if self._has_gaps:
             none, origin = (v.masked(np.zeros(len(v), dtype=bool)) for v in (x, problem.z))
             pairs = chain(_also_with(x, pairs), [(x, origin), (none, origin)])
@@ -232,10 +230,16 @@ class ShapeLadder(Ladder):
     def error_witnesses(self) -> Iterator[tuple[Solution, int, RationalVector | None]]:
         """Ever closer pairs that lie in their cones. The last, and longest, is exact."""
         A = self.problem.integers.A
-        for x, y in map(self._near_pair, (*self._precisions, None)):
+        for x, y in self._witness_pairs():
             is_outside = (-x).support().any() or A.transposed_times(y).support().any()
             if not is_outside and is_balanced(A, x):
                 yield Solution(x, self.pattern), 0, y
+
+    def _witness_pairs(self) -> Iterator[_Pair]:
+        """A certificate allows no pull on an entry of weight 0, however small."""
+        A = self.problem.integers.A
+        for x, y in map(self._near_pair, (*self._precisions, None)):
+            yield A.balanced(x) if isinstance(A, DividedMatrix) else x, y
 
     def _fitted(self, bits: int | None) -> Enclosure | None:
         x, y = self._pair = self._near_pair(bits)
@@ -257,9 +261,6 @@ class ShapeLadder(Ladder):
         if not shape.sites.has_ties:
             return RationalVector(links.numerators, unit), fit
         change = self.problem.metric.weighted(fit - z).over(unit).numerators
-        if (left_out := self.problem.metric.left_out) is not None and bits:
-            order = shape.sites.order  # what rounding leaves over must fall on a positive weight
-            change[order[~left_out[order]][-1]] -= change.sum()
         return RationalVector(shape.with_ties(links.numerators, change), unit), fit
 
 

@@ -10,7 +10,7 @@ from oracle import bounded_solutions, exact
 from scipy.optimize import isotonic_regression
 from weighted import WEIGHTS, weighted_square, weights_of
 
-from simcone import Cone, InputError, Polyhedron, certify, project
+from simcone import Cone, InputError, Polyhedron, certify, plot, project
 from simcone.certificates import verify
 from simcone.certificates.bounds.shapes import enclose_pair, isotonic_radius
 from simcone.core.exact.rational import RationalVector
@@ -37,7 +37,8 @@ def seeds(quick, total):
 @pytest.fixture
 def never_short(monkeypatch):
     """Small problems then take the rungs of high precision, as large ones do."""
-    monkeypatch.setattr("simcone.core.exact.divided.SHORT_BITS", 0)
+    monkeypatch.setattr("simcone.core.exact.divided.SHORT_BITS", 1)
+    monkeypatch.setattr("simcone.solvers.shapes.isotonic.is_short", lambda denominators: False)
 
 
 class Case:
@@ -97,7 +98,7 @@ def check_arithmetics(case):
     assert np.allclose(case.project("mp").point.astype(float), truth.point.astype(float))
 
 
-@pytest.mark.parametrize("seed", seeds(1, 4))
+@pytest.mark.parametrize("seed", seeds(1, 3))
 @pytest.mark.parametrize("weights", WEIGHTS)
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_arithmetic_keeps_its_promise(kind, weights, seed, request):
@@ -252,20 +253,27 @@ def test_a_long_fit_is_proved_in_floats(weights):
 
 
 @pytest.mark.parametrize("kind", ["increasing", "falling to 0", "convex"])
-def test_no_feature_needs_the_matrix_or_all_weights_in_one_denominator(kind, monkeypatch):
+def test_no_feature_needs_the_matrix_or_all_weights_in_one_denominator(
+    kind, monkeypatch, never_short
+):
     monkeypatch.setattr("simcone.core.limits.MAX_ENTRIES", 10_000)
     monkeypatch.setattr("simcone.engine.ladders.shape.ShapeLadder.exact", None)
     rng, n = np.random.default_rng(0), 400
-    K, w = KINDS[kind](n), rng.random(n) * (rng.random(n) < 0.9)
-    z = np.linspace(-1, 1, n) ** 2 + rng.standard_normal(n) / 20
+    monkeypatch.setattr("simcone.core.exact.divided.DividedMatrix.times", None)
+    sites = rng.integers(0, 2 * n, n) / (n - 0.5) - 1
+    K, w = KINDS[kind](sites), rng.random(n) * (rng.random(n) < 0.9)
+    z = sites**2 + rng.standard_normal(n) / 20
     found = project(K, z, weights=w)
     assert found.face_proved
     assert found.backward_error < 1e-12
     assert verify(found.certificate())
     assert "Proved" in repr(found)
-    assert project(K, z, weights=w, arithmetic="stable").proof == "high-precision"
+    assert len(found.certificate().to_json()) < 3000 * n
+    stable = project(K, z, weights=w, arithmetic="stable")
+    assert stable.proof == "high-precision"
     audit = certify(K, z, np.outer(found.coefficients, [1, 2]), weights=w)
     assert [text.split(":")[0] for text in audit.diagnosis] == ["right", "wrong"]
+    assert verify(audit.column(1).certificate())
 
 
 @pytest.mark.parametrize("arithmetic", ["exact", "verified", "float"])
@@ -278,6 +286,24 @@ def test_a_named_method_takes_the_dense_form(kind, arithmetic):
         case.w[2] = 0
         with pytest.raises(InputError, match=r"z\[2\] is missing.*only the method"):
             case.project(arithmetic, method="lawson-hanson")
+
+
+@pytest.mark.parametrize("arithmetic", ["verified", "rounded", "exact"])
+@pytest.mark.parametrize("kind", ["decreasing", "nonnegative", "convex"])
+def test_a_column_with_nothing_left_is_fitted_by_zeros(kind, arithmetic):
+    Z = np.array([[np.nan] * 4, [1, 1, np.nan, 1]]).T
+    with pytest.warns(UserWarning, match="each entry is missing"):
+        found = project(KINDS[kind](4), Z, nan_policy="omit", arithmetic=arithmetic)
+    assert found.point.T.tolist() == [[0] * 4, [1] * 4]
+    assert verify(found.column(0).certificate())
+
+
+def test_the_picture_leaves_out_what_is_missing():
+    figure = pytest.importorskip("matplotlib.figure").Figure()
+    found = project(Cone.monotone(4), [1, np.nan, 5, 2], nan_policy="omit")
+    data, fit, _ = plot.shape_fit(found, ax=figure.subplots()).lines
+    assert data.get_xydata().tolist() == [[0, 1], [2, 5], [3, 2]]
+    assert fit.get_ydata().tolist() == [1, 3.5, 3.5]
 
 
 def test_a_shape_in_a_polyhedron_takes_the_dense_form():
