@@ -76,8 +76,10 @@ class FloatHinges(_Hinges):
         )
         diagonal = np.append(w0 - 2 * w1 + w2, 0) + np.append(0, w2)
         *_, levels, info = lapack.dptsv(diagonal, w1 - w2, np.append(z0 - z1, 0) + np.append(0, z1))
-        if info:
+        if info and face.any():
             raise SingularFace
+        if info:  # one weight drowns the rest; with no knot left to drop, any line must do
+            levels = np.zeros(2)
         rises = np.diff(levels)
         fit = np.repeat(levels[:-1], sizes) + along * np.repeat(rises, sizes)
         noise = 4 * EPSILON * places[-1] * np.abs(self._sums).sum()

@@ -298,6 +298,13 @@ def test_a_column_with_nothing_left_is_fitted_by_zeros(kind, arithmetic):
     assert verify(found.column(0).certificate())
 
 
+def test_a_weight_that_drowns_the_others_in_floats():
+    case = Case("convex", "wide", 5)
+    assert case.w.max() > 1e30 * np.sort(case.w)[-2]
+    found = case.project("exact", max_iterations=100)
+    assert case.is_solution(found.coefficients, found.point)
+
+
 def test_the_picture_leaves_out_what_is_missing():
     figure = pytest.importorskip("matplotlib.figure").Figure()
     found = project(Cone.monotone(4), [1, np.nan, 5, 2], nan_policy="omit")
