@@ -305,6 +305,13 @@ def test_a_weight_that_drowns_the_others_in_floats():
     assert case.is_solution(found.coefficients, found.point)
 
 
+@pytest.mark.parametrize("arithmetic", ["verified", "exact"])
+def test_a_line_that_is_pinned_at_one_end(arithmetic):
+    options = {"weights": [1, 1, 1e16], "arithmetic": arithmetic, "max_iterations": 100}
+    found = project(Cone.convex(3), [0.0, 1.0, 0.0], **options)
+    assert np.allclose(found.point.astype(float), [0.4, 0.2, 0])
+
+
 def test_the_picture_leaves_out_what_is_missing():
     figure = pytest.importorskip("matplotlib.figure").Figure()
     found = project(Cone.monotone(4), [1, np.nan, 5, 2], nan_policy="omit")
