@@ -462,6 +462,7 @@ class Normals(NamedTuple):
         return Vector(v.numerators, v.denominator * denominator)
 
     def products(self, y: Vector) -> list[Ratio]:
+        """-Cy, over all rows. It is <a_j, y> only for a y that is 0 in the rows of weight 0."""
         return self.M.transposed_times(y)
 
     def product(self, x: Vector, y: Vector) -> Ratio:
@@ -766,8 +767,10 @@ def judge_backward_error(claim: BackwardError) -> str:
     limit, size, pull = Fraction(*bound) ** 2, Fraction(*sum_of_squares(y, weights)), Fraction(0)
     if not size and any(problem.equalities.multipliers.numerators):
         raise Refuted("the witness has multipliers, but y = 0")
-    products, limits_d = A.products(y), not problem.is_cone or constrains_rows_left_out(problem)
-    for j, ratios in enumerate(zip(A.squared_lengths(), products, slacks(problem, products))):
+    limits_d = not problem.is_cone or constrains_rows_left_out(problem)
+    counted = entrywise(y, Vector([1 if w else 0 for w, _ in weights], 1))
+    products = A.products(counted)  # <a_j, y>, to which no row of weight 0 may add
+    for j, ratios in enumerate(zip(A.squared_lengths(), products, slacks(problem, A.products(y)))):
         length, product, slack = (Fraction(*ratio) for ratio in ratios)
         used, moved = (Fraction(v.numerators[j], v.denominator) for v in (x, stretched))
         if moved and not used:

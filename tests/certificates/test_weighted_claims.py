@@ -214,6 +214,27 @@ def test_a_backward_error_cannot_drop_an_inequality_between_rows_of_weight_0():
     assert "moves coefficient 0" in simcone.verify(document | {"coefficients": ["5"]}).reason
 
 
+@pytest.mark.parametrize("k", [10, 10**6])
+def test_a_row_of_weight_0_cannot_hide_the_move_of_a_generator(k):
+    """Stretch and tilt, each about 1/k, add up. With all of Cy as ⟨aⱼ, y⟩ they would give √2/k."""
+    document = released(POLAR + "backward-error") | {
+        "C": [[str(1 - k), "-1"], [str(k + 1), "1"]],
+        "weights": ["1", "0"],
+        "z": [str(k**3), "0"],
+        "coefficients": [str(k - 1), str(k + 1)],
+        "numerators": [str(k * k - 1)] * 2,
+        "denominator": str(k),
+        "polar_numerators": [str(k**3), str(k**2 - k**4)],
+        "polar_denominator": "1",
+        "bound": f"142/{100 * k}",
+    }
+    assert not is_true(document)
+    assert "moves generator 0" in simcone.verify(document).reason
+    wider = document | {"bound": f"3/{k}"}
+    assert simcone.verify(wider)
+    assert is_true(wider)
+
+
 @pytest.mark.parametrize("matrix", ["A", "C"])
 @pytest.mark.parametrize("form", ["sparse", "intervals"])
 def test_a_compact_matrix_is_measured_as_a_dense_one(matrix, form):
