@@ -95,11 +95,11 @@ def _near_dependences(region: Region) -> tuple[list[int], list[int]]:
 def _rounded_sides(region: Region, fixed: Array) -> tuple[Array, Array]:
     """Masks of the rows whose left side may have been rounded, and whose right side may."""
     in_E = _may_be_rounded(region.E)
-    in_bounds = _may_be_rounded(region.lower, whole=2**53) | _may_be_rounded(
-        region.upper, whole=2**53
+    in_lower, in_upper, in_f = (
+        _may_be_rounded(part, whole=2**53) for part in (region.lower, region.upper, region.f)
     )
-    in_terms = (in_E | region.E.nonzero() & in_bounds)[:, fixed].any(axis=1)
-    return in_E[:, ~fixed].any(axis=1), in_terms | _may_be_rounded(region.f, whole=2**53)
+    in_fixed_terms = (in_E | region.E.nonzero() & (in_lower | in_upper))[:, fixed]
+    return np.asarray(in_E[:, ~fixed].any(axis=1)), in_fixed_terms.any(axis=1) | in_f
 
 
 def _may_be_rounded(numbers: Numbers, whole: float = np.inf) -> Array:
