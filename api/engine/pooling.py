@@ -75,32 +75,41 @@ def monotone_fit(
     """Of a vector z, or of each column, to within 2·target of its `length`, which is moderate."""
     shape = problem.A.numbers
     assert isinstance(shape, Monotone)
-    sites = shape.sites
-    ordered = z.T.take(sites.order, axis=-1)  # a point in each row
-    if not shape.increasing:
-        np.negative(ordered, out=ordered)
-    in_order = roots = None
-    if weights is not None:
-        in_order = weights.T.take(sites.order, axis=-1)
-        roots = np.sqrt(in_order)
-        if not roots.all():
-            ordered *= roots > 0  # what is left out may be of any size
+    sites, are_sorted = shape.sites, shape.sites.are_sorted
+
+    def in_rows(values: Array) -> Array:
+        """A point in each row, in the order of the sites. Fresh memory costs more than a pass."""
+        return np.ascontiguousarray(values.T) if are_sorted else values.T.take(sites.order, axis=-1)
+
+    def spread(levels: Array) -> Array:
+        return levels if are_sorted else sites.spread(levels)
+
+    ordered = in_rows(z) if shape.increasing else -in_rows(z)
+    in_order = None if weights is None else in_rows(weights)
+    if in_order is not None and not in_order.all() and _may_disturb(z):
+        ordered = ordered * (in_order > 0)
     fit, sums = pool_in_floats(sites, ordered, length, in_order)
+    roots = None if in_order is None else np.sqrt(in_order)
     radius = isotonic_radius(sites, ordered, fit, sums, roots)
     is_proved = radius <= 2 * target * length
     levels = shape.sign * (fit.T[sites.starts] if sites.has_ties else fit.T) + 0.0
     if isinstance(shape, Steps):  # clipping gives this cone's fit, and is nonexpansive
-        Ax = sites.spread(levels := np.maximum(levels, 0))
+        Ax = spread(levels := np.maximum(levels, 0))
         x, residual = shape.coefficients_of(levels), z - Ax
         radius = problem.oriented(radius, radius + 2.0**-52 * length)[0]
     else:
-        residual = sites.spread(levels)
+        residual = spread(levels)
         Ax = z - residual
-        x = sums.high.T[sites.starts[1:] - 1] + 0.0
+        x = sums.high.T[sites.starts[1:] - 1 if sites.has_ties else slice(-1)] + 0.0
         if sites.has_ties:
             x = shape.with_ties(x, -Ax if weights is None else -Ax * weights) + 0.0
     answer = Answer(x, *problem.oriented(Ax, residual), x > 0, x[:0])
     return Fit(answer, radius, is_proved, fit, sums, roots)
+
+
+def _may_disturb(z: Array) -> bool:
+    """Whether entries that are left out could overflow, or blur the scale of a point among many."""
+    return z.ndim == 2 or not is_moderate(np.asarray(max(z.max(), -z.min())))
 
 
 def fit_columns(problem: Problem, table: Table[Solved], sharing: Sharing, target: float) -> None:

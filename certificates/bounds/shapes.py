@@ -20,10 +20,12 @@ from simcone.core.exact.metric import Metric
 from simcone.core.exact.numbers import nearest
 from simcone.core.exact.rational import RationalVector, round_up, sqrt_bounds
 from simcone.core.exact.shapes import Monotone, Shape, Sites, Steps
-from simcone.core.floats.rounding import EPSILON, Pair, norm_up, up
+from simcone.core.floats.blas import column_squares
+from simcone.core.floats.rounding import EPSILON, Pair, up
 from simcone.core.forms.integers import IntegerProblem
 from simcone.core.ndarray import Array
 
+_STRIP = 2**14  # entries of a fit that are judged together, so that no long array is made
 _ABSORBED = 47  # a relative change of xⱼ above 2 to the minus this is charged to z
 
 
@@ -46,31 +48,41 @@ def isotonic_radius(
     may_rise, may_stay = is_link & (high == 0), (high >= 0) | ~is_link
     is_valid = (((after > before) & may_rise) | ((after == before) & may_stay)).all(axis=-1)
     is_valid &= sums.high[..., -1] == 0
-    is_valid &= (abs(sums.low) <= abs(sums.high) * 2.0**-53).all(axis=-1)
-    rest = z - fit
-    if roots is not None:
-        rest *= roots
-    sizes = norm_up(rest.T)
-    for part in sums:
-        term = _differences(part)
-        if roots is not None:
-            with np.errstate(divide="ignore"):  # a change at a weight of 0 makes the radius inf
-                np.divide(term, roots, out=term, where=term != 0 if not roots.all() else True)
-        sizes = sizes + norm_up(term.T)
-        with np.errstate(invalid="ignore"):
-            rest -= term
-    defect = norm_up(rest.T)
+    squares = np.zeros((4, *z.shape[:-1]))
+    for start in range(0, z.shape[-1], _STRIP):
+        strip = np.s_[..., start : start + _STRIP]
+        is_valid &= (abs(sums.low[strip]) <= abs(sums.high[strip]) * 2.0**-53).all(axis=-1)
+        terms = [_differences(part, start) for part in sums]
+        squares += _squares(z[strip] - fit[strip], terms, None if roots is None else roots[strip])
+    norms = up(np.sqrt(squares))
+    defect, sizes = norms[-1], norms[:-1].sum(axis=0)
     # Each of the five subtractions errs by at most EPSILON/2 of its result.
     # A root and its use add 3·EPSILON/2 of each of the three terms.
     radius = up(defect + (2 if roots is None else 4) * EPSILON * (defect + sizes))
     return np.where(is_valid & np.isfinite(sizes), radius, math.inf)
 
 
-def _differences(sums: Array) -> Array:
-    """Each entry of a vector, or of each row, less the one before it; the first stays as it is."""
-    terms = np.empty(sums.shape)
-    np.subtract(sums.ravel()[1:], sums.ravel()[:-1], out=terms.ravel()[1:])
-    terms[..., 0] = sums[..., 0]
+def _squares(rest: Array, terms: list[Array], roots: Array | None) -> list[Array]:
+    """Of √W·rest, of each term over √W, and of the first less the others. It uses them up."""
+    if roots is not None:
+        rest *= roots
+        has_gaps = not roots.all()
+        with np.errstate(divide="ignore"):  # a change at a weight of 0 makes the radius inf
+            for term in terms:
+                np.divide(term, roots, out=term, where=term != 0 if has_gaps else True)
+    squares = [column_squares(part.T) for part in (rest, *terms)]
+    with np.errstate(invalid="ignore"):
+        for term in terms:
+            rest -= term
+    return [*squares, column_squares(rest.T)]
+
+
+def _differences(sums: Array, start: int) -> Array:
+    """On a strip, each entry less the one before it in its row. Before the first stands 0."""
+    strip = np.ascontiguousarray(sums[..., start : start + _STRIP])
+    terms = np.empty(strip.shape)
+    np.subtract(strip.ravel()[1:], strip.ravel()[:-1], out=terms.ravel()[1:])
+    terms[..., 0] = strip[..., 0] - (sums[..., start - 1] if start else 0)
     return terms
 
 

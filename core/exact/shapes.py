@@ -49,6 +49,11 @@ class Sites(NamedTuple):
         return len(self.starts) < len(self.order)
 
     @property
+    def are_sorted(self) -> bool:
+        """Whether the entries are distinct sites that come in order."""
+        return not self.has_ties and bool((self.order[1:] > self.order[:-1]).all())
+
+    @property
     def sizes(self) -> Array:
         """The number of entries at each distinct site."""
         return np.diff(self.starts, append=len(self.order))

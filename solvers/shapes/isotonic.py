@@ -81,8 +81,9 @@ def _blocks(rows: Array, weights: Array | None) -> Array:
         flat = None if weights is None else weights.ravel()
         blocks: Array = isotonic_regression(chain, weights=flat).blocks
         return blocks
-    kept, width = np.flatnonzero(weights > 0), rows.shape[-1]
-    starts = kept[isotonic_regression(chain[kept], weights=weights.take(kept)).blocks[:-1]]
+    is_kept, width = (weights > 0).ravel(), rows.shape[-1]
+    blocks = isotonic_regression(chain[is_kept], weights=weights.ravel()[is_kept]).blocks
+    starts = np.flatnonzero(is_kept)[blocks[:-1]]
     firsts = np.searchsorted(starts, np.arange(0, rows.size, width))
     starts[firsts] -= starts[firsts] % width
     return np.append(starts, rows.size)

@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 import oracle
 import pytest
+from shapes import KINDS
 
 import simcone
 from simcone import Cone, ConvergenceError, InputError, Polyhedron, certify, project
@@ -18,14 +19,6 @@ from simcone.core.floats.rounding import Pair
 from simcone.core.generators import Generators
 from simcone.core.input.arrays import as_numbers
 from simcone.core.problem import Problem
-
-KINDS = {
-    "increasing": Cone.monotone,
-    "decreasing": lambda sites: Cone.monotone(sites, increasing=False),
-    "nonnegative": lambda sites: Cone.monotone(sites, nonnegative=True),
-    "falling to 0": lambda sites: Cone.monotone(sites, increasing=False, nonnegative=True),
-    "convex": Cone.convex,
-}
 
 
 def small(kind, seed):

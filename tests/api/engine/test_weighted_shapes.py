@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from oracle import bounded_solutions, exact
 from scipy.optimize import isotonic_regression
+from shapes import KINDS
 from weighted import WEIGHTS, weighted_square, weights_of
 
 from simcone import Cone, InputError, Polyhedron, certify, plot, project
@@ -18,13 +19,6 @@ from simcone.core.exact.shapes import Sites
 from simcone.core.floats.rounding import Pair
 from simcone.functions.problem import problem_of
 
-KINDS = {
-    "increasing": Cone.monotone,
-    "decreasing": lambda sites: Cone.monotone(sites, increasing=False),
-    "nonnegative": lambda sites: Cone.monotone(sites, nonnegative=True),
-    "falling to 0": lambda sites: Cone.monotone(sites, increasing=False, nonnegative=True),
-    "convex": Cone.convex,
-}
 MONOTONE = list(KINDS)[:4]
 BY_GENERATORS = "nonnegative", "falling to 0"
 
@@ -351,3 +345,21 @@ def test_the_judge_of_pairs_counts_what_is_missed():
     assert judged([3, 3, 3], [-1, -1, -1, 3]).radius ** 2 >= 8  # a multiplier on a rise
     assert judged([1, 1, 1], [0, 1, 1, 1]) is None  # not the natural fit
     assert judged([1, 1, 1], [1, 1, 1, 0]) is None
+
+
+@pytest.mark.parametrize("place", [0, 2**14 - 2, 2**14 - 1, 2**14, 2**15 + 3])
+@pytest.mark.parametrize("root", [None, 0.5])
+def test_the_radius_of_a_long_fit_sees_each_entry(place, root):
+    """One pool of two entries, at or across the edge of a strip."""
+    n, weight = 2**15 + 5, (root or 1) ** 2
+    fit, high, roots = np.arange(n) * 4.0, np.zeros(n), root and np.full(n, root)
+    fit[place + 1] = fit[place]
+    z, high[place] = fit.copy(), weight
+    z[place : place + 2] += 1, -1
+
+    def radius():
+        return isotonic_radius(Sites.counted(n), z, fit, Pair(high, 0 * high), roots)
+
+    assert radius() < 1e-14
+    high[place] = 0
+    assert radius() == pytest.approx(math.sqrt(2 * weight), rel=1e-5)
