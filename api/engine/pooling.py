@@ -49,9 +49,7 @@ def weights_of(problem: Problem) -> Array | None:
     """The nearest doubles, in the shape of z."""
     if (given := problem.metric.weights) is None:
         return None
-    pairs = None if given.is_double else given.as_pairs()
-    weights = given.values if pairs is None else pairs.high
-    return np.broadcast_to(weights.T, problem.z.values.T.shape).T
+    return np.broadcast_to(given.floats().T, problem.z.values.T.shape).T
 
 
 def lengths(z: Array, weights: Array | None) -> Array:

@@ -15,9 +15,8 @@ from simcone.engine.kernels.chunks import Sharing
 from simcone.engine.ladders.cone import ConeLadder
 from simcone.engine.ladders.cut import CutLadder
 from simcone.engine.ladders.ladder import Ladder
-from simcone.engine.ladders.polyhedron import PolyhedronLadder
 from simcone.engine.ladders.shape import ShapeLadder
-from simcone.engine.ladders.weighted import WeightedConeLadder, WeightedPolyhedronLadder
+from simcone.engine.ladders.weighted import WeightedConeLadder, polyhedron_ladder
 from simcone.engine.table import Row, Table
 from simcone.solvers.budget import Budget
 
@@ -65,9 +64,8 @@ def _kind_of_ladder(problem: Problem) -> type[Ladder]:
     if problem.region.inequality_count:
         check_inequalities(problem.A.shape, problem.region.inequality_count)
         return CutLadder
-    is_plain = problem.metric.is_plain
     if not problem.region.is_cone:
-        return PolyhedronLadder if is_plain else WeightedPolyhedronLadder
+        return polyhedron_ladder(problem.metric)
     if isinstance(problem.A.numbers, Shape):
         return ShapeLadder
-    return ConeLadder if is_plain else WeightedConeLadder
+    return ConeLadder if problem.metric.is_plain else WeightedConeLadder

@@ -75,7 +75,10 @@ class Numbers(Frozen):
         return object_array(map(Fraction, self.values.ravel().tolist())).reshape(self.shape)
 
     def floats(self) -> Array:
-        """Doubles near the entries, or 0 and inf past their range. No proof rests on them."""
+        """Each entry to within 2⁻⁵² of its size, or as nearest where it underflows or overflows.
+
+        The bounds on inequalities and on weighted monotone fits rely on that.
+        """
         if self.is_double:
             return self.values
         if (pairs := self.as_pairs()) is not None:

@@ -25,14 +25,13 @@ from simcone.engine.ladders.exact import AFFORDABLE
 from simcone.engine.ladders.many_solutions import is_unique
 from simcone.engine.ladders.polyhedron import PolyhedronLadder
 from simcone.engine.ladders.stable_fit import STABLE_TARGET
-from simcone.engine.ladders.weighted import WeightedPolyhedronLadder
+from simcone.engine.ladders.weighted import polyhedron_ladder
 from simcone.solvers.budget import Budget
 
 
 def ladder_without_rows(problem: Problem, pattern: Array, budget: Budget) -> PolyhedronLadder:
     """It looks at the bounds and equalities alone."""
-    kind = PolyhedronLadder if problem.metric.is_plain else WeightedPolyhedronLadder
-    return kind(problem, pattern, budget)
+    return polyhedron_ladder(problem.metric)(problem, pattern, budget)
 
 
 class Relaxed:

@@ -10,6 +10,7 @@ import numpy as np
 from simcone.certificates.bounds.candidate import product_ball
 from simcone.certificates.bounds.enclosure import Enclosure
 from simcone.certificates.bounds.floating import FloatEnclosure
+from simcone.core.exact.metric import Metric
 from simcone.core.exact.rational import RationalVector
 from simcone.core.forms.scaled import Unit
 from simcone.engine.answer import Answer, Solved, finite, solved_by_enclosure
@@ -70,3 +71,7 @@ class WeightedConeLadder(_Weighted, ConeLadder):
 
 class WeightedPolyhedronLadder(_Weighted, PolyhedronLadder):
     pass
+
+
+def polyhedron_ladder(metric: Metric) -> type[PolyhedronLadder]:
+    return PolyhedronLadder if metric.is_plain else WeightedPolyhedronLadder
