@@ -6,6 +6,7 @@ from abc import abstractmethod
 from dataclasses import dataclass, field, replace
 from typing import Self
 
+from simcone.core.exact.metric import Metric
 from simcone.core.exact.numbers import Numbers
 from simcone.core.ndarray import Array
 from simcone.core.problem import Problem
@@ -17,13 +18,13 @@ from simcone.engine.table import Row
 @dataclass(frozen=True)
 class AuditGoal(Goal[Row]):
     """`given` has a candidate for each point. Where both are all 0, as in the masked pixels of an
-    image, the kernels decline; without weights, those points share one result.
+    image, the kernels decline; those with the same metric share one result.
     """
 
     place = "column {}"
 
     given: Numbers
-    _of_zeros: list[Row] = field(default_factory=list, kw_only=True)
+    _of_zeros: dict[Metric, Row] = field(default_factory=dict, kw_only=True)
 
     @abstractmethod
     def climb(self, ladder: Ladder) -> Row: ...
@@ -36,8 +37,8 @@ class AuditGoal(Goal[Row]):
 
     def reach(self, ladder: Ladder) -> Row:
         problem = ladder.problem
-        if self.given.values.any() or problem.z.values.any() or not problem.metric.is_plain:
+        if self.given.values.any() or problem.z.values.any():
             return self.climb(ladder)
-        if not self._of_zeros:
-            self._of_zeros.append(self.climb(ladder))
-        return self._of_zeros[0]
+        if problem.metric not in self._of_zeros:
+            self._of_zeros[problem.metric] = self.climb(ladder)
+        return self._of_zeros[problem.metric]
